@@ -1,0 +1,1 @@
+//! The bytecode formats: instruction tables, codecs, assemblers and disassemblers.

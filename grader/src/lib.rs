@@ -1,0 +1,1 @@
+//! Suites, comparison, submissions, isolation and reports.

@@ -1,0 +1,87 @@
+//! Diagnostics as people and programs read them.
+
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use serde::Serialize;
+
+use crate::{Diagnostic, Severity, Source, Span, printable};
+
+/// How much of a long line is shown on each side of a place.
+const CONTEXT_BYTES: usize = 200;
+
+/// A diagnostic with its source line and the place marked, ending in a line end.
+pub fn render(diagnostic: &Diagnostic, source: &Source, colour: bool) -> String {
+    let level = match diagnostic.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+    };
+    let name = printable(source.name());
+    let mut group = Group::with_title(level.primary_title(printable(&diagnostic.message)));
+    group =
+        match diagnostic.span {
+            Some(span) => {
+                let at = source.position(span.start);
+                group
+                    .element(Origin::path(name).line(at.line).char_column(at.column))
+                    .element(excerpt(source, span, AnnotationKind::Primary, None))
+            }
+            None => group.element(Origin::path(name)),
+        };
+    if let Some((span, label)) = diagnostic.related {
+        group = group.element(excerpt(source, span, AnnotationKind::Context, Some(label)));
+    }
+    if let Some(help) = &diagnostic.help {
+        group = group.element(Level::HELP.message(printable(help)));
+    }
+    let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+    renderer.render(&[group]) + "\n"
+}
+
+/// Only a window of one line is handed over, so that the cost does not grow with the file.
+fn excerpt<'a>(
+    source: &'a Source,
+    span: Span,
+    kind: AnnotationKind,
+    label: Option<&'a str>,
+) -> Snippet<'a, Annotation<'a>> {
+    let number = source.line_of(span.start);
+    let (line, base) = (source.line(number), source.line_span(number).start);
+    let within = |offset: u32| line.floor_char_boundary(offset.saturating_sub(base) as usize);
+    let start = within(span.start);
+    let end = within(span.end.min(span.start + CONTEXT_BYTES as u32));
+    let left = line.floor_char_boundary(start.saturating_sub(CONTEXT_BYTES));
+    let right = line.floor_char_boundary(end + CONTEXT_BYTES);
+    // The renderer spells out ASCII controls itself; these others are two bytes, like the stand-in.
+    let text = line[left..right].replace(|c: char| c.is_control() && !c.is_ascii(), "¿");
+    let mark = kind.span(start - left..end.max(start) - left).label(label);
+    Snippet::source(text).line_start(number).annotation(mark)
+}
+
+/// A diagnostic as data, for `--message-format json`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Report {
+    pub severity: Severity,
+    pub message: String,
+    pub file: String,
+    pub line: Option<usize>,
+    pub column: Option<usize>,
+    pub end_line: Option<usize>,
+    pub end_column: Option<usize>,
+    pub help: Option<String>,
+}
+
+impl Report {
+    pub fn new(diagnostic: &Diagnostic, source: &Source) -> Report {
+        let start = diagnostic.span.map(|span| source.position(span.start));
+        let end = diagnostic.span.map(|span| source.position(span.end));
+        Report {
+            severity: diagnostic.severity,
+            message: diagnostic.message.clone(),
+            file: source.name().to_owned(),
+            line: start.map(|at| at.line),
+            column: start.map(|at| at.column),
+            end_line: end.map(|at| at.line),
+            end_column: end.map(|at| at.column),
+            help: diagnostic.help.clone(),
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Compilers, virtual machines and a grader for four compiler courses.
