@@ -1,0 +1,91 @@
+use std::fmt;
+use std::iter::Sum;
+use std::ops::Add;
+
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// A mark in thousandths, so that sums do not depend on their order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Points(u64);
+
+const SCALE: u64 = 1000;
+const LARGEST: f64 = 1e9;
+
+impl Points {
+    pub const ZERO: Points = Points(0);
+    pub const ONE: Points = Points(SCALE);
+
+    pub fn as_f64(self) -> f64 {
+        self.0 as f64 / SCALE as f64
+    }
+
+    /// `self * part / whole`, rounded to the nearest; nothing if `whole` is nothing.
+    pub fn scaled(self, part: Points, whole: Points) -> Points {
+        let (product, whole) = (u128::from(self.0) * u128::from(part.0), u128::from(whole.0));
+        Points((product + whole / 2).checked_div(whole).unwrap_or(0) as u64)
+    }
+
+    /// Splits `self` in proportion to `weights`, so that the shares add up to it exactly.
+    pub fn share(self, weights: &[Points]) -> Vec<Points> {
+        let whole = weights.iter().copied().sum();
+        let (mut weighed, mut given) = (Points::ZERO, Points::ZERO);
+        let next_share = |&weight: &Points| {
+            weighed = weighed + weight;
+            let before = std::mem::replace(&mut given, self.scaled(weighed, whole));
+            Points(given.0 - before.0)
+        };
+        weights.iter().map(next_share).collect()
+    }
+}
+
+impl Add for Points {
+    type Output = Points;
+
+    fn add(self, other: Points) -> Points {
+        Points(self.0 + other.0)
+    }
+}
+
+impl Sum for Points {
+    fn sum<I: Iterator<Item = Points>>(points: I) -> Points {
+        points.fold(Points::ZERO, Add::add)
+    }
+}
+
+impl fmt::Display for Points {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_f64().fmt(f)
+    }
+}
+
+impl Serialize for Points {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.0 % SCALE {
+            0 => serializer.serialize_u64(self.0 / SCALE),
+            _ => serializer.serialize_f64(self.as_f64()),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Points {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Points, D::Error> {
+        let number = f64::deserialize(deserializer)?;
+        if !(0.0..=LARGEST).contains(&number) {
+            return Err(D::Error::custom(format!("points must lie between 0 and {LARGEST}")));
+        }
+        Ok(Points((number * SCALE as f64).round() as u64))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shares_add_up_exactly() {
+        let shares = Points(10_000).share(&[Points::ONE; 3]);
+        assert_eq!(shares, [Points(3333), Points(3334), Points(3333)]);
+        assert_eq!(shares.into_iter().sum::<Points>().to_string(), "10");
+    }
+}
