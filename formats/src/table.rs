@@ -1,0 +1,177 @@
+//! An instruction set written once: the table from which the enum, the codec and the text follow.
+
+/// What an operand means, which fixes its range and how assembly text may spell it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OperandKind {
+    /// Any 64 bits.
+    Word,
+    /// A signed 32-bit constant.
+    Constant,
+    /// A count, slot or code of 32 bits.
+    Number,
+    /// A count or slot of 64 bits.
+    WideNumber,
+    /// A branch distance, in instructions from the next one.
+    Offset,
+    /// A code address in bytes.
+    Address,
+    /// A code address in instructions.
+    Target,
+    Function,
+    Global,
+}
+
+/// The Rust type of each [`OperandKind`], under the same name.
+pub(crate) mod operand {
+    pub type Word = u64;
+    pub type Constant = i32;
+    pub type Number = u32;
+    pub type WideNumber = u64;
+    pub type Offset = i32;
+    pub type Address = u32;
+    pub type Target = u64;
+    pub type Function = u32;
+    pub type Global = u32;
+}
+
+impl OperandKind {
+    pub fn bytes(self) -> usize {
+        match self {
+            OperandKind::Word | OperandKind::WideNumber | OperandKind::Target => 8,
+            _ => 4,
+        }
+    }
+
+    pub fn is_signed(self) -> bool {
+        matches!(self, OperandKind::Word | OperandKind::Constant | OperandKind::Offset)
+    }
+}
+
+/// One row of an instruction table.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Spec {
+    pub opcode: u32,
+    pub mnemonic: &'static str,
+    pub operands: &'static [OperandKind],
+    /// How many operand-stack values it takes and leaves, apart from any that an operand decides.
+    pub pops: u8,
+    pub pushes: u8,
+    /// Whether only the extended profile runs it.
+    pub extended: bool,
+}
+
+/// The operands of an instruction as plain bits: signed ones extended, absent ones 0.
+pub(crate) type Operands = [u64; 2];
+
+pub trait InstructionSet: Copy + 'static {
+    const SPECS: &'static [Spec];
+
+    fn spec(self) -> &'static Spec;
+
+    fn operands(self) -> Operands;
+
+    fn spec_of(opcode: u32) -> Option<&'static Spec>;
+
+    /// Cuts each operand to its width.
+    fn build(opcode: u32, operands: Operands) -> Option<Self>;
+}
+
+/// Defines `Instruction` from rows of `opcode "mnemonic" Variant(name: Kind) [pops -> pushes];`,
+/// where a row that ends in `extended` is not part of the course's VM.
+macro_rules! instruction_table {
+    (@extended) => { false };
+    (@extended extended) => { true };
+    ($(
+        $(#[$doc:meta])*
+        $opcode:literal $mnemonic:literal $variant:ident $(($($name:ident: $kind:ident),+))?
+        [$pops:literal -> $pushes:literal] $($flag:ident)?;
+    )+) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Instruction {
+            $($(#[$doc])* $variant $(($($crate::table::operand::$kind),+))?,)+
+        }
+
+        enum Row {
+            $($variant,)+
+        }
+
+        impl $crate::InstructionSet for Instruction {
+            const SPECS: &'static [$crate::Spec] = &[$($crate::Spec {
+                opcode: $opcode,
+                mnemonic: $mnemonic,
+                operands: &[$($($crate::OperandKind::$kind),+)?],
+                pops: $pops,
+                pushes: $pushes,
+                extended: instruction_table!(@extended $($flag)?),
+            },)+];
+
+            #[inline]
+            fn spec(self) -> &'static $crate::Spec {
+                let row = match self {
+                    $(Instruction::$variant { .. } => Row::$variant,)+
+                };
+                &Self::SPECS[row as usize]
+            }
+
+            #[inline]
+            fn operands(self) -> $crate::table::Operands {
+                match self {
+                    $(Instruction::$variant $(($($name),+))? => {
+                        $crate::table::padded([$($($name as u64),+)?])
+                    })+
+                }
+            }
+
+            #[inline]
+            fn spec_of(opcode: u32) -> Option<&'static $crate::Spec> {
+                match opcode {
+                    $($opcode => Some(&Self::SPECS[Row::$variant as usize]),)+
+                    _ => None,
+                }
+            }
+
+            #[inline]
+            fn build(opcode: u32, operands: $crate::table::Operands) -> Option<Self> {
+                match opcode {
+                    $($opcode => {
+                        $(let [$($name),+, ..] = operands;)?
+                        Some(Instruction::$variant $(($($name as _),+))?)
+                    })+
+                    _ => None,
+                }
+            }
+        }
+
+        impl std::fmt::Display for Instruction {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(&$crate::table::spell(*self, |_, _| None))
+            }
+        }
+    };
+}
+pub(crate) use instruction_table;
+
+pub(crate) fn padded<const N: usize>(given: [u64; N]) -> Operands {
+    std::array::from_fn(|index| given.get(index).copied().unwrap_or(0))
+}
+
+/// An instruction as text. Operands are decimal, unless `name` has a better spelling.
+pub(crate) fn spell(
+    instruction: impl InstructionSet,
+    name: impl Fn(OperandKind, u64) -> Option<String>,
+) -> String {
+    let spec = instruction.spec();
+    let mut text = spec.mnemonic.to_owned();
+    for (&kind, bits) in spec.operands.iter().zip(instruction.operands()) {
+        let decimal =
+            || if kind.is_signed() { (bits as i64).to_string() } else { bits.to_string() };
+        text.push(' ');
+        text += &name(kind, bits).unwrap_or_else(decimal);
+    }
+    text
+}
+
+/// The first instruction that the course's own VM lacks, with its index.
+pub(crate) fn first_extended(code: &[impl InstructionSet]) -> Option<(usize, &'static Spec)> {
+    code.iter().map(|instruction| instruction.spec()).enumerate().find(|(_, spec)| spec.extended)
+}
