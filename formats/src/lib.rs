@@ -13,6 +13,7 @@
 pub mod cilly;
 pub mod mandrill;
 pub mod navm;
+pub mod stvc;
 
 mod assembly;
 mod causes;
@@ -25,7 +26,7 @@ use toolkit_source::{Diagnostics, Source};
 pub use load_error::{LoadError, MAX_BYTECODE_BYTES};
 pub use table::{InstructionSet, OperandKind, Spec};
 
-pub static FORMATS: &[&Format] = &[&navm::FORMAT, &mandrill::FORMAT, &cilly::FORMAT];
+pub static FORMATS: &[&Format] = &[&navm::FORMAT, &mandrill::FORMAT, &cilly::FORMAT, &stvc::FORMAT];
 
 /// The place of one instruction. Formats without functions use function 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

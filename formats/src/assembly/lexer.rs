@@ -65,7 +65,7 @@ fn digits(word: &str) -> Option<(&str, u32)> {
     (!digits.is_empty() && digits.chars().all(|c| c.is_digit(radix))).then_some((digits, radix))
 }
 
-fn string_length(text: &str, start: usize) -> Result<usize, Diagnostic> {
+pub(crate) fn string_length(text: &str, start: usize) -> Result<usize, Diagnostic> {
     let mut bytes = text.bytes().enumerate().skip(1);
     while let Some((at, byte)) = bytes.next() {
         match byte {

@@ -13,11 +13,18 @@ pub(crate) struct Listing<'a> {
     text: String,
     comments: Option<Comments<'a>>,
     has_notes: bool,
+    /// What starts a comment.
+    pub marker: &'static str,
 }
 
 impl<'a> Listing<'a> {
     pub fn new(instructions: usize, comments: Option<Comments<'a>>) -> Listing<'a> {
-        Listing { text: String::new(), comments, has_notes: instructions <= MAX_NOTED_INSTRUCTIONS }
+        Listing {
+            text: String::new(),
+            comments,
+            has_notes: instructions <= MAX_NOTED_INSTRUCTIONS,
+            marker: "#",
+        }
     }
 
     pub fn line(&mut self, line: impl Display) {
@@ -26,14 +33,16 @@ impl<'a> Listing<'a> {
 
     /// A line with a comment in the margin.
     pub fn noted(&mut self, line: &str, note: impl Display) {
-        self.line(format_args!("{line:31} # {note}"));
+        let marker = self.marker;
+        self.line(format_args!("{line:31} {marker} {note}"));
     }
 
     /// An instruction under the caller's comment for it, with a note that says where it is.
     pub fn instruction(&mut self, address: CodeAddress, text: &str, note: impl Display) {
         let comment = self.comments.as_mut().and_then(|comments| comments(address));
+        let marker = self.marker;
         for line in comment.iter().flat_map(|comment| comment.lines()) {
-            self.line(format_args!("    # {}", printable(&line.replace('\t', "    "))));
+            self.line(format_args!("    {marker} {}", printable(&line.replace('\t', "    "))));
         }
         if self.has_notes { self.noted(&format!("    {text}"), note) } else { self.line(text) }
     }

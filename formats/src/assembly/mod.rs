@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use toolkit_source::{Diagnostic, Diagnostics, Source, Span, count, did_you_mean};
 
-pub(crate) use lexer::{Token, TokenKind, is_name, quote};
+pub(crate) use lexer::{Token, TokenKind, is_name, quote, string_length};
 pub(crate) use listing::Listing;
 
 use crate::{InstructionSet, OperandKind, Spec};
