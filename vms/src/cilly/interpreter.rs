@@ -1,0 +1,233 @@
+//! The definition of the cilly VM.
+
+use toolkit_formats::CodeAddress;
+use toolkit_formats::cilly::Instruction;
+
+use super::host::serve;
+use super::scopes::Scopes;
+use super::{Loaded, division_overflow};
+use crate::memory::{Cells, Stack};
+use crate::{FaultKind, Io, Machine, Place, Stop, Variable};
+
+pub(super) struct Interpreter<'a> {
+    loaded: &'a Loaded,
+    stack: Stack<i32>,
+    scopes: Scopes,
+    returns: Vec<Return>,
+    cells: Cells,
+    next: usize,
+}
+
+/// An entry of the PC stack.
+struct Return {
+    index: usize,
+    /// The heights of the scope stack and the operand stack just after the entry was pushed.
+    scopes: usize,
+    operands: usize,
+    /// How many times `EnterScope` has run since.
+    entered: usize,
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(loaded: &'a Loaded) -> Interpreter<'a> {
+        let (scopes, cells) = (Scopes::new(loaded.limits.memory_bytes), Cells::new(&loaded.limits));
+        Interpreter { loaded, stack: Stack::default(), scopes, returns: Vec::new(), cells, next: 0 }
+    }
+
+    /// Gives the index of the instruction that comes after this one, which is at `index`.
+    #[inline(always)]
+    fn execute(
+        &mut self,
+        instruction: &Instruction,
+        index: usize,
+        io: &mut Io<'_>,
+    ) -> Result<usize, Stop> {
+        use Instruction::*;
+        match *instruction {
+            LoadConst(value) => self.stack.push(value),
+            LoadTrue => self.stack.push(1),
+            LoadFalse | LoadNull => self.stack.push(0),
+            Pop => _ = self.stack.pop()?,
+
+            LoadGlobal(slot) => self.stack.push(self.scopes.load(self.scopes.bottom(), slot)?),
+            StoreGlobal(slot) => self.store(self.scopes.bottom(), slot)?,
+            LoadVar(depth, slot) => self.stack.push(self.scopes.load(depth, slot)?),
+            StoreVar(depth, slot) => self.store(depth, slot)?,
+            EnterScope(slots) => {
+                self.scopes.enter(slots)?;
+                self.returns.last_mut().into_iter().for_each(|entry| entry.entered += 1);
+            }
+            LeaveScope if self.scopes.height() > 1 => {
+                self.scopes.truncate(self.scopes.height() - 1)
+            }
+            LeaveScope => {
+                return Err(FaultKind::BadOperand.stop("`LeaveScope` would drop the globals"));
+            }
+
+            Jmp(target) => return self.jump(target as usize),
+            JmpTrue(target) => return self.jump_if(true, target, index),
+            JmpFalse(target) => return self.jump_if(false, target, index),
+            Call(target, arguments) => {
+                let first = self.stack.0.len().checked_sub(arguments as usize);
+                let first = first.ok_or_else(Stop::stack_underflow)?;
+                self.check_depth()?;
+                self.jump(index)?;
+                self.scopes.enter_with(&self.stack.0[first..])?;
+                self.stack.0.truncate(first);
+                self.push_return(index);
+                return Ok(target as usize);
+            }
+            StorePC => self.check_depth().map(|()| self.push_return(index))?,
+            Ret => return self.go_back(1),
+            LoadPC => return self.go_back(0),
+            MakeClosure => {
+                let message = "`MakeClosure` cannot be executed: no value can hold a closure";
+                return Err(FaultKind::BadInstruction.stop(message));
+            }
+
+            UniOpNot if self.loaded.quirks.bitwise_not => self.stack.apply(|[a]| Ok(!a))?,
+            UniOpNot => self.stack.apply(|[a]| Ok((a == 0).into()))?,
+            UniOpNeg => self.stack.apply(|[a]| Ok(a.wrapping_neg()))?,
+            BinOpAdd => self.compute(i32::wrapping_add)?,
+            BinOpSub => self.compute(i32::wrapping_sub)?,
+            BinOpMul => self.compute(i32::wrapping_mul)?,
+            BinOpDiv => self.stack.apply(|[a, b]| match b {
+                0 => Err(Stop::divide_by_zero()),
+                _ => a.checked_div(b).ok_or_else(division_overflow),
+            })?,
+            BinOpGt => self.compute(|a, b| a > b)?,
+            BinOpGe => self.compute(|a, b| a >= b)?,
+            BinOpLt => self.compute(|a, b| a < b)?,
+            BinOpLe => self.compute(|a, b| a <= b)?,
+            BinOpEq => self.compute(|a, b| a == b)?,
+            BinOpNe => self.compute(|a, b| a != b)?,
+            BinOpOr => self.compute(|a, b| a != 0 || b != 0)?,
+            BinOpAnd => self.compute(|a, b| a != 0 && b != 0)?,
+
+            LoadMemory => self.stack.apply(|[address]| self.cells.load(address.into()))?,
+            StoreMemory => {
+                let [address, value] = self.stack.top()?;
+                self.cells.store(address.into(), value)?;
+                self.stack.discard(2);
+            }
+            GetInt | ReadByte => self.stack.push(serve(*instruction, io, 0)?),
+            PrintItem | WriteByte | Exit => _ = serve(*instruction, io, self.stack.pop()?)?,
+            PrintNewline => _ = serve(*instruction, io, 0)?,
+        }
+        Ok(index + 1)
+    }
+
+    #[inline(always)]
+    fn compute<T: Into<i32>>(&mut self, operation: impl FnOnce(i32, i32) -> T) -> Result<(), Stop> {
+        self.stack.apply(|[a, b]| Ok(operation(a, b).into()))
+    }
+
+    #[inline(always)]
+    fn store(&mut self, depth: u64, slot: u64) -> Result<(), Stop> {
+        self.scopes.store(depth, slot, self.stack.top::<1>()?[0])?;
+        self.stack.discard(1);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn jump(&self, index: usize) -> Result<usize, Stop> {
+        let size = &self.loaded.stack;
+        if self.stack.0.len() > size.slots { Err(size.overflow()) } else { Ok(index) }
+    }
+
+    #[inline(always)]
+    fn jump_if(&mut self, wanted: bool, target: u64, index: usize) -> Result<usize, Stop> {
+        let value = self.stack.pop()?;
+        let is_true = if self.loaded.quirks.only_one_is_true { value == 1 } else { value != 0 };
+        if is_true == wanted { self.jump(target as usize) } else { Ok(index + 1) }
+    }
+
+    #[inline(always)]
+    fn check_depth(&self) -> Result<(), Stop> {
+        let limit = self.loaded.call_depth;
+        if self.returns.len() as u64 >= limit { Err(Stop::call_depth(limit)) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    fn push_return(&mut self, index: usize) {
+        let (scopes, operands) = (self.scopes.height(), self.stack.0.len());
+        self.returns.push(Return { index: index + 1, scopes, operands, entered: 0 });
+    }
+
+    /// Returns to the top entry of the PC stack, dropping `extra` scopes more than were opened since.
+    #[inline(always)]
+    fn go_back(&mut self, extra: usize) -> Result<usize, Stop> {
+        self.jump(0)?;
+        let entry = self.returns.pop().ok_or_else(|| {
+            FaultKind::BadJump.stop("there is nowhere to return to: the PC stack is empty")
+        })?;
+        let height = if self.loaded.quirks.return_drops_left_scopes {
+            self.scopes.height().saturating_sub(entry.entered)
+        } else {
+            entry.scopes
+        };
+        self.scopes.truncate(height.saturating_sub(extra));
+        Ok(entry.index)
+    }
+}
+
+impl Machine for Interpreter<'_> {
+    fn run(&mut self, io: &mut Io<'_>, budget: &mut u64) -> Result<(), Stop> {
+        let (code, mut index, mut left) = (&self.loaded.program.code[..], self.next, *budget);
+        let result = loop {
+            // There is no instruction for halting but to leave the code.
+            let Some(instruction) = code.get(index) else { break Err(Stop::Exit(0)) };
+            if left == 0 {
+                break Ok(());
+            }
+            left -= 1;
+            match self.execute(instruction, index, io) {
+                Ok(next) => index = next,
+                Err(stop) => break Err(stop),
+            }
+        };
+        (self.next, *budget) = (index, left);
+        result
+    }
+
+    fn position(&self) -> CodeAddress {
+        CodeAddress::new(0, self.next.min(self.loaded.program.code.len()))
+    }
+
+    fn call_depth(&self) -> usize {
+        self.returns.len()
+    }
+
+    fn call_stack(&self) -> Vec<CodeAddress> {
+        let calls = self.returns.iter().rev().map(|entry| CodeAddress::new(0, entry.index - 1));
+        std::iter::once(self.position()).chain(calls).collect()
+    }
+
+    fn operands(&self, most: usize) -> Vec<i64> {
+        self.stack.above(self.returns.last().map_or(0, |entry| entry.operands), most)
+    }
+
+    fn variables(&self, frame: usize) -> Vec<Variable> {
+        // A frame's scopes run from the one that its call opened to the one that the next call did.
+        let first_scope =
+            |frame| self.returns.iter().rev().nth(frame).map(|it| it.scopes.saturating_sub(1));
+        let open = self.scopes.open();
+        let end = frame.checked_sub(1).and_then(first_scope).unwrap_or(open.len()).min(open.len());
+        let own = open.get(first_scope(frame).unwrap_or(1).max(1)..end).unwrap_or_default();
+        let bits = |scope: &'_ Vec<i32>| {
+            scope.iter().take(Variable::MOST).map(|&it| it.into()).collect::<Vec<_>>()
+        };
+        let locals = own.iter().rev().zip(0..).flat_map(|(scope, depth)| {
+            Variable::numbered(bits(scope), move |slot| Place::Scoped { depth, slot })
+        });
+        let globals = open
+            .first()
+            .into_iter()
+            .flat_map(|scope| Variable::numbered(bits(scope), Place::Global));
+        locals.chain(globals).collect()
+    }
+
+    fn memory(&self, address: i64) -> Option<i64> {
+        self.cells.load(address).ok().map(i64::from)
+    }
+}

@@ -1,0 +1,403 @@
+//! The definition of navm. Frames lie in one array exactly as on the course's VM, since programs
+//! can read what earlier calls left there.
+
+use std::cmp::Ordering;
+
+use toolkit_formats::navm::{Function, Instruction};
+use toolkit_formats::{CodeAddress, InstructionSet};
+
+use super::heap::bad_access;
+use super::host::Host;
+use super::{Callee, Loaded, SAVED_SLOTS, STACK_START, end_of_function, missing, panic};
+use crate::memory::{host_is_full, zeroed};
+use crate::{FaultKind, Io, Machine, Place, Stop, Value, Variable};
+
+pub(super) struct Interpreter<'a> {
+    loaded: &'a Loaded,
+    host: Host<'a>,
+    stack: Vec<u64>,
+    registers: Registers<'a>,
+}
+
+#[derive(Clone, Copy)]
+struct Registers<'a> {
+    number: usize,
+    function: &'a Function,
+    next: usize,
+    /// The first free slot.
+    top: usize,
+    /// The first saved slot of the frame. A program can overwrite it, so it may be anything.
+    base: usize,
+    depth: usize,
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(loaded: &'a Loaded) -> Result<Interpreter<'a>, Stop> {
+        let function = &loaded.program.functions[0];
+        let top = SAVED_SLOTS + function.local_slots as usize;
+        if top > loaded.stack.slots {
+            return Err(loaded.stack.overflow());
+        }
+        let mut stack = zeroed(loaded.stack.slots).ok_or_else(host_is_full)?;
+        stack[..SAVED_SLOTS].fill(u64::MAX);
+        let registers = Registers { number: 0, function, next: 0, top, base: 0, depth: 0 };
+        Ok(Interpreter { loaded, host: Host::new(loaded), stack, registers })
+    }
+
+    /// Each frame's position and base, innermost first, for as long as the saved slots make sense.
+    fn frames(&self) -> impl Iterator<Item = (CodeAddress, usize)> {
+        std::iter::successors(Some((self.position(), self.registers.base)), |&(_, base)| {
+            let &[outer, next, function] = self.stack.get(base..)?.first_chunk()?;
+            let code = &self.loaded.program.functions.get(function as usize)?.code;
+            let call = (next as usize).checked_sub(1).filter(|&call| call < code.len())?;
+            let address = CodeAddress::new(function as usize, call);
+            ((outer as usize) < base).then_some((address, outer as usize))
+        })
+    }
+
+    fn slots(&self, start: usize, count: usize) -> impl Iterator<Item = i64> {
+        self.stack.get(start..).unwrap_or_default().iter().take(count).map(|&slot| slot as i64)
+    }
+}
+
+impl Machine for Interpreter<'_> {
+    fn run(&mut self, io: &mut Io<'_>, budget: &mut u64) -> Result<(), Stop> {
+        let Interpreter { loaded, host, stack, registers } = self;
+        let code = &registers.function.code[..];
+        let (mut core, mut left) = (Core { loaded, host, stack, code, at: *registers }, *budget);
+        let result = loop {
+            let Some(instruction) = core.code.get(core.at.next) else {
+                break Err(end_of_function(core.at.number));
+            };
+            if left == 0 {
+                break Ok(());
+            }
+            left -= 1;
+            core.at.next += 1;
+            if let Err(stop) = core.execute(instruction, io) {
+                core.at.next -= 1;
+                break Err(stop);
+            }
+        };
+        (*registers, *budget) = (core.at, left);
+        result
+    }
+
+    fn position(&self) -> CodeAddress {
+        CodeAddress::new(self.registers.number, self.registers.next)
+    }
+
+    fn call_depth(&self) -> usize {
+        self.registers.depth
+    }
+
+    fn call_stack(&self) -> Vec<CodeAddress> {
+        self.frames().map(|(address, _)| address).collect()
+    }
+
+    fn operands(&self, most: usize) -> Vec<i64> {
+        let Registers { function, top, base, .. } = self.registers;
+        let first = base.saturating_add(SAVED_SLOTS + function.local_slots as usize);
+        let count = top.saturating_sub(first).min(most);
+        self.slots(top - count, count).collect()
+    }
+
+    /// No instruction takes more, and a slot further down may never have been set.
+    fn fault_operands(&self) -> usize {
+        2
+    }
+
+    fn variables(&self, frame: usize) -> Vec<Variable> {
+        let mut variables = Vec::new();
+        if let Some((address, base)) = self.frames().nth(frame) {
+            let function = &self.loaded.program.functions[address.function as usize];
+            let (arguments, locals) = (argument_slots(function), function.local_slots as usize);
+            let arguments = self.slots(base.wrapping_sub(arguments), arguments);
+            let locals = self.slots(base.saturating_add(SAVED_SLOTS), locals);
+            variables.extend(Variable::numbered(arguments, Place::Argument));
+            variables.extend(Variable::numbered(locals, Place::Local));
+        }
+        // Of the globals, those that are not constant and hold one slot are the variables.
+        let globals =
+            self.loaded.program.globals.iter().zip(&self.loaded.global_addresses).zip(0..);
+        variables.extend(globals.filter_map(|((global, &address), index)| {
+            let is_name = global.bytes.iter().all(u8::is_ascii_graphic);
+            let bits =
+                self.memory(address as i64).filter(|_| global.bytes.len() == 8 && !is_name)?;
+            Some(Variable { place: Place::Global(index), value: Value::Bits(bits) })
+        }));
+        variables
+    }
+
+    fn memory(&self, address: i64) -> Option<i64> {
+        match (address as u64).checked_sub(STACK_START) {
+            Some(offset) => self.slots(offset as usize / 8, 1).next(),
+            None => self.host.heap.load::<8>(address as u64).ok().map(|bits| bits as i64),
+        }
+    }
+}
+
+pub(super) fn argument_slots(function: &Function) -> usize {
+    function.return_slots as usize + function.parameter_slots as usize
+}
+
+/// The interpreter while it runs, in a form that the compiler can keep in the host's registers.
+/// An instruction changes nothing until it can no longer fail.
+struct Core<'a, 'r> {
+    loaded: &'a Loaded,
+    host: &'r mut Host<'a>,
+    stack: &'r mut [u64],
+    code: &'a [Instruction],
+    at: Registers<'a>,
+}
+
+impl Core<'_, '_> {
+    #[inline(always)]
+    fn execute(&mut self, instruction: &Instruction, io: &mut Io<'_>) -> Result<(), Stop> {
+        use Instruction::*;
+        match *instruction {
+            Nop => Ok(()),
+            Push(value) => self.push(value),
+            Pop => self.discard(1),
+            PopN(slots) => self.discard(slots as usize),
+            Dup => self.push(self.peek::<1>()?[0]),
+            StackAlloc(slots) => self.reserve(slots as usize),
+
+            // Like the course's VM, both allow one slot too many.
+            LocA(slot) if slot <= self.at.function.local_slots => {
+                self.push_address(SAVED_SLOTS + slot as usize)
+            }
+            ArgA(slot) if slot as usize <= argument_slots(self.at.function) => {
+                self.push_address((slot as usize).wrapping_sub(argument_slots(self.at.function)))
+            }
+            LocA(slot) => Err(missing("local", slot.into())),
+            ArgA(slot) => Err(missing("argument slot", slot.into())),
+            GlobA(global) => {
+                let address = self.loaded.global_addresses.get(global as usize);
+                self.push(*address.ok_or_else(|| missing("global", global.into()))?)
+            }
+            Load8 => self.load::<1>(),
+            Load16 => self.load::<2>(),
+            Load32 => self.load::<4>(),
+            Load64 => self.load::<8>(),
+            Store8 => self.store::<1>(),
+            Store16 => self.store::<2>(),
+            Store32 => self.store::<4>(),
+            Store64 => self.store::<8>(),
+
+            AddI => self.apply(|[a, b]| a.wrapping_add(b)),
+            SubI => self.apply(|[a, b]| a.wrapping_sub(b)),
+            MulI => self.apply(|[a, b]| a.wrapping_mul(b)),
+            DivI => self.divide(|a, b| (a as i64).checked_div(b as i64).unwrap_or(-1) as u64),
+            DivU => self.divide(|a, b| a / b),
+            NegI => self.apply(|[a]| a.wrapping_neg()),
+            Shl => self.apply(|[a, b]| a << (b & 63)),
+            Shr => self.apply(|[a, b]| (a as i64 >> (b & 63)) as u64),
+            ShrL => self.apply(|[a, b]| a >> (b & 63)),
+            And => self.apply(|[a, b]| a & b),
+            Or => self.apply(|[a, b]| a | b),
+            Xor => self.apply(|[a, b]| a ^ b),
+            Not => self.apply(|[a]| (a == 0).into()),
+            CmpI => self.apply(|[a, b]| (a as i64).cmp(&(b as i64)) as u64),
+            CmpU => self.apply(|[a, b]| a.cmp(&b) as u64),
+            SetLt => self.apply(|[a]| ((a as i64) < 0).into()),
+            SetGt => self.apply(|[a]| (a as i64 > 0).into()),
+
+            AddF => self.apply_float(|a, b| a + b),
+            SubF => self.apply_float(|a, b| a - b),
+            MulF => self.apply_float(|a, b| a * b),
+            DivF => self.apply_float(|a, b| a / b),
+            NegF => self.apply(|[a]| a ^ 1 << 63),
+            CmpF => self.apply(|[a, b]| {
+                f64::from_bits(a).partial_cmp(&f64::from_bits(b)).unwrap_or(Ordering::Equal) as u64
+            }),
+            IToF => self.apply(|[a]| (a as i64 as f64).to_bits()),
+            FToI => self.apply(|[a]| f64::from_bits(a) as i64 as u64),
+
+            Br(offset) => self.branch(offset),
+            BrFalse(offset) => self.branch_if(offset, |test| test == 0),
+            BrTrue(offset) => self.branch_if(offset, |test| test != 0),
+            Call(function) => self.call(function),
+            Ret => self.ret(),
+            CallName(name) => match self.loaded.callee(name)? {
+                Callee::Function(function) => self.call(function),
+                Callee::Print(print) => self.serve(print, io),
+                Callee::Scan(scan) => self.discard(1).and_then(|()| self.serve(scan, io)),
+            },
+            BrA(_) => Err(FaultKind::BadInstruction.stop("the course's VM cannot execute `bra`")),
+            Panic => Err(panic()),
+
+            Alloc | Free | ScanI | ScanC | ScanF | PrintI | PrintC | PrintF | PrintS | PrintLn
+            | Exit | ReadB | WriteB => self.serve(*instruction, io),
+        }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, value: u64) -> Result<(), Stop> {
+        let loaded = self.loaded;
+        *self.stack.get_mut(self.at.top).ok_or_else(|| loaded.stack.overflow())? = value;
+        self.at.top += 1;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn push_address(&mut self, from_base: usize) -> Result<(), Stop> {
+        let slot = self.at.base.wrapping_add(from_base) as u64;
+        self.push(STACK_START.wrapping_add(slot.wrapping_mul(8)))
+    }
+
+    #[inline(always)]
+    fn reserve(&mut self, slots: usize) -> Result<(), Stop> {
+        if self.at.top + slots > self.stack.len() {
+            return Err(self.loaded.stack.overflow());
+        }
+        self.at.top += slots;
+        Ok(())
+    }
+
+    /// Only slot 0 stops a pop; the frame does not.
+    #[inline(always)]
+    fn discard(&mut self, slots: usize) -> Result<(), Stop> {
+        self.at.top = self.at.top.checked_sub(slots).ok_or_else(Stop::stack_underflow)?;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn peek<const N: usize>(&self) -> Result<[u64; N], Stop> {
+        self.stack[..self.at.top].last_chunk().copied().ok_or_else(Stop::stack_underflow)
+    }
+
+    #[inline(always)]
+    fn apply<const N: usize>(
+        &mut self,
+        operation: impl FnOnce([u64; N]) -> u64,
+    ) -> Result<(), Stop> {
+        self.stack[self.at.top - N] = operation(self.peek()?);
+        self.at.top -= N - 1;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn apply_float(&mut self, operation: impl FnOnce(f64, f64) -> f64) -> Result<(), Stop> {
+        self.apply(|[a, b]| operation(f64::from_bits(a), f64::from_bits(b)).to_bits())
+    }
+
+    #[inline(always)]
+    fn divide(&mut self, quotient: impl FnOnce(u64, u64) -> u64) -> Result<(), Stop> {
+        match self.peek()? {
+            [_, 0] => Err(Stop::divide_by_zero()),
+            _ => self.apply(|[a, b]| quotient(a, b)),
+        }
+    }
+
+    #[inline(always)]
+    fn load<const WIDTH: usize>(&mut self) -> Result<(), Stop> {
+        let [address] = self.peek()?;
+        self.stack[self.at.top - 1] = match address {
+            STACK_START.. => {
+                let (slot, shift) = self.stack_part::<WIDTH>(address)?;
+                *slot >> shift & mask(WIDTH)
+            }
+            _ => self.host.heap.load::<WIDTH>(address)?,
+        };
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn store<const WIDTH: usize>(&mut self) -> Result<(), Stop> {
+        let [address, value] = self.peek()?;
+        match address {
+            STACK_START.. => {
+                let (slot, shift) = self.stack_part::<WIDTH>(address)?;
+                *slot = *slot & !(mask(WIDTH) << shift) | (value & mask(WIDTH)) << shift;
+            }
+            _ => self.host.heap.store::<WIDTH>(address, value)?,
+        }
+        self.at.top -= 2;
+        Ok(())
+    }
+
+    /// The slot that holds a stack address, and the position in it of the lowest bit there.
+    #[inline(always)]
+    fn stack_part<const WIDTH: usize>(&mut self, address: u64) -> Result<(&mut u64, u64), Stop> {
+        match self.stack.get_mut((address - STACK_START) as usize / 8) {
+            Some(slot) if address.is_multiple_of(WIDTH as u64) => Ok((slot, address % 8 * 8)),
+            _ => Err(bad_access(address, WIDTH)),
+        }
+    }
+
+    #[inline(always)]
+    fn branch(&mut self, offset: i32) -> Result<(), Stop> {
+        let target = self.at.next as i64 + i64::from(offset);
+        if target as usize > self.code.len() {
+            return Err(bad_branch(target));
+        }
+        self.at.next = target as usize;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn branch_if(&mut self, offset: i32, is_taken: impl FnOnce(u64) -> bool) -> Result<(), Stop> {
+        if is_taken(self.peek::<1>()?[0]) {
+            self.branch(offset)?;
+        }
+        self.discard(1)
+    }
+
+    #[inline(always)]
+    fn call(&mut self, callee: u32) -> Result<(), Stop> {
+        let function = self.loaded.program.functions.get(callee as usize);
+        let function = function.ok_or_else(|| missing("function", callee.into()))?;
+        let Registers { number, next, top: base, base: outer, depth, .. } = self.at;
+        if let Some(limit) = self.loaded.limits.call_depth.filter(|&limit| depth as u64 >= limit) {
+            return Err(Stop::call_depth(limit));
+        }
+        self.reserve(SAVED_SLOTS + function.local_slots as usize)?;
+        self.stack[base..base + SAVED_SLOTS].copy_from_slice(&[
+            outer as u64,
+            next as u64,
+            number as u64,
+        ]);
+        let (number, top) = (callee as usize, self.at.top);
+        self.at = Registers { number, function, next: 0, top, base, depth: depth + 1 };
+        self.code = &function.code;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn ret(&mut self) -> Result<(), Stop> {
+        let saved = self.stack.get(self.at.base..).and_then(|frame| frame.first_chunk());
+        let &[base, next, number] = saved.ok_or_else(Stop::stack_underflow)?;
+        let function =
+            self.loaded.program.functions.get(number as u32 as usize).ok_or_else(|| {
+                FaultKind::BadJump
+                    .stop("`ret` has no caller to return to; function 0 ends without one")
+            })?;
+        let top = self.at.base.checked_sub(self.at.function.parameter_slots as usize);
+        let top = top.ok_or_else(Stop::stack_underflow)?;
+        let (number, next, base) = (number as u32 as usize, next as usize, base as usize);
+        self.at =
+            Registers { number, function, next, top, base, depth: self.at.depth.saturating_sub(1) };
+        self.code = &function.code;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn serve(&mut self, instruction: Instruction, io: &mut Io<'_>) -> Result<(), Stop> {
+        let spec = instruction.spec();
+        let operand = if spec.pops == 1 { self.peek::<1>()?[0] } else { 0 };
+        let result = self.host.serve(instruction, io, operand)?;
+        self.at.top -= usize::from(spec.pops);
+        if spec.pushes == 1 { self.push(result) } else { Ok(()) }
+    }
+}
+
+const fn mask(width: usize) -> u64 {
+    u64::MAX >> (64 - 8 * width)
+}
+
+#[cold]
+pub(super) fn bad_branch(target: i64) -> Stop {
+    FaultKind::BadJump
+        .stop(format_args!("the branch goes to instruction {target}, outside its function"))
+}
