@@ -1,11 +1,26 @@
-//! Running a program to its end.
+//! Running a program to its end, on whichever engine suits it.
+//!
+//! Runs are deterministic, so a change of engine is a restart: the input is replayed from a record,
+//! and the output that was already written is skipped.
 
 use std::io::Write;
 
 use toolkit_formats::CodeAddress;
 use toolkit_source::printable;
 
+use crate::native::{Attempt, Liftable, Lifted, StackChecks};
 use crate::{CallStack, Cause, Config, Engine, Executable, Fault, Io, Machine, Stop};
+
+/// What `auto` interprets before it lifts a program, so that a short run pays nothing.
+const STEPS_BEFORE_LIFTING: u64 = 200_000;
+const STEPS_PER_LIFTED_INSTRUCTION: u64 = 100;
+
+/// Native code notices the step limit at its next loop or return, not at the very instruction.
+/// A run up to this long is replayed to find that instruction; a longer one is not worth it.
+const MAX_REPLAYED_STEPS: u64 = 5_000_000;
+
+/// A program that reads more input than this is left to the interpreter, which need not keep it.
+const MAX_RECORDED_BYTES: u64 = 256 << 20;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Outcome {
@@ -29,12 +44,6 @@ impl Ending {
     pub fn unplaced(stop: Stop, steps: u64) -> Ending {
         Ending { stop, steps, call_stack: Vec::new(), operands: Vec::new() }
     }
-
-    fn at(machine: &dyn Machine, stop: Stop, steps: u64) -> Ending {
-        let Stop::Fault(_) = stop else { return Ending::unplaced(stop, steps) };
-        let operands = machine.operands(machine.fault_operands());
-        Ending { stop, steps, call_stack: machine.call_stack(), operands }
-    }
 }
 
 pub(crate) fn run(
@@ -43,7 +52,23 @@ pub(crate) fn run(
     io: &mut Io<'_>,
     trace: Option<&mut dyn Write>,
 ) -> Outcome {
-    let (mut ending, engine) = (interpret(executable, config, io, trace), Engine::Interpreter);
+    let attempt = match (executable.liftable(), config.engine, &trace) {
+        (Some(liftable), Engine::Auto | Engine::Native, None) => {
+            io.record(Some(config.limits.memory_bytes.min(MAX_RECORDED_BYTES)));
+            Some(run_fast(executable, liftable, config, io))
+        }
+        _ => None,
+    };
+    let (mut ending, engine) =
+        attempt.filter(|(ending, _)| ending.stop != Stop::HandOver).unwrap_or_else(|| {
+            io.record(None);
+            let run = io.rewind().and_then(|()| Run::start(executable));
+            let ending = run.map_or_else(
+                |stop| Ending::unplaced(stop, 0),
+                |run| run.finish(executable, config, io, trace),
+            );
+            (ending, Engine::Interpreter)
+        });
     if let Err(stop) = io.flush() {
         ending = Ending::unplaced(stop, ending.steps);
     }
@@ -60,23 +85,110 @@ pub(crate) fn run(
     Outcome { result, steps: ending.steps, engine }
 }
 
-fn interpret(
+/// One attempt with both engines at hand. It may end by handing over to the interpreter alone.
+fn run_fast(
     executable: &dyn Executable,
+    liftable: &dyn Liftable,
     config: &Config,
     io: &mut Io<'_>,
-    trace: Option<&mut dyn Write>,
-) -> Ending {
-    let mut machine = match executable.start() {
-        Ok(machine) => machine,
-        Err(stop) => return Ending::unplaced(stop, 0),
+) -> (Ending, Engine) {
+    let lifted = match config.engine {
+        Engine::Native => liftable.lift(StackChecks::Coarse),
+        _ => match warm_up(executable, liftable, config, io) {
+            Ok(lifted) => Some(lifted),
+            Err(ending) => return (ending, Engine::Interpreter),
+        },
     };
-    let mut budget = config.limits.steps;
-    let result = match trace {
-        Some(trace) => run_traced(executable, &mut *machine, io, &mut budget, trace),
-        None => machine.run(io, &mut budget),
+    let compile_cost =
+        lifted.as_ref().filter(|_| config.engine == Engine::Auto).map_or(0, Lifted::compile_cost);
+    let mut attempt = |lifted: Option<Lifted<'_>>| match (io.rewind(), lifted) {
+        (Ok(()), Some(lifted)) => lifted.run(io, config.limits.steps),
+        (result, _) => Attempt::Ended(Ending::unplaced(result.err().unwrap_or(Stop::HandOver), 0)),
     };
-    let stop = result.err().unwrap_or_else(|| Stop::step_limit(config.limits.steps));
-    Ending::at(&*machine, stop, config.limits.steps - budget)
+    let mut result = attempt(lifted);
+    if matches!(result, Attempt::NearOverflow(steps) if steps >= compile_cost) {
+        result = attempt(liftable.lift(StackChecks::Exact));
+    }
+    let ending = match result {
+        Attempt::Ended(ending)
+            if ending.steps > MAX_REPLAYED_STEPS
+                || ending.stop != Stop::step_limit(ending.steps) =>
+        {
+            ending
+        }
+        _ => Ending::unplaced(Stop::HandOver, 0),
+    };
+    (ending, Engine::Native)
+}
+
+/// Interprets until the run has paid for lifting, and then for compiling. `Err` if it ends first.
+fn warm_up<'a>(
+    executable: &dyn Executable,
+    liftable: &'a dyn Liftable,
+    config: &Config,
+    io: &mut Io<'_>,
+) -> Result<Lifted<'a>, Ending> {
+    let mut run = Run::start(executable).map_err(|stop| Ending::unplaced(stop, 0))?;
+    run.advance(
+        STEPS_BEFORE_LIFTING + STEPS_PER_LIFTED_INSTRUCTION * liftable.size() as u64,
+        config,
+        io,
+    )?;
+    let Some(lifted) = liftable.lift(StackChecks::Coarse) else {
+        io.record(None);
+        return Err(run.finish(executable, config, io, None));
+    };
+    run.advance(lifted.compile_cost(), config, io)?;
+    Ok(lifted)
+}
+
+/// A run in the interpreter.
+struct Run<'a> {
+    machine: Box<dyn Machine + 'a>,
+    steps: u64,
+}
+
+impl<'a> Run<'a> {
+    fn start(executable: &'a dyn Executable) -> Result<Run<'a>, Stop> {
+        Ok(Run { machine: executable.start()?, steps: 0 })
+    }
+
+    /// `Err` if the run ends within this many more steps.
+    fn advance(&mut self, steps: u64, config: &Config, io: &mut Io<'_>) -> Result<(), Ending> {
+        let granted = steps.min(config.limits.steps - self.steps);
+        let mut budget = granted;
+        let result = self.machine.run(io, &mut budget);
+        self.steps += granted - budget;
+        if result.is_ok() && self.steps < config.limits.steps {
+            Ok(())
+        } else {
+            Err(self.ending(result))
+        }
+    }
+
+    fn finish(
+        mut self,
+        executable: &dyn Executable,
+        config: &Config,
+        io: &mut Io<'_>,
+        trace: Option<&mut dyn Write>,
+    ) -> Ending {
+        let mut budget = config.limits.steps - self.steps;
+        let result = match trace {
+            Some(trace) => run_traced(executable, &mut *self.machine, io, &mut budget, trace),
+            None => self.machine.run(io, &mut budget),
+        };
+        self.steps = config.limits.steps - budget;
+        self.ending(result)
+    }
+
+    /// A machine that has only paused has used up its steps.
+    fn ending(&self, result: Result<(), Stop>) -> Ending {
+        let stop = result.err().unwrap_or_else(|| Stop::step_limit(self.steps));
+        let Stop::Fault(_) = stop else { return Ending::unplaced(stop, self.steps) };
+        let operands = self.machine.operands(self.machine.fault_operands());
+        Ending { stop, steps: self.steps, call_stack: self.machine.call_stack(), operands }
+    }
 }
 
 /// Writes each instruction before it runs, with the top of the operand stack that it finds.

@@ -22,6 +22,7 @@ mod fault;
 mod io;
 mod machine;
 mod memory;
+mod native;
 
 use std::io::{Read, Write};
 

@@ -4,6 +4,7 @@ use std::fmt;
 
 use toolkit_formats::CodeAddress;
 
+use crate::native::Liftable;
 use crate::{Io, Stop};
 
 /// A loaded program, with the configuration that it was loaded under.
@@ -11,6 +12,11 @@ pub trait Executable {
     /// A fresh run, standing before its first instruction. It fails if the program's data is
     /// already beyond a limit.
     fn start(&self) -> Result<Box<dyn Machine + '_>, Stop>;
+
+    /// `None` on a VM that has only an interpreter.
+    fn liftable(&self) -> Option<&dyn Liftable> {
+        None
+    }
 
     /// The instruction at an address as assembly text; `None` beyond the code.
     fn instruction(&self, address: CodeAddress) -> Option<String>;

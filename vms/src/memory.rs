@@ -1,5 +1,6 @@
 //! Storage that the VMs have in common.
 
+use crate::native::code::{Access, Region};
 use crate::{FaultKind, Limits, Stop};
 
 /// Zeroed memory that costs nothing until it is touched; `None` if the host has no room for it.
@@ -102,6 +103,9 @@ pub(crate) struct Cells {
 
 impl Cells {
     const PAGE: usize = 4096;
+
+    /// How native code reaches a cell.
+    pub const ACCESS: Access = Access { region: Region::Memory, bytes: 4, is_signed: true };
 
     pub fn new(limits: &Limits) -> Cells {
         Cells { pages: Vec::new(), limit_bytes: limits.memory_bytes }

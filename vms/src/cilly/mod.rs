@@ -2,12 +2,15 @@
 
 mod host;
 mod interpreter;
+mod lift;
 mod scopes;
+mod survey;
 
 use toolkit_formats::cilly::{self, Program};
 use toolkit_formats::{CodeAddress, LoadError};
 
 use crate::memory::StackSize;
+use crate::native::Liftable;
 use crate::{Config, Executable, FaultKind, Limits, Machine, Quirks, Stop, Vm};
 
 pub static VM: Vm = Vm { format: &cilly::FORMAT, load };
@@ -42,6 +45,10 @@ fn load(bytes: &[u8], config: &Config) -> Result<Box<dyn Executable>, LoadError>
 impl Executable for Loaded {
     fn start(&self) -> Result<Box<dyn Machine + '_>, Stop> {
         Ok(Box::new(interpreter::Interpreter::new(self)))
+    }
+
+    fn liftable(&self) -> Option<&dyn Liftable> {
+        Some(self)
     }
 
     fn instruction(&self, CodeAddress { function, index }: CodeAddress) -> Option<String> {

@@ -2,11 +2,14 @@
 
 mod host;
 mod interpreter;
+mod lift;
+mod survey;
 
 use toolkit_formats::mandrill::{self, HALT, INSTRUCTION_BYTES, Instruction, Operator, Program};
 use toolkit_formats::{CodeAddress, LoadError};
 
 use crate::memory::StackSize;
+use crate::native::Liftable;
 use crate::{Config, Executable, FaultKind, JumpOrder, Limits, Machine, Stop, Vm};
 
 pub static VM: Vm = Vm { format: &mandrill::FORMAT, load };
@@ -91,6 +94,10 @@ impl Loaded {
 impl Executable for Loaded {
     fn start(&self) -> Result<Box<dyn Machine + '_>, Stop> {
         Ok(Box::new(interpreter::Interpreter::new(self)?))
+    }
+
+    fn liftable(&self) -> Option<&dyn Liftable> {
+        Some(self)
     }
 
     fn instruction(&self, CodeAddress { function, index }: CodeAddress) -> Option<String> {

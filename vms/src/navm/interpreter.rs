@@ -8,7 +8,10 @@ use toolkit_formats::{CodeAddress, InstructionSet};
 
 use super::heap::bad_access;
 use super::host::Host;
-use super::{Callee, Loaded, SAVED_SLOTS, STACK_START, end_of_function, missing, panic};
+use super::{
+    Callee, Loaded, SAVED_SLOTS, STACK_START, bad_branch, end_of_function, missing, no_caller,
+    panic,
+};
 use crate::memory::{host_is_full, zeroed};
 use crate::{FaultKind, Io, Machine, Place, Stop, Value, Variable};
 
@@ -369,10 +372,7 @@ impl Core<'_, '_> {
         let saved = self.stack.get(self.at.base..).and_then(|frame| frame.first_chunk());
         let &[base, next, number] = saved.ok_or_else(Stop::stack_underflow)?;
         let function =
-            self.loaded.program.functions.get(number as u32 as usize).ok_or_else(|| {
-                FaultKind::BadJump
-                    .stop("`ret` has no caller to return to; function 0 ends without one")
-            })?;
+            self.loaded.program.functions.get(number as u32 as usize).ok_or_else(no_caller)?;
         let top = self.at.base.checked_sub(self.at.function.parameter_slots as usize);
         let top = top.ok_or_else(Stop::stack_underflow)?;
         let (number, next, base) = (number as u32 as usize, next as usize, base as usize);
@@ -394,10 +394,4 @@ impl Core<'_, '_> {
 
 const fn mask(width: usize) -> u64 {
     u64::MAX >> (64 - 8 * width)
-}
-
-#[cold]
-pub(super) fn bad_branch(target: i64) -> Stop {
-    FaultKind::BadJump
-        .stop(format_args!("the branch goes to instruction {target}, outside its function"))
 }

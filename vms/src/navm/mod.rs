@@ -3,6 +3,7 @@
 mod heap;
 mod host;
 mod interpreter;
+mod lift;
 
 use std::collections::HashMap;
 
@@ -10,6 +11,7 @@ use toolkit_formats::navm::{self, Instruction, Program};
 use toolkit_formats::{CodeAddress, LoadError};
 
 use crate::memory::StackSize;
+use crate::native::Liftable;
 use crate::{Config, Executable, FaultKind, Limits, Machine, Stop, Vm};
 
 pub static VM: Vm = Vm { format: &navm::FORMAT, load };
@@ -102,6 +104,10 @@ impl Executable for Loaded {
         Ok(Box::new(interpreter::Interpreter::new(self)?))
     }
 
+    fn liftable(&self) -> Option<&dyn Liftable> {
+        Some(self)
+    }
+
     fn instruction(&self, CodeAddress { function, index }: CodeAddress) -> Option<String> {
         Some(self.program.functions.get(function as usize)?.code.get(index as usize)?.to_string())
     }
@@ -130,4 +136,15 @@ fn end_of_function(function: usize) -> Stop {
         0 => Stop::Exit(0),
         _ => FaultKind::RanOffEnd.stop("control reached the end of a function without `ret`"),
     }
+}
+
+#[cold]
+fn bad_branch(target: i64) -> Stop {
+    FaultKind::BadJump
+        .stop(format_args!("the branch goes to instruction {target}, outside its function"))
+}
+
+#[cold]
+fn no_caller() -> Stop {
+    FaultKind::BadJump.stop("`ret` has no caller to return to; function 0 ends without one")
 }

@@ -1,0 +1,237 @@
+//! The machine code for each operation. None of it can trap: every divisor and index is checked.
+
+use cranelift_codegen::ir::{self, BlockArg, InstBuilder, MemFlagsData, Type, types};
+use cranelift_module::Module;
+
+use super::control::Emitter;
+use super::values::Class;
+use crate::Stop;
+use crate::native::code::{
+    Access, Action, Division, Failure, IntCC, Operation, Operator, Region, Site, Value,
+};
+
+impl Emitter<'_, '_> {
+    pub fn operation(&mut self, Operation { action, inputs, outputs }: &Operation) {
+        let mut results = Vec::new();
+        match action {
+            Action::Count(steps) => self.unpaid += i64::from(*steps),
+            Action::Copy => self.values.copy(outputs[0], inputs[0]),
+            Action::Compute(operator) => results.push(self.compute(*operator, inputs)),
+            Action::Divide { division, overflow, site } => {
+                results.push(self.divide(*division, *overflow, site, inputs))
+            }
+
+            Action::Read(variable) => self.values.read(&mut self.builder, outputs[0], *variable),
+            Action::Write(variable) => self.values.write(&mut self.builder, *variable, inputs[0]),
+            Action::Forget(_) => unreachable!("the pass for unwritten variables removes it"),
+            Action::LoadCell(cell) => {
+                let (cells, loaded) =
+                    (self.region(Region::Cells), self.values.wanted_type(outputs[0]));
+                results.push(self.builder.ins().load(
+                    loaded,
+                    MemFlagsData::trusted(),
+                    cells,
+                    *cell as i32 * 8,
+                ));
+            }
+            Action::StoreCell(cell) => {
+                let (cells, value) =
+                    (self.region(Region::Cells), self.values.get_any(&mut self.builder, inputs[0]));
+                self.builder.ins().store(MemFlagsData::trusted(), value, cells, *cell as i32 * 8);
+            }
+            Action::Load(access, site) => {
+                results.push(self.load(*access, site, inputs, outputs[0]))
+            }
+            Action::Store(access, site) => self.store(*access, site, inputs),
+
+            Action::Guard(site) => {
+                let test = self.integer(inputs[0]);
+                self.guard(test, site, &inputs[1..]);
+            }
+            Action::Need(need, site) => self.check_room(*need, site),
+            Action::Spend(spent, site) => {
+                let room = self.room_less(*spent);
+                self.builder.def_var(self.room, room);
+                self.check_room_coarsely(site);
+            }
+            Action::Call { routine, cost, site } => {
+                results = self.call(*routine, *cost, site, inputs)
+            }
+            Action::Serve(opcode, site) => results.push(self.serve(*opcode, site, inputs)),
+        }
+        for (&temporary, value) in outputs.iter().zip(results) {
+            self.values.define(&self.builder, temporary, value);
+        }
+    }
+
+    fn compute(&mut self, operator: Operator, inputs: &[Value]) -> ir::Value {
+        let class = if operator.takes_floats() { Class::Float } else { Class::Integer };
+        let x: Vec<_> =
+            inputs.iter().map(|&it| self.values.get(&mut self.builder, it, class)).collect();
+        let ins = self.builder.ins();
+        let result = match operator {
+            Operator::Add => ins.iadd(x[0], x[1]),
+            Operator::Sub => ins.isub(x[0], x[1]),
+            Operator::Mul => ins.imul(x[0], x[1]),
+            Operator::And => ins.band(x[0], x[1]),
+            Operator::Or => ins.bor(x[0], x[1]),
+            Operator::Xor => ins.bxor(x[0], x[1]),
+            Operator::ShiftLeft => ins.ishl(x[0], x[1]),
+            Operator::ShiftRight => ins.sshr(x[0], x[1]),
+            Operator::ShiftRightUnsigned => ins.ushr(x[0], x[1]),
+            Operator::RotateRight => ins.rotr(x[0], x[1]),
+            Operator::Narrow => ins.ireduce(types::I32, x[0]),
+            Operator::Select => ins.select(x[0], x[1], x[2]),
+            Operator::Compare(condition) => ins.icmp(condition, x[0], x[1]),
+            Operator::CompareFloats(condition) => ins.fcmp(condition, x[0], x[1]),
+            Operator::AddFloats => ins.fadd(x[0], x[1]),
+            Operator::SubFloats => ins.fsub(x[0], x[1]),
+            Operator::MulFloats => ins.fmul(x[0], x[1]),
+            Operator::DivFloats => ins.fdiv(x[0], x[1]),
+            Operator::NegateFloat => ins.fneg(x[0]),
+            Operator::ToFloat => ins.fcvt_from_sint(types::F64, x[0]),
+            Operator::FromFloat => ins.fcvt_to_sint_sat(types::I64, x[0]),
+        };
+        self.extend(result, operator == Operator::Narrow)
+    }
+
+    /// Makes a word of an integer that is narrower.
+    fn extend(&mut self, value: ir::Value, is_signed: bool) -> ir::Value {
+        let word = self.values.word;
+        match self.builder.func.dfg.value_type(value).bits() < word.bits() {
+            false => value,
+            true if is_signed => self.builder.ins().sextend(word, value),
+            true => self.builder.ins().uextend(word, value),
+        }
+    }
+
+    fn divide(
+        &mut self,
+        division: Division,
+        overflow: Option<i64>,
+        site: &Site,
+        inputs: &[Value],
+    ) -> ir::Value {
+        let (a, b, operands) = (self.integer(inputs[0]), self.integer(inputs[1]), &inputs[2..]);
+        let divide = |emitter: &mut Self| match division {
+            Division::Quotient => emitter.builder.ins().sdiv(a, b),
+            Division::Remainder => emitter.builder.ins().srem(a, b),
+            Division::UnsignedQuotient => emitter.builder.ins().udiv(a, b),
+        };
+        let by_zero = site.with(Failure::Stop(Stop::divide_by_zero()));
+        if self.values.constant(inputs[1]).is_some_and(|divisor| divisor != 0 && divisor != -1) {
+            return divide(self);
+        } else if division == Division::UnsignedQuotient {
+            self.guard(b, &by_zero, operands);
+            return divide(self);
+        }
+
+        // One test sends both awkward divisors, 0 and -1, out of the way.
+        let done = self.builder.create_block();
+        let result = self.builder.append_block_param(done, self.values.word);
+        let shifted = self.builder.ins().iadd_imm_s(b, 1);
+        let is_plain = self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, shifted, 1);
+        self.unless(is_plain, |emitter| {
+            emitter.guard(b, &by_zero, operands);
+            emitter.mark_cold();
+            let minimum = emitter.integer(Value::Constant(-1 << (emitter.values.word.bits() - 1)));
+            let fits = emitter.builder.ins().icmp(IntCC::NotEqual, a, minimum);
+            if overflow.is_none() {
+                emitter.guard(fits, site, operands);
+                emitter.mark_cold();
+            }
+            let usual = match division {
+                Division::Remainder => emitter.integer(Value::Constant(0)),
+                _ => emitter.builder.ins().ineg(a),
+            };
+            let overflow = emitter.integer(Value::Constant(overflow.unwrap_or(0)));
+            let value = emitter.builder.ins().select(fits, usual, overflow);
+            emitter.builder.ins().jump(done, &[BlockArg::Value(value)]);
+        });
+        let value = divide(self);
+        self.builder.ins().jump(done, &[BlockArg::Value(value)]);
+        self.builder.seal_block(done);
+        self.builder.switch_to_block(done);
+        result
+    }
+
+    fn mark_cold(&mut self) {
+        self.builder
+            .current_block()
+            .into_iter()
+            .for_each(|block| self.builder.set_cold_block(block));
+    }
+
+    fn region(&mut self, region: Region) -> ir::Value {
+        self.address(self.links.regions[region as usize].0)
+    }
+
+    /// The address of an element, once its index has been checked.
+    fn element(&mut self, access: Access, site: &Site, inputs: &[Value]) -> ir::Value {
+        let count = self.links.regions[access.region as usize].1 / usize::from(access.bytes);
+        let index = self.wide(inputs[0]);
+        let is_inside = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, index, count as i64);
+        self.guard(is_inside, site, &inputs[1..2]);
+        let offset = self.builder.ins().ishl_imm_u(index, i64::from(access.bytes.ilog2()));
+        let region = self.region(access.region);
+        self.builder.ins().iadd(region, offset)
+    }
+
+    /// The element's type, if it is narrower than a word.
+    fn narrow_type(&self, access: Access) -> Option<Type> {
+        Type::int_with_byte_size(access.bytes.into()).filter(|&it| it != self.values.word)
+    }
+
+    fn load(&mut self, access: Access, site: &Site, inputs: &[Value], output: u32) -> ir::Value {
+        let address = self.element(access, site, inputs);
+        let loaded = self.narrow_type(access).unwrap_or(self.values.wanted_type(output));
+        let value = self.builder.ins().load(loaded, MemFlagsData::trusted(), address, 0);
+        self.extend(value, access.is_signed)
+    }
+
+    fn store(&mut self, access: Access, site: &Site, inputs: &[Value]) {
+        let address = self.element(access, site, inputs);
+        let value = match self.narrow_type(access) {
+            Some(narrow) => {
+                let value = self.integer(inputs[2]);
+                self.builder.ins().ireduce(narrow, value)
+            }
+            None => self.values.get_any(&mut self.builder, inputs[2]),
+        };
+        self.builder.ins().store(MemFlagsData::trusted(), value, address, 0);
+    }
+
+    fn room_less(&mut self, used: u64) -> ir::Value {
+        let room = self.builder.use_var(self.room);
+        self.builder.ins().iadd_imm_s(room, -(used as i64))
+    }
+
+    fn call(&mut self, routine: usize, cost: u64, site: &Site, inputs: &[Value]) -> Vec<ir::Value> {
+        let function = self.functions[routine].expect("every routine that is called is declared");
+        let function = self.compiled.module.declare_func_in_func(function, self.builder.func);
+        let mut arguments = vec![self.room_less(cost), self.exact_fuel()];
+        arguments.extend(inputs.iter().map(|&input| self.integer(input)));
+        let call = self.builder.ins().call(function, &arguments);
+        let mut results = self.builder.inst_results(call).to_vec();
+        self.builder.def_var(self.fuel, results.remove(0));
+        self.unpaid = 0;
+        self.check_fuel(site);
+        results
+    }
+
+    fn serve(&mut self, opcode: u32, site: &Site, inputs: &[Value]) -> ir::Value {
+        let opcode = self.builder.ins().iconst(types::I64, i64::from(opcode));
+        let [a, b] =
+            [0, 1].map(|it| self.wide(inputs.get(it).copied().unwrap_or(Value::Constant(0))));
+        let fuel = self.exact_fuel();
+        let call = self.call_runtime(self.links.serve, &[opcode, a, b, fuel], 1);
+        let result = self.builder.inst_results(call)[0];
+
+        let flag = self.address(self.links.has_failed);
+        let has_failed = self.builder.ins().load(types::I8, MemFlagsData::trusted(), flag, 0);
+        let is_fine = self.builder.ins().icmp_imm_u(IntCC::Equal, has_failed, 0);
+        self.guard(is_fine, site, &[]);
+        let word = self.values.word;
+        if word == types::I64 { result } else { self.builder.ins().ireduce(word, result) }
+    }
+}

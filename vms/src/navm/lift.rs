@@ -1,0 +1,527 @@
+//! Lifts o0 functions. The addresses that `loca`, `arga` and `globa` push are followed at compile
+//! time to the load or store that takes them, so that slots become variables.
+
+use std::collections::{BTreeSet, HashMap};
+
+use toolkit_formats::navm::{Function, Instruction};
+use toolkit_formats::{CodeAddress, InstructionSet};
+
+use super::host::{Arena, Host};
+use super::interpreter::argument_slots;
+use super::{Callee, Loaded, SAVED_SLOTS, bad_branch, end_of_function, no_caller, panic};
+use crate::Stop;
+use crate::native::builder::{Allowance, Builder, Flow, Key};
+use crate::native::code::{
+    self, Access, Action, Division, Failure, FloatCC, IntCC, Operator, Region, Routine, Unit, Value,
+};
+use crate::native::{Liftable, Lifted, StackChecks};
+
+/// The groups of variables.
+const ARGUMENTS: u32 = 0;
+const LOCALS: u32 = 1;
+
+/// A function with more is left to the interpreter.
+const MAX_ARGUMENTS: usize = 256;
+const MAX_OPERANDS: usize = 4096;
+
+const ZERO: Value = Value::Constant(0);
+
+impl Liftable for Loaded {
+    fn size(&self) -> usize {
+        self.program.functions.iter().map(|function| function.code.len()).sum()
+    }
+
+    fn lift(&self, checks: StackChecks) -> Option<Lifted<'_>> {
+        // Room is counted in slots. A limit on calls becomes the least that so many can take.
+        let slots = self.stack.slots as u64;
+        let for_calls = self
+            .limits
+            .call_depth
+            .map(|calls| calls.saturating_add(1).saturating_mul(SAVED_SLOTS as u64));
+        let room = for_calls.unwrap_or(slots).min(slots);
+        let first_frame = SAVED_SLOTS as u64 + u64::from(self.program.functions[0].local_slots);
+        if first_frame > slots || (checks == StackChecks::Exact && room < slots) {
+            return None;
+        }
+
+        let mut host = Host::new(self);
+        let mut program = Program {
+            loaded: self,
+            checks,
+            arena: host.set_arena_aside(),
+            allowance: Allowance::for_size(self.size()),
+            functions: vec![0],
+            routines: HashMap::new(),
+            cells: BTreeSet::new(),
+        };
+        let mut routines = Vec::new();
+        while let Some(&function) = program.functions.get(routines.len()) {
+            routines.push(Lifter::lift(&mut program, function, routines.is_empty())?);
+        }
+
+        let globals = &self.program.globals;
+        let initial = |&cell: &u32| {
+            Some((cell, i64::from_le_bytes(*globals[cell as usize].bytes.first_chunk()?)))
+        };
+        host.set_cells_aside(
+            program.cells.iter().map(|&cell| self.global_addresses[cell as usize]),
+        );
+        let unit = Unit {
+            cells: globals.len(),
+            initial_cells: program.cells.iter().filter_map(initial).collect(),
+            memory_bytes: program.arena.map_or(0, |arena| arena.bytes as usize),
+            room,
+            ..Unit::new(routines, 64, checks)
+        };
+        Some(Lifted { unit, host: Box::new(host) })
+    }
+}
+
+struct Program<'a> {
+    loaded: &'a Loaded,
+    checks: StackChecks,
+    arena: Option<Arena>,
+    allowance: Allowance,
+    /// The function of each routine. If function 0 is called, it is lifted a second time.
+    functions: Vec<usize>,
+    /// For each function that is called: its routine, and the return slots that it can set.
+    routines: HashMap<usize, (usize, Vec<usize>)>,
+    /// The globals whose first 8 bytes are a cell.
+    cells: BTreeSet<u32>,
+}
+
+impl Program<'_> {
+    fn routine(&mut self, number: usize, function: &Function) -> (usize, Vec<usize>) {
+        let new = || {
+            let is_set = |&slot: &u32| function.code.contains(&Instruction::ArgA(slot));
+            self.functions.push(number);
+            (
+                self.functions.len() - 1,
+                (0..function.return_slots).filter(is_set).map(|it| it as usize).collect(),
+            )
+        };
+        self.routines.entry(number).or_insert_with(new).clone()
+    }
+}
+
+/// What an operand slot holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Slot {
+    Value(Value),
+    /// The result of a `cmp`, kept apart so that the test which follows compares directly.
+    Order(Ordered, Value, Value),
+    VariableAddress(Key),
+    GlobalAddress(u32),
+    /// Whatever was there before `stackalloc`.
+    Stale,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Ordered {
+    Signed,
+    Unsigned,
+    Floats,
+}
+
+#[derive(Clone, Default, PartialEq)]
+struct Shape {
+    /// With each value replaced by 0.
+    slots: Vec<Slot>,
+    /// Whether slots that nobody should pop again lie below these: results that a compiler forgot
+    /// to drop. They only take room.
+    has_litter: bool,
+}
+
+struct Lifter<'p, 'a> {
+    program: &'p mut Program<'a>,
+    builder: Builder<Shape>,
+    number: usize,
+    function: &'a Function,
+    is_first_frame: bool,
+    results: Vec<usize>,
+    stack: Vec<Slot>,
+    has_litter: bool,
+    /// The greatest height of the stack in the function, and in this block.
+    highest: usize,
+    checked_height: usize,
+}
+
+impl<'p, 'a> Lifter<'p, 'a> {
+    fn lift(program: &'p mut Program<'a>, number: usize, is_first_frame: bool) -> Option<Routine> {
+        let function = &program.loaded.program.functions[number];
+        let results = if is_first_frame { Vec::new() } else { program.routine(number, function).1 };
+        let parameters = if is_first_frame { 0 } else { function.parameter_slots };
+        let mut builder =
+            Builder::new(CodeAddress::new(number, 0), 64, parameters, results.len() as u32);
+        for parameter in 0..parameters {
+            builder.write(
+                (ARGUMENTS, (function.return_slots + parameter).into()),
+                Value::Temporary(parameter),
+            );
+        }
+        let mut is_target = vec![false; function.code.len() + 1];
+        for (index, instruction) in function.code.iter().enumerate() {
+            let target =
+                instruction.branch_target(index).and_then(|it| is_target.get_mut(it as usize));
+            target.into_iter().for_each(|is_target| *is_target = true);
+        }
+
+        let (stack, has_litter, highest, checked_height) = (Vec::new(), false, 0, 0);
+        let mut lifter = Lifter {
+            program,
+            builder,
+            number,
+            function,
+            is_first_frame,
+            results,
+            stack,
+            has_litter,
+            highest,
+            checked_height,
+        };
+        if is_target[0] {
+            _ = lifter.goto(0)
+        } else {
+            lifter.block(0, &is_target)?
+        }
+        while let Some((index, Shape { slots, has_litter })) = lifter.builder.next_block() {
+            let receive = |(position, slot)| match slot {
+                Slot::Value(_) => Slot::Value(lifter.builder.carried(position)),
+                _ => slot,
+            };
+            lifter.stack = slots.into_iter().enumerate().map(receive).collect();
+            (lifter.has_litter, lifter.checked_height) = (has_litter, lifter.stack.len());
+            lifter.block(index, &is_target)?;
+        }
+        let need = lifter.frame_slots(lifter.highest);
+        Some(lifter.builder.finish(need))
+    }
+
+    fn block(&mut self, mut index: usize, is_target: &[bool]) -> Option<()> {
+        while let Some(&instruction) = self.function.code.get(index) {
+            let written = self.builder.written();
+            self.builder.begin(index);
+            index += 1;
+            let flow = match self.instruction(instruction, index) {
+                Ok(Flow::Continues) if is_target[index] => self.goto(index),
+                Ok(flow) => flow,
+                Err(stop) => self.builder.stop(stop, &[]),
+            };
+            self.program.allowance.spend(1 + (self.builder.written() - written) / 4)?;
+            if flow == Flow::Ended {
+                return Some(());
+            }
+        }
+        self.builder.move_to(index);
+        self.builder.stop(end_of_function(self.number), &[]);
+        Some(())
+    }
+
+    /// `next` is the index of the instruction after this one.
+    fn instruction(&mut self, instruction: Instruction, next: usize) -> Result<Flow, Stop> {
+        use Instruction::*;
+        let function = self.function;
+        match instruction {
+            Nop => {}
+            Push(bits) => self.push(Slot::Value(Value::Constant(bits as i64)))?,
+            Pop => self.discard(1, next)?,
+            PopN(slots) => self.discard(slots as usize, next)?,
+            Dup => self.push(*self.stack.last().ok_or(Stop::HandOver)?)?,
+            StackAlloc(slots) => (0..slots).try_for_each(|_| self.push(Slot::Stale))?,
+
+            LocA(slot) if slot < function.local_slots => {
+                self.push(Slot::VariableAddress((LOCALS, slot.into())))?
+            }
+            ArgA(slot) if (slot as usize) < argument_slots(function) && !self.is_first_frame => {
+                self.push(Slot::VariableAddress((ARGUMENTS, slot.into())))?;
+            }
+            GlobA(global) if (global as usize) < self.program.loaded.global_addresses.len() => {
+                self.push(Slot::GlobalAddress(global))?;
+            }
+            LocA(_) | ArgA(_) | GlobA(_) | BrA(_) => return Err(Stop::HandOver),
+            Load8 | Store8 => self.access(instruction, 1, next)?,
+            Load16 | Store16 => self.access(instruction, 2, next)?,
+            Load32 | Store32 => self.access(instruction, 4, next)?,
+            Load64 | Store64 => self.access(instruction, 8, next)?,
+            Alloc if let Some(arena) = self.program.arena => {
+                self.is_first_frame.then_some(()).ok_or(Stop::HandOver)?;
+                self.pop()?;
+                self.push_value(Value::Constant(arena.start as i64))?;
+            }
+
+            AddI => self.compute::<2>(Operator::Add)?,
+            SubI => self.compute::<2>(Operator::Sub)?,
+            MulI => self.compute::<2>(Operator::Mul)?,
+            DivI => self.divide(Division::Quotient)?,
+            DivU => self.divide(Division::UnsignedQuotient)?,
+            NegI => {
+                let [value] = self.values()?;
+                let negated = self.builder.compute(Operator::Sub, &[ZERO, value]);
+                self.push_value(negated)?;
+            }
+            Shl => self.compute::<2>(Operator::ShiftLeft)?,
+            Shr => self.compute::<2>(Operator::ShiftRight)?,
+            ShrL => self.compute::<2>(Operator::ShiftRightUnsigned)?,
+            And => self.compute::<2>(Operator::And)?,
+            Or => self.compute::<2>(Operator::Or)?,
+            Xor => self.compute::<2>(Operator::Xor)?,
+            AddF => self.compute::<2>(Operator::AddFloats)?,
+            SubF => self.compute::<2>(Operator::SubFloats)?,
+            MulF => self.compute::<2>(Operator::MulFloats)?,
+            DivF => self.compute::<2>(Operator::DivFloats)?,
+            NegF => self.compute::<1>(Operator::NegateFloat)?,
+            IToF => self.compute::<1>(Operator::ToFloat)?,
+            FToI => self.compute::<1>(Operator::FromFloat)?,
+
+            CmpI => self.order(Ordered::Signed)?,
+            CmpU => self.order(Ordered::Unsigned)?,
+            CmpF => self.order(Ordered::Floats)?,
+            Not => self.test(IntCC::Equal).and_then(|test| self.push_value(test))?,
+            SetLt => self.test(IntCC::SignedLessThan).and_then(|test| self.push_value(test))?,
+            SetGt => self.test(IntCC::SignedGreaterThan).and_then(|test| self.push_value(test))?,
+
+            Br(offset) => return Ok(self.branch(next, offset)),
+            BrFalse(offset) => self.branch_if(IntCC::Equal, next, offset)?,
+            BrTrue(offset) => self.branch_if(IntCC::NotEqual, next, offset)?,
+            Call(function) => self.call(function as usize)?,
+            CallName(name) => match self.program.loaded.callee(name)? {
+                Callee::Function(function) => self.call(function as usize)?,
+                Callee::Print(print) => self.serve(print)?,
+                Callee::Scan(scan) => self.pop().and_then(|_| self.serve(scan))?,
+            },
+            Ret if self.is_first_frame => return Err(no_caller()),
+            Ret => {
+                let read = |&slot: &usize| self.builder.read((ARGUMENTS, slot as u64));
+                let results: Vec<Value> = self.results.iter().map(read).collect();
+                return Ok(self.builder.end(code::Exit::Return, &results));
+            }
+            Panic => {
+                let operands = match self.stack.len() {
+                    0 if !self.has_litter => Vec::new(),
+                    1 if !self.has_litter => self.values::<1>()?.to_vec(),
+                    _ => self.values::<2>()?.to_vec(),
+                };
+                return Ok(self.builder.stop(panic(), &operands));
+            }
+
+            Alloc | Free | ScanI | ScanC | ScanF | PrintI | PrintC | PrintF | PrintS | PrintLn
+            | Exit | ReadB | WriteB => self.serve(instruction)?,
+        }
+        Ok(Flow::Continues)
+    }
+
+    /// The size of the frame with this many operands.
+    fn frame_slots(&self, height: usize) -> u64 {
+        (SAVED_SLOTS + self.function.local_slots as usize + height) as u64
+    }
+
+    fn check_room(&mut self, slots: u64) {
+        if self.program.checks == StackChecks::Exact {
+            let site = self.builder.site(Failure::Stop(self.program.loaded.stack.overflow()));
+            self.builder.perform(Action::Need(slots, site), &[], 0);
+        }
+    }
+
+    fn push(&mut self, slot: Slot) -> Result<(), Stop> {
+        self.stack.push(slot);
+        let height = self.stack.len();
+        if height > self.checked_height {
+            (self.checked_height, self.highest) = (height, self.highest.max(height));
+            self.check_room(self.frame_slots(height));
+        }
+        if height > MAX_OPERANDS { Err(Stop::HandOver) } else { Ok(()) }
+    }
+
+    fn push_value(&mut self, value: Value) -> Result<(), Stop> {
+        self.push(Slot::Value(value))
+    }
+
+    fn pop(&mut self) -> Result<Slot, Stop> {
+        self.stack.pop().ok_or(Stop::HandOver)
+    }
+
+    /// Many compilers drop a result that is not there just before the function ends. That reaches
+    /// into the saved slots, but changes none of them.
+    fn discard(&mut self, slots: usize, next: usize) -> Result<(), Stop> {
+        let is_last = matches!(self.function.code.get(next), None | Some(Instruction::Ret));
+        if slots > self.stack.len() + if is_last { SAVED_SLOTS } else { 0 } {
+            return Err(Stop::HandOver);
+        }
+        self.stack.truncate(self.stack.len().saturating_sub(slots));
+        Ok(())
+    }
+
+    fn value(&mut self, slot: Slot) -> Result<Value, Stop> {
+        match slot {
+            Slot::Value(value) => Ok(value),
+            Slot::Order(..) => {
+                let above = self.compare(slot, IntCC::SignedGreaterThan)?;
+                let below = self.compare(slot, IntCC::SignedLessThan)?;
+                Ok(self.builder.compute(Operator::Sub, &[above, below]))
+            }
+            Slot::GlobalAddress(global) => {
+                Ok(Value::Constant(self.program.loaded.global_addresses[global as usize] as i64))
+            }
+            Slot::VariableAddress(_) | Slot::Stale => Err(Stop::HandOver),
+        }
+    }
+
+    /// Pops values, the top one last.
+    fn pop_values(&mut self, count: usize) -> Result<Vec<Value>, Stop> {
+        let first = self.stack.len().checked_sub(count).ok_or(Stop::HandOver)?;
+        self.stack.split_off(first).into_iter().map(|slot| self.value(slot)).collect()
+    }
+
+    fn values<const N: usize>(&mut self) -> Result<[Value; N], Stop> {
+        self.pop_values(N).map(|values| std::array::from_fn(|index| values[index]))
+    }
+
+    fn compute<const N: usize>(&mut self, operator: Operator) -> Result<(), Stop> {
+        let inputs = self.values::<N>()?;
+        let result = self.builder.compute(operator, &inputs);
+        self.push_value(result)
+    }
+
+    fn divide(&mut self, division: Division) -> Result<(), Stop> {
+        let operands = self.values::<2>()?;
+        let quotient = self.builder.divide(division, Ok(-1), &operands);
+        self.push_value(quotient)
+    }
+
+    fn order(&mut self, ordered: Ordered) -> Result<(), Stop> {
+        let [a, b] = self.values()?;
+        self.push(Slot::Order(ordered, a, b))
+    }
+
+    /// Pops a slot and compares it with 0.
+    fn test(&mut self, condition: IntCC) -> Result<Value, Stop> {
+        self.pop().and_then(|slot| self.compare(slot, condition))
+    }
+
+    fn compare(&mut self, slot: Slot, condition: IntCC) -> Result<Value, Stop> {
+        Ok(match slot {
+            Slot::Order(Ordered::Signed, a, b) => self.builder.compare(condition, a, b),
+            Slot::Order(Ordered::Unsigned, a, b) => {
+                self.builder.compare(condition.unsigned(), a, b)
+            }
+            Slot::Order(Ordered::Floats, a, b) => {
+                let below = Operator::CompareFloats(FloatCC::LessThan);
+                match condition {
+                    IntCC::SignedLessThan => self.builder.compute(below, &[a, b]),
+                    IntCC::SignedGreaterThan => self.builder.compute(below, &[b, a]),
+                    // NaN compares as equal, so neither is below the other.
+                    _ => {
+                        let apart = [[a, b], [b, a]].map(|pair| self.builder.compute(below, &pair));
+                        let apart = self.builder.compute(Operator::Or, &apart);
+                        self.builder.compare(condition, apart, ZERO)
+                    }
+                }
+            }
+            _ => self.value(slot).map(|value| self.builder.compare(condition, value, ZERO))?,
+        })
+    }
+
+    /// A load or a store of this many bytes.
+    fn access(&mut self, instruction: Instruction, bytes: u8, next: usize) -> Result<(), Stop> {
+        let spec = instruction.spec();
+        let stored = self.pop_values(usize::from(spec.pops - 1))?.pop();
+        let (place, globals) = (self.pop()?, &self.program.loaded.program.globals);
+        let loaded = match (place, stored) {
+            (Slot::VariableAddress(key), None) if bytes == 8 => Some(self.builder.read(key)),
+            (Slot::VariableAddress(key), Some(value)) if bytes == 8 => {
+                self.builder.write(key, value);
+                None
+            }
+            (Slot::GlobalAddress(cell), _)
+                if bytes == 8 && globals[cell as usize].bytes.len() >= 8 =>
+            {
+                self.program.cells.insert(cell);
+                self.builder.cell(cell, stored)
+            }
+            (Slot::Value(address), _)
+                if let Some(arena) = self.program.arena
+                    && (!self.is_first_frame || next > arena.made_at) =>
+            {
+                // Rotating makes a huge index of an address that is not aligned, so one test covers both.
+                let offset = self
+                    .builder
+                    .compute(Operator::Sub, &[address, Value::Constant(arena.start as i64)]);
+                let index = self.builder.compute(
+                    Operator::RotateRight,
+                    &[offset, Value::Constant(bytes.ilog2().into())],
+                );
+                let access = Access { region: Region::Memory, bytes, is_signed: false };
+                self.builder.access(access, index, stored, Failure::Ask(spec.opcode), address)
+            }
+            _ => {
+                let operands = [self.value(place)?, stored.unwrap_or(ZERO)];
+                self.builder.serve(spec.opcode, &operands, spec.pushes.into()).pop()
+            }
+        };
+        loaded.map_or(Ok(()), |value| self.push_value(value))
+    }
+
+    fn branch(&mut self, next: usize, offset: i32) -> Flow {
+        match next as i64 + i64::from(offset) {
+            target if target as usize <= self.function.code.len() => self.goto(target as usize),
+            target => self.builder.stop(bad_branch(target), &[]),
+        }
+    }
+
+    fn branch_if(&mut self, condition: IntCC, next: usize, offset: i32) -> Result<(), Stop> {
+        let test = self.test(condition)?;
+        let not_taken = self.builder.fork(test);
+        self.branch(next, offset);
+        self.builder.resume(not_taken);
+        Ok(())
+    }
+
+    fn goto(&mut self, index: usize) -> Flow {
+        let blank = |slot: &Slot| match slot {
+            Slot::Value(_) | Slot::Order(..) => Slot::Value(ZERO),
+            _ => *slot,
+        };
+        let shape =
+            Shape { slots: self.stack.iter().map(blank).collect(), has_litter: self.has_litter };
+        let known = self.builder.shapes_at(index).count();
+        if known > usize::from(shape.has_litter)
+            && !self.builder.shapes_at(index).any(|it| *it == shape)
+        {
+            // The heights are uneven. What is on the stack here is given up as litter.
+            let spend =
+                Action::Spend(self.stack.len() as u64, self.builder.site(Failure::HAND_OVER));
+            self.builder.perform(spend, &[], 0);
+            return self.builder.goto(index, Shape { slots: Vec::new(), has_litter: true });
+        }
+        for position in (0..shape.slots.len()).filter(|&it| shape.slots[it] == Slot::Value(ZERO)) {
+            let value = self.value(self.stack[position]).expect("the slot holds a value");
+            self.builder.carry(position, value);
+        }
+        self.builder.goto(index, shape)
+    }
+
+    fn call(&mut self, number: usize) -> Result<(), Stop> {
+        let callee = self.program.loaded.program.functions.get(number).ok_or(Stop::HandOver)?;
+        let first_result = self.stack.len().checked_sub(argument_slots(callee));
+        let first_result = first_result
+            .filter(|_| argument_slots(callee) <= MAX_ARGUMENTS)
+            .ok_or(Stop::HandOver)?;
+        let cost = self.frame_slots(self.stack.len());
+        let arguments = self.pop_values(callee.parameter_slots as usize)?;
+        self.check_room(cost + SAVED_SLOTS as u64 + u64::from(callee.local_slots));
+        let (routine, slots) = self.program.routine(number, callee);
+        for (slot, result) in
+            slots.iter().zip(self.builder.call(routine, cost, &arguments, slots.len()))
+        {
+            self.stack[first_result + slot] = Slot::Value(result);
+        }
+        Ok(())
+    }
+
+    fn serve(&mut self, instruction: Instruction) -> Result<(), Stop> {
+        let spec = instruction.spec();
+        let operands = self.pop_values(spec.pops.into())?;
+        let results = self.builder.serve(spec.opcode, &operands, spec.pushes.into());
+        results.into_iter().try_for_each(|result| self.push_value(result))
+    }
+}

@@ -1,0 +1,149 @@
+//! The two engines cannot be told apart except by the clock.
+
+use fastrand::Rng;
+use toolkit_source::Source;
+use toolkit_vms::{Config, Engine, FaultKind, JumpOrder, Limits, Outcome, Quirks, by_name};
+
+use crate::dialects::{CILLY, Dialect, MANDRILL, NAVM};
+use crate::generator::{Generator, damage};
+use crate::run;
+
+const INPUT: &[u8] = b"12 -7 3\r\n2147483647 1.5 x";
+
+/// Runs assembly text on both engines, which must agree, and gives the native run's outcome.
+fn agree(vm: &str, text: &str, config: &Config) -> Outcome {
+    let vm = by_name(vm).unwrap();
+    let bytes = (vm.format.assemble)(&Source::new("test", text))
+        .unwrap_or_else(|it| panic!("{text}\n{it:?}"));
+    let [(exact, exact_output), (native, native_output)] =
+        [Engine::Interpreter, Engine::Native].map(|engine| run(vm, &bytes, config, engine, INPUT));
+    assert_eq!((&native.result, native.steps), (&exact.result, exact.steps), "{config:?}\n{text}");
+    assert_eq!(native_output, exact_output, "{config:?}\n{text}");
+    native
+}
+
+fn random_config(rng: &mut Rng) -> Config {
+    let mut sometimes = |most: u64| (rng.u8(..5) == 0).then(|| rng.u64(..most));
+    let limits = Limits {
+        steps: sometimes(600).unwrap_or(20_000),
+        memory_bytes: sometimes(2000).unwrap_or(1 << 20),
+        output_bytes: sometimes(40).unwrap_or(1 << 20),
+        stack_slots: sometimes(60).or(Some(1000)),
+        call_depth: sometimes(6),
+    };
+    let quirks = Quirks {
+        jump_order: if rng.u8(..8) == 0 { JumpOrder::CondBottom } else { JumpOrder::CondTop },
+        bitwise_not: rng.bool(),
+        only_one_is_true: rng.bool(),
+        return_drops_left_scopes: rng.u8(..4) == 0,
+    };
+    Config { extended: true, limits, quirks, ..Config::default() }
+}
+
+/// `TOOLKIT_FUZZ_SECONDS` and `TOOLKIT_FUZZ_SEED` make this a long run.
+fn random_programs_agree(dialect: &Dialect) {
+    let mut native = 0;
+    let rounds = crate::repeat(300, |rng| {
+        let text = Generator::program(rng, dialect);
+        let text = if rng.u8(..3) == 0 { damage(rng, &text) } else { text };
+        native += u64::from(agree(dialect.vm, &text, &random_config(rng)).engine == Engine::Native);
+    });
+    eprintln!("{}: {rounds} programs, of which native code finished {native}", dialect.vm);
+    assert!(native > rounds / 3, "the test would say little about native code");
+}
+
+#[test]
+fn random_navm_programs_agree() {
+    random_programs_agree(&NAVM);
+}
+
+#[test]
+fn random_mandrill_programs_agree() {
+    random_programs_agree(&MANDRILL);
+}
+
+#[test]
+fn random_cilly_programs_agree() {
+    random_programs_agree(&CILLY);
+}
+
+/// A loop of some millions of steps, and then what `{}` stands for.
+const LONG_RUNS: [(&str, &str); 3] = [
+    (
+        "navm",
+        "fn _start; call main; fn deep; call deep; ret; fn main locals 1; loca 0; push 0; store.64; \
+      again: loca 0; loca 0; load.64; push 1; add.i; store.64; \
+      loca 0; load.64; push 600000; cmp.i; br.true again; push 7; print.i; {}",
+    ),
+    (
+        "mandrill",
+        "again: dload 0; dstore 1; eval add; dwrite 0; \
+      dstore done; dstore again; dload 0; dstore 700000; eval lt; eval branch; done: dstore 7; puti; {}",
+    ),
+    (
+        "cilly",
+        "Call main 0; deep: Call deep 0; Ret; main: LoadNull; StoreVar 0 0; \
+      again: LoadVar 0 0; LoadTrue; BinOpAdd; StoreVar 0 0; \
+      LoadVar 0 0; LoadConst 800000; BinOpLt; JmpTrue again; LoadConst 7; PrintItem; {}",
+    ),
+];
+
+#[test]
+fn a_late_fault_is_placed_without_a_replay() {
+    let endings = [
+        [("push 3; push 2; panic", FaultKind::Panic), ("call deep", FaultKind::StackLimit)],
+        [
+            (
+                "dstore 3; jump on; on: dstore 2; dstore 0; dstore 0; eval div",
+                FaultKind::DivideByZero,
+            ),
+            ("more: dstore 1; jump more", FaultKind::StackLimit),
+        ],
+        [
+            ("LoadConst 3; LoadConst 2; LoadNull; LoadNull; BinOpDiv", FaultKind::DivideByZero),
+            ("Call deep 0", FaultKind::StackLimit),
+        ],
+    ];
+    let limits =
+        Limits { stack_slots: Some(1 << 20), call_depth: Some(1 << 19), ..Limits::default() };
+    for ((vm, text), endings) in LONG_RUNS.into_iter().zip(endings) {
+        for (ending, kind) in endings {
+            let text = text.replace("{}", ending).replace(';', "\n");
+            let outcome = agree(vm, &text, &Config { limits, ..Config::default() });
+            let fault = outcome.result.unwrap_err();
+            assert_eq!((outcome.engine, fault.kind), (Engine::Native, kind), "{text}");
+            assert_eq!(fault.operands.starts_with(&[3, 2]), kind.has_operands(), "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_late_step_limit_cuts_the_output_at_the_same_place() {
+    for ((name, text), forever) in
+        LONG_RUNS.into_iter().zip(["end: br end", "end: jump end", "end: Jmp end"])
+    {
+        let vm = by_name(name).unwrap();
+        let assemble = |ending| {
+            (vm.format.assemble)(&Source::new(
+                "test",
+                text.replace("{}", ending).replace(';', "\n"),
+            ))
+        };
+        let printed_at =
+            run(vm, &assemble("").unwrap(), &Config::default(), Engine::Auto, b"").0.steps;
+        for (steps, expected) in [(printed_at - 1, ""), (printed_at, "7"), (printed_at + 1000, "7")]
+        {
+            let config =
+                Config { limits: Limits { steps, ..Limits::default() }, ..Config::default() };
+            let (outcome, output) =
+                run(vm, &assemble(forever).unwrap(), &config, Engine::Auto, b"");
+            let found =
+                (outcome.result.unwrap_err().kind, outcome.steps, outcome.engine, &output[..]);
+            assert_eq!(
+                found,
+                (FaultKind::StepLimit, steps, Engine::Native, expected.as_bytes()),
+                "{name}"
+            );
+        }
+    }
+}
