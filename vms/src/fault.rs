@@ -62,7 +62,13 @@ impl FaultKind {
 
     /// Whether a fault of this kind reports the values that led to it.
     pub fn has_operands(self) -> bool {
-        matches!(self, FaultKind::DivideByZero | FaultKind::Overflow | FaultKind::Panic)
+        matches!(
+            self,
+            FaultKind::DivideByZero
+                | FaultKind::Overflow
+                | FaultKind::Panic
+                | FaultKind::UncaughtException
+        )
     }
 
     /// Kept out of line, so that an interpreter's loop holds no code for wording faults.

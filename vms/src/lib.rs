@@ -15,6 +15,7 @@
 mod cilly;
 mod mandrill;
 mod navm;
+mod stvc;
 
 mod config;
 mod driver;
@@ -34,7 +35,7 @@ pub use fault::{CallStack, Cause, Fault, FaultKind, Frame, Stop};
 pub use io::Io;
 pub use machine::{Executable, Machine, Place, Value, Variable};
 
-pub static VMS: &[&Vm] = &[&navm::VM, &mandrill::VM, &cilly::VM];
+pub static VMS: &[&Vm] = &[&navm::VM, &mandrill::VM, &cilly::VM, &stvc::VM];
 
 /// A program's standard input. Native code runs on a thread of its own, hence `Send`.
 pub type Input<'a> = &'a mut (dyn Read + Send);

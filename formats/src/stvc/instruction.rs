@@ -83,8 +83,8 @@ instructions! {
     0x03 Binary { to: Name, op: Binary, left: Value, right: Value } "to = BINARY left op right";
     0x04 SetElement { sequence: Name, index: Value, value: Value } "sequence [ index ] = value";
     0x05 GetElement { to: Name, index: Value, sequence: Value } "to = sequence [ index ]";
-    0x06 SetMember { object: Name, name: Name, value: Value } "object . name = value";
-    0x07 GetMember { to: Name, name: Name, object: Value } "member to object name" "to = object . name";
+    0x06 SetMember { object: Name, key: Name, value: Value } "object . key = value";
+    0x07 GetMember { to: Name, key: Name, object: Value } "member to object key" "to = object . key";
     0x08 Goto { offset: Offset } "goto offset";
     /// Jumps if the condition is true.
     0x09 If { condition: Value, offset: Offset } "if condition => offset";
@@ -136,14 +136,30 @@ impl Instruction {
 
     /// The operands whose values it reads.
     pub fn sources(&self) -> Vec<Operand> {
-        let (opcode, words) = self.to_words();
-        let fields = Spec::of(opcode).into_iter().flat_map(Spec::field_of_each_word);
-        let is_read = |&((name, kind), _): &((&str, Kind), u32)| match kind {
-            Kind::Name => matches!(name, "sequence" | "object"),
-            Kind::Value | Kind::Values => true,
-            Kind::Offset | Kind::Unary | Kind::Binary => false,
-        };
-        fields.zip(words).filter(is_read).map(|(_, word)| Operand(word)).collect()
+        let mut sources = Vec::new();
+        self.map_fields(|field, operand| {
+            sources.extend((!matches!(field, "to" | "name" | "key")).then_some(operand));
+            operand
+        });
+        sources
+    }
+
+    /// A copy with each variable and literal replaced. A member's name is neither.
+    pub fn map_operands(&self, mut replace: impl FnMut(Operand) -> Operand) -> Instruction {
+        self.map_fields(|field, operand| if field == "key" { operand } else { replace(operand) })
+    }
+
+    fn map_fields(&self, mut replace: impl FnMut(&str, Operand) -> Operand) -> Instruction {
+        let (opcode, mut words) = self.to_words();
+        let fields = Spec::of(opcode).map_or(&[][..], |spec| spec.fields);
+        for (word, &(field, kind)) in
+            words.iter_mut().zip(fields.iter().chain(fields.last().into_iter().cycle()))
+        {
+            if matches!(kind, Kind::Name | Kind::Value | Kind::Values) {
+                *word = replace(field, Operand(*word)).0;
+            }
+        }
+        Instruction::from_words(opcode, words).expect("only operands have changed")
     }
 }
 
@@ -195,10 +211,6 @@ impl Spec {
     /// The position and kind of the field that a word of a syntax names, if it is not a fixed word.
     pub fn field(&self, word: &str) -> Option<(usize, Kind)> {
         self.fields.iter().position(|field| field.0 == word).map(|at| (at, self.fields[at].1))
-    }
-
-    fn field_of_each_word(&self) -> impl Iterator<Item = (&'static str, Kind)> {
-        self.fields.iter().chain(self.fields.last().into_iter().cycle()).copied()
     }
 }
 

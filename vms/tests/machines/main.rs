@@ -4,6 +4,7 @@ mod agreement;
 mod corpus;
 mod dialects;
 mod generator;
+mod stvc;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};

@@ -1,0 +1,271 @@
+//! The definition of the STVC-TAC VM.
+
+use toolkit_formats::CodeAddress;
+use toolkit_formats::stvc::{BinaryOp, Constant, DeclarationKind, Instruction, Operand, UnaryOp};
+
+use super::calls::Frame;
+use super::heap::{Heap, cost};
+use super::scopes::Scopes;
+use super::value::{Value, View};
+use super::{ErrorName, Loaded, Raise};
+use crate::{FaultKind, Io, Machine, Place, Stop, Variable};
+
+pub(super) struct Interpreter<'a> {
+    pub loaded: &'a Loaded,
+    /// The literals and globals, and then the slots of each frame.
+    pub stack: Vec<Value>,
+    /// Where the present frame's slots begin and end.
+    pub base: usize,
+    pub top: usize,
+    pub frames: Vec<Frame>,
+    pub scopes: Scopes,
+    pub heap: Heap,
+    pub next: usize,
+    exception: Value,
+    /// The ints of a sequence that was thrown and not caught.
+    thrown: Vec<i64>,
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(loaded: &'a Loaded) -> Interpreter<'a> {
+        let (program, mut heap) = (&loaded.program, Heap::new(loaded.limits.memory_bytes));
+        let first_content = |constant: &Constant| match constant {
+            Constant::Null => Value::NULL,
+            Constant::Int(number) => Value::int(*number),
+            Constant::Float(bits) => View::Float(f32::from_bits(*bits)).into(),
+            Constant::Double(bits) => View::Double(f64::from_bits(*bits)).into(),
+            Constant::String(bytes) => heap.add_string(&bytes[..]),
+            Constant::Identifier(_) => Value::ABSENT,
+        };
+        let mut stack: Vec<Value> = program.constants.entries().iter().map(first_content).collect();
+        for (declaration, number) in program.declarations.iter().zip(0..) {
+            stack[declaration.name.0 as usize] = Value::from(match declaration.kind {
+                DeclarationKind::Function { .. } => View::Function(number),
+                DeclarationKind::Class { .. } => View::Class(number),
+            });
+        }
+        let (base, entry) = (stack.len(), &loaded.linked.bodies[program.declarations.len()]);
+        stack.extend(&entry.slots);
+        let (top, next, exception) = (stack.len(), entry.start, Value::NULL);
+        let (frames, scopes, thrown) = Default::default();
+        Interpreter { loaded, stack, base, top, frames, scopes, heap, next, exception, thrown }
+    }
+
+    fn execute(&mut self, io: &mut Io<'_>) -> Result<(), Raise> {
+        use Instruction::*;
+        self.drop_spent_tries();
+        let Some(instruction) = &self.loaded.linked.code[self.next] else {
+            return self.leave(Value::NULL);
+        };
+        let after = self.next + 1;
+        let target = |offset: i32| after.wrapping_add_signed(offset as isize);
+        let mut next = after;
+        match *instruction {
+            Assign { to, value } => self.write(to, self.read(value)?),
+            Unary { to, op, value } => self.apply_unary(to, op, value)?,
+            Array { to, length } => self.apply_unary(to, UnaryOp::Array, length)?,
+            Binary { to, op, left, right } => self.apply_binary(to, op, left, right)?,
+            GetElement { to, sequence, index } => {
+                self.apply_binary(to, BinaryOp::Index, sequence, index)?
+            }
+            SetElement { sequence, index, value } => {
+                let (sequence, index, value) =
+                    (self.read(sequence)?, self.read(index)?, self.read(value)?);
+                let (record, index) = self.element(sequence, index)?;
+                self.heap.records[record][index] = value;
+            }
+            GetMember { to, object, key } => {
+                let (record, index) = self.member(self.read(object)?, key)?;
+                self.write(to, self.heap.records[record][index]);
+            }
+            SetMember { object, key, value } => {
+                let (object, value) = (self.read(object)?, self.read(value)?);
+                let (record, index) = self.member(object, key)?;
+                self.heap.records[record][index] = value;
+            }
+            List { to, ref elements } => {
+                let elements = self.read_all(elements)?;
+                self.reserve(cost::<Value>(elements.len()))?;
+                let sequence = self.heap.add_sequence(elements);
+                self.write(to, sequence);
+            }
+
+            Goto { offset } => next = target(offset),
+            If { condition, offset } if self.read(condition)?.is_true() => next = target(offset),
+            If { .. } | Free { .. } => {}
+            Call { function, ref arguments, .. } => {
+                return self.call(self.read(function)?, &self.read_all(arguments)?, Value::NULL);
+            }
+            New { class, ref arguments, .. } => {
+                return self.begin_new(self.read(class)?, self.read_all(arguments)?);
+            }
+            Return { value } => return self.leave(self.read(value)?),
+
+            PushScope => self.push_scope()?,
+            PopScope => self.pop_scope()?,
+            Def { name } => self.define(name, Value::NULL),
+
+            Try { offset } => self.push_try(after..target(offset))?,
+            PushCatch { offset } => self.push_catch(target(offset))?,
+            PopCatch => self.pop_catch()?,
+            Throw { value } => return Err(Raise::Thrown(self.read(value)?)),
+            GetException { to } => self.write(to, self.exception),
+            ResetException => self.exception = Value::NULL,
+
+            Sfn { port, argument } => {
+                let result = self.serve(self.read(port)?, self.read(argument)?, io)?;
+                let constant = self.loaded.linked.binding(argument).constant;
+                if let Some(result) =
+                    result.filter(|_| self.loaded.program.constants.name(constant).is_some())
+                {
+                    self.write(argument, result);
+                }
+            }
+        }
+        self.next = next;
+        Ok(())
+    }
+
+    fn apply_unary(&mut self, to: Operand, op: UnaryOp, value: Operand) -> Result<(), Raise> {
+        self.unary(op, self.read(value)?).map(|result| self.write(to, result))
+    }
+
+    fn apply_binary(
+        &mut self,
+        to: Operand,
+        op: BinaryOp,
+        left: Operand,
+        right: Operand,
+    ) -> Result<(), Raise> {
+        self.binary(op, self.read(left)?, self.read(right)?).map(|result| self.write(to, result))
+    }
+
+    fn read_all(&self, operands: &[Operand]) -> Result<Vec<Value>, Raise> {
+        let mut values = Vec::with_capacity(operands.len());
+        for &operand in operands {
+            values.push(self.read(operand)?);
+        }
+        Ok(values)
+    }
+
+    /// Makes room on the heap. Every value in use must be in a variable or a frame by now.
+    pub fn reserve(&mut self, bytes: u64) -> Result<(), Stop> {
+        let held = self.frames.iter().map(|frame| frame.held);
+        let hidden = self.scopes.trail.iter().map(|&(_, value)| value);
+        self.heap.reserve(
+            bytes,
+            self.stack[..self.top]
+                .iter()
+                .copied()
+                .chain(held)
+                .chain(hidden)
+                .chain([self.exception]),
+        )
+    }
+
+    /// With no handler the frames stay as they are, for the report.
+    #[cold]
+    fn raise(&mut self, raise: Raise) -> Result<(), Stop> {
+        self.exception = match raise {
+            Raise::Stop(stop) => return Err(stop),
+            Raise::Error(name, cause) if !self.has_handler() => {
+                let kind = if name == ErrorName::ZeroDivision {
+                    FaultKind::DivideByZero
+                } else {
+                    FaultKind::UncaughtException
+                };
+                return Err(kind.stop(format_args!("uncaught {}: {cause}", name.text())));
+            }
+            Raise::Thrown(value) if !self.has_handler() => {
+                let elements =
+                    value.as_sequence().map_or(&[][..], |sequence| &self.heap.records[sequence]);
+                self.thrown =
+                    elements.iter().filter_map(|element| element.as_int()).map(i64::from).collect();
+                return Err(FaultKind::UncaughtException
+                    .stop(format_args!("uncaught exception: {}", self.brief(value))));
+            }
+            Raise::Error(name, _) => {
+                let name = name.text();
+                self.reserve(cost::<u8>(name.len()))?;
+                self.heap.add_string(name.into_bytes())
+            }
+            Raise::Thrown(value) => value,
+        };
+        self.unwind();
+        Ok(())
+    }
+}
+
+impl Machine for Interpreter<'_> {
+    fn run(&mut self, io: &mut Io<'_>, budget: &mut u64) -> Result<(), Stop> {
+        loop {
+            *budget = self.take_shortcuts(*budget);
+            // The entry code comes last, and its end is no instruction.
+            if self.next + 1 == self.loaded.linked.code.len() {
+                return Err(Stop::Exit(0));
+            }
+            let Some(left) = budget.checked_sub(1) else { return Ok(()) };
+            *budget = left;
+            self.execute(io).or_else(|raise| self.raise(raise))?;
+        }
+    }
+
+    fn position(&self) -> CodeAddress {
+        self.loaded.linked.address(self.next)
+    }
+
+    fn call_depth(&self) -> usize {
+        self.frames.len()
+    }
+
+    fn call_stack(&self) -> Vec<CodeAddress> {
+        let calls = self.frames.iter().rev().map(|frame| frame.call as usize);
+        [self.next]
+            .into_iter()
+            .chain(calls)
+            .map(|position| self.loaded.linked.address(position))
+            .collect()
+    }
+
+    /// There is no operand stack; a fault's operands are what was thrown.
+    fn operands(&self, most: usize) -> Vec<i64> {
+        self.thrown[self.thrown.len().saturating_sub(most)..].to_vec()
+    }
+
+    fn fault_operands(&self) -> usize {
+        16
+    }
+
+    fn variables(&self, frame: usize) -> Vec<Variable> {
+        let (linked, constants) = (&self.loaded.linked, &self.loaded.program.constants);
+        let waiting =
+            self.frames.iter().rev().map(|frame| (frame.call as usize, frame.base as usize));
+        let mut slots = Vec::new();
+        if let Some((position, base)) =
+            [(self.next, self.base)].into_iter().chain(waiting).nth(frame)
+        {
+            let variables = &linked.bodies[linked.body_at(position)].variables;
+            slots.extend(variables.iter().map(|(&name, &slot)| (base + slot as usize, name)));
+            slots.sort();
+        }
+        slots.extend((0..constants.entries().len()).map(|index| (index, Operand(index as u32))));
+        let variable = |(slot, key): (usize, Operand)| {
+            let (name, value) = (constants.name(key)?, self.stack[slot]);
+            let text = match value.view() {
+                // A declaration under its own name is not news.
+                View::Function(body) | View::Class(body)
+                    if self.loaded.program.declarations[body as usize].name == key =>
+                {
+                    return None;
+                }
+                View::String(_) => format!("\"{}\"", self.brief(value)),
+                _ => self.brief(value),
+            };
+            value.is_set().then(|| Variable {
+                place: Place::Named(name.to_owned()),
+                value: crate::Value::Text(text),
+            })
+        };
+        slots.into_iter().filter_map(variable).take(Variable::MOST).collect()
+    }
+}
