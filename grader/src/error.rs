@@ -3,7 +3,7 @@ use std::path::Path;
 
 use toolkit_source::printable;
 
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a job could not be done, in words that name the place and are safe on a terminal.
 #[derive(Clone, Debug, PartialEq, Eq)]

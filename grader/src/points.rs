@@ -1,6 +1,7 @@
 use std::fmt;
 use std::iter::Sum;
 use std::ops::Add;
+use std::str::FromStr;
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -70,9 +71,24 @@ impl Serialize for Points {
 
 impl<'de> Deserialize<'de> for Points {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Points, D::Error> {
-        let number = f64::deserialize(deserializer)?;
+        f64::deserialize(deserializer)?.try_into().map_err(D::Error::custom)
+    }
+}
+
+impl FromStr for Points {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Points, String> {
+        text.parse().unwrap_or(f64::NAN).try_into()
+    }
+}
+
+impl TryFrom<f64> for Points {
+    type Error = String;
+
+    fn try_from(number: f64) -> Result<Points, String> {
         if !(0.0..=LARGEST).contains(&number) {
-            return Err(D::Error::custom(format!("points must lie between 0 and {LARGEST}")));
+            return Err(format!("points are a number from 0 to {LARGEST}"));
         }
         Ok(Points((number * SCALE as f64).round() as u64))
     }

@@ -65,7 +65,12 @@ fn suggest(message: &str) -> String {
 
 /// "unknown key `x`", with the nearest known name or else all of them.
 pub fn unknown(what: &str, word: &str, known: &[&str]) -> String {
-    let all = || (!known.is_empty()).then(|| format!("expected one of {}", known.join(", ")));
+    const MOST_LISTED: usize = 20;
+    let all = || {
+        (1..=MOST_LISTED)
+            .contains(&known.len())
+            .then(|| format!("expected one of {}", known.join(", ")))
+    };
     with_hint(
         format!("unknown {what} `{word}`"),
         did_you_mean(word, known.iter().copied()).or_else(all),
