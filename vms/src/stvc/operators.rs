@@ -10,8 +10,7 @@ use super::value::{Handle, Value, View};
 use super::{ErrorName, Raise};
 
 /// An operator on numbers. `None` if it raises an error or the operands are not both numbers.
-#[inline(always)]
-pub fn on_numbers(op: BinaryOp, left: Value, right: Value) -> Option<Value> {
+fn on_numbers(op: BinaryOp, left: Value, right: Value) -> Option<Value> {
     match left.as_ints(right) {
         Some((left, right)) => on_ints(op, left, right).map(Value::int),
         None => on_promoted(op, left, right),
@@ -19,7 +18,7 @@ pub fn on_numbers(op: BinaryOp, left: Value, right: Value) -> Option<Value> {
 }
 
 #[inline(always)]
-fn on_ints(op: BinaryOp, a: i32, b: i32) -> Option<i32> {
+pub fn on_ints(op: BinaryOp, a: i32, b: i32) -> Option<i32> {
     Some(match op {
         BinaryOp::Add => a.wrapping_add(b),
         BinaryOp::Sub => a.wrapping_sub(b),
@@ -50,8 +49,9 @@ fn compare<T: PartialOrd>(op: BinaryOp, a: T, b: T) -> Option<bool> {
     })
 }
 
+#[cold]
 #[inline(never)]
-fn on_promoted(op: BinaryOp, left: Value, right: Value) -> Option<Value> {
+pub fn on_promoted(op: BinaryOp, left: Value, right: Value) -> Option<Value> {
     macro_rules! in_type {
         ($view:ident, $a:expr, $b:expr) => {{
             let (a, b) = ($a, $b);

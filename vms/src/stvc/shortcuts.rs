@@ -8,7 +8,7 @@ use toolkit_formats::stvc::{BinaryOp, Instruction, Operand, UnaryOp};
 use super::calls::Frame;
 use super::interpreter::Interpreter;
 use super::link::{Body, Linked};
-use super::operators::{on_numbers, on_one};
+use super::operators::{on_ints, on_one, on_promoted};
 use super::value::Value;
 
 pub struct Shortcuts {
@@ -232,17 +232,27 @@ impl Registers<'_> {
         self.store(self.index(to), value).map(|()| self.next.wrapping_add(1))
     }
 
+    /// Assigns the result, and gives it too. Ints have a path of their own all the way.
+    #[inline(always)]
+    fn compute(&mut self, op: BinaryOp, three: &Three) -> Option<Value> {
+        let (left, right, to) = (self.peek(three.left)?, self.peek(three.right)?, self.index(three.to));
+        let mut store = |result| self.store(to, result).map(|()| result);
+        match left.as_ints(right) {
+            Some((left, right)) => store(Value::int(on_ints(op, left, right)?)),
+            None => store(on_promoted(op, left, right)?),
+        }
+    }
+
     #[inline(always)]
     fn binary(&mut self, op: BinaryOp, three: &Three) -> Option<u32> {
-        self.assign(three.to, on_numbers(op, self.peek(three.left)?, self.peek(three.right)?)?)
+        self.compute(op, three).map(|_| self.next.wrapping_add(1))
     }
 
     #[inline(always)]
     fn branch(&mut self, op: BinaryOp, Branch { compare, target }: &Branch) -> Option<u32> {
-        let result = on_numbers(op, self.peek(compare.left)?, self.peek(compare.right)?)?;
-        let after = self.assign(compare.to, result)?.wrapping_add(1);
+        let result = self.compute(op, compare)?;
         self.budget -= 1;
-        Some(if result == Value::int(0) { after } else { taken(*target) })
+        Some(if result == Value::int(0) { self.next.wrapping_add(2) } else { taken(*target) })
     }
 
     #[inline(always)]

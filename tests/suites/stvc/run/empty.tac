@@ -1,0 +1,1 @@
+// The entry code may be empty.
