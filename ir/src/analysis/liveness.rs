@@ -1,0 +1,65 @@
+use super::predecessors;
+use crate::{Function, LocalId, Var};
+
+/// How much searching is allowed for each node and block of the function.
+const WORK_PER_NODE: usize = 32;
+
+/// Which locals may still be read.
+pub struct Liveness {
+    /// For each block, the locals that are live at its end, apart from the pinned ones.
+    pub live_out: Vec<Vec<LocalId>>,
+    /// Locals that count as live everywhere: arrays, and those left when the work ran out.
+    pub pinned: Vec<bool>,
+}
+
+impl Liveness {
+    /// Walks backwards from the reads of each local in turn.
+    pub fn new(function: &Function) -> Liveness {
+        let (locals, blocks) = (function.locals.len(), function.blocks.len());
+        // For each local, the blocks that assign it, and those that read it before that.
+        let mut assigning: Vec<Vec<usize>> = vec![Vec::new(); locals];
+        let mut reading = assigning.clone();
+        let mut work_left = WORK_PER_NODE * blocks;
+        for (index, block) in function.blocks.iter().enumerate() {
+            let targets = block.statements.iter().map(|statement| statement.target).chain([None]);
+            for ((root, _), target) in block.roots().zip(targets) {
+                function.exprs.each_read(root, |var| {
+                    work_left += WORK_PER_NODE;
+                    if let Var::Local(local) = var
+                        && assigning[local.index()].last() != Some(&index)
+                    {
+                        reading[local.index()].push(index);
+                    }
+                });
+                if let Some(Var::Local(local)) = target {
+                    assigning[local.index()].push(index);
+                }
+            }
+        }
+
+        let predecessors = predecessors(function);
+        let mut live_out = vec![Vec::new(); blocks];
+        let mut pinned = vec![false; locals];
+        // The last local for which a block was marked, which saves clearing the marks.
+        let (mut assigns, mut live_in) = (vec![None; blocks], vec![None; blocks]);
+        for (index, mut pending) in reading.into_iter().enumerate() {
+            let local = LocalId::new(index);
+            pinned[index] = function.locals[index].ty.element().is_some()
+                || work_left == 0 && !pending.is_empty();
+            assigning[index].iter().for_each(|&block| assigns[block] = Some(local));
+            while let Some(block) = pending.pop().filter(|_| !pinned[index]) {
+                if live_in[block].replace(local) == Some(local) {
+                    continue;
+                }
+                for before in predecessors[block].iter().map(|before| before.index()) {
+                    work_left = work_left.saturating_sub(1);
+                    if live_out[before].last() != Some(&local) {
+                        live_out[before].push(local);
+                        pending.extend((assigns[before] != Some(local)).then_some(before));
+                    }
+                }
+            }
+        }
+        Liveness { live_out, pinned }
+    }
+}

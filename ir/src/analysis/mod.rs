@@ -1,0 +1,11 @@
+//! Questions about a module that passes share. Each is answered in linear time.
+
+mod call_graph;
+mod facts;
+mod liveness;
+mod loops;
+
+pub use call_graph::CallGraph;
+pub use facts::{Fact, Facts, flow_forward};
+pub use liveness::Liveness;
+pub use loops::{Assignments, Loop, loops, predecessors};

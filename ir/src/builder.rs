@@ -1,0 +1,192 @@
+//! Writes a function's blocks in the order in which they are to be laid out.
+
+use std::ops::{Deref, DerefMut};
+
+use toolkit_source::Span;
+
+use crate::{
+    Block, BlockId, ExprId, Exprs, Function, Head, LocalId, Op, Statement, Terminator, Trap, Type,
+    Var, Variable,
+};
+
+/// Dereferences to the function's [`Exprs`], for making trees.
+pub struct Builder {
+    pub function: Function,
+    /// The place of the statements that are added next.
+    pub span: Span,
+    layout: Vec<BlockId>,
+    /// The block being filled; none after a terminator.
+    open: Option<BlockId>,
+}
+
+impl Builder {
+    /// Starts the body of a function that has none.
+    pub fn new(function: Function) -> Builder {
+        let mut builder = Builder { span: function.span, function, layout: Vec::new(), open: None };
+        builder.open_block();
+        builder
+    }
+
+    /// Copies a function block by block. `copy` gets each old block and writes what replaces it,
+    /// terminator included; it may add blocks, and the old block ids stay valid meanwhile.
+    pub fn rebuild(function: &mut Function, mut copy: impl FnMut(&mut Builder, Block)) {
+        let mut taken = function.take();
+        let old = std::mem::take(&mut taken.blocks);
+        let mut builder = Builder { function: taken, span: Span::NONE, layout: vec![], open: None };
+        let ids: Vec<BlockId> = old.iter().map(|_| builder.new_block()).collect();
+        for (id, block) in ids.into_iter().zip(old) {
+            builder.place(id);
+            copy(&mut builder, block);
+        }
+        *function = builder.finish();
+    }
+
+    pub fn finish(mut self) -> Function {
+        self.function.arrange(&self.layout);
+        self.function.exprs.shrink_to_fit();
+        self.function.blocks.shrink_to_fit();
+        self.function
+    }
+
+    /// A block that can be jumped to now and placed later.
+    pub fn new_block(&mut self) -> BlockId {
+        let terminator = Terminator::Return(None);
+        self.function.blocks.push(Block { statements: Vec::new(), terminator, span: Span::NONE });
+        BlockId::new(self.function.blocks.len() - 1)
+    }
+
+    /// Continues in `block`, which control also falls into from the code before it.
+    pub fn place(&mut self, block: BlockId) {
+        self.jump(block);
+        self.layout.push(block);
+        self.open = Some(block);
+    }
+
+    /// Whether control can get here, if every branch can go both ways.
+    pub fn is_reachable(&self) -> bool {
+        self.open.is_some_and(|open| self.function.reachable_from(self.layout[0])[open.index()])
+    }
+
+    /// Whether nothing has been written yet.
+    pub fn is_blank(&self) -> bool {
+        let blocks = &self.function.blocks;
+        self.open.is_some() && blocks.len() == 1 && blocks[0].statements.is_empty()
+    }
+
+    pub fn temporary(&mut self, ty: Type) -> LocalId {
+        self.function.add_local(Variable::new("", ty))
+    }
+
+    pub fn local(&mut self, local: LocalId) -> ExprId {
+        let ty = self.function.locals[local.index()].ty;
+        self.get(local, ty)
+    }
+
+    /// Evaluates `value` now, and gives a leaf that stands for it.
+    pub fn save(&mut self, value: ExprId) -> ExprId {
+        let temporary = self.temporary(self.ty(value));
+        self.set(temporary, value);
+        self.local(temporary)
+    }
+
+    pub fn set(&mut self, target: impl Into<Var>, value: ExprId) {
+        self.assign(Some(target.into()), value);
+    }
+
+    /// Evaluates `value` and discards it.
+    pub fn run(&mut self, value: ExprId) {
+        self.assign(None, value);
+    }
+
+    #[track_caller]
+    pub fn run_op(&mut self, op: Op, operands: &[ExprId]) {
+        let value = self.op(op, operands);
+        self.run(value);
+    }
+
+    pub fn assign(&mut self, target: Option<Var>, value: ExprId) {
+        let span = self.span;
+        self.open_block().statements.push(Statement { target, value, span });
+    }
+
+    /// Copies a statement, and takes over its place.
+    pub fn push(&mut self, statement: Statement) {
+        self.span = statement.span;
+        self.assign(statement.target, statement.value);
+    }
+
+    pub fn terminate(&mut self, terminator: Terminator) {
+        let span = self.span;
+        let block = self.open_block();
+        (block.terminator, block.span) = (terminator, span);
+        self.open = None;
+    }
+
+    pub fn jump(&mut self, target: BlockId) {
+        if self.open.is_some() {
+            self.terminate(Terminator::Jump(target));
+        }
+    }
+
+    pub fn branch(&mut self, condition: ExprId, if_true: BlockId, if_false: BlockId) {
+        self.terminate(Terminator::Branch(condition, [if_true, if_false]));
+    }
+
+    pub fn exit(&mut self, status: ExprId) {
+        let exit = self.op(Op::Exit, &[status]);
+        self.terminate(Terminator::Stop(exit));
+    }
+
+    pub fn fault(&mut self, trap: Trap) {
+        let fault = self.add(Head::Fault(trap), Type::Void, &[]);
+        self.terminate(Terminator::Stop(fault));
+    }
+
+    /// `if condition { body }`.
+    pub fn when(&mut self, condition: ExprId, body: impl FnOnce(&mut Builder)) {
+        let (inside, after) = (self.new_block(), self.new_block());
+        self.branch(condition, inside, after);
+        self.place(inside);
+        body(self);
+        self.place(after);
+    }
+
+    /// Runs `body` with each index below `count`.
+    pub fn for_each_index(&mut self, count: u32, body: impl FnOnce(&mut Builder, ExprId)) {
+        let (counter, head) = (self.temporary(Type::I32), self.new_block());
+        let (zero, index) = (self.i32(0), self.local(counter));
+        self.set(counter, zero);
+        self.place(head);
+        let more = self.op_const(Op::Lt, index, count.into());
+        self.when(more, |builder| {
+            body(builder, index);
+            let next = builder.op_const(Op::AddFits, index, 1);
+            builder.set(counter, next);
+            builder.jump(head);
+        });
+    }
+
+    /// Code after a terminator goes to a block of its own, which `finish` drops.
+    fn open_block(&mut self) -> &mut Block {
+        let block = self.open.unwrap_or_else(|| {
+            let block = self.new_block();
+            self.place(block);
+            block
+        });
+        &mut self.function.blocks[block.index()]
+    }
+}
+
+impl Deref for Builder {
+    type Target = Exprs;
+
+    fn deref(&self) -> &Exprs {
+        &self.function.exprs
+    }
+}
+
+impl DerefMut for Builder {
+    fn deref_mut(&mut self) -> &mut Exprs {
+        &mut self.function.exprs
+    }
+}

@@ -1,0 +1,91 @@
+//! The input operations, on the host's own number parsers.
+
+use std::io::{self, BufRead};
+use std::str::FromStr;
+
+use super::Cause;
+use crate::{Op, Trap, Type, Value};
+
+const WORD_SPACE: &[u8] = b" \t\r\n";
+const C_SPACE: &[u8] = b" \t\r\n\x0b\x0c";
+
+pub struct Input<'i>(pub &'i mut dyn BufRead);
+
+impl Input<'_> {
+    pub fn read(&mut self, op: Op) -> Result<Value, Cause> {
+        Ok(match op {
+            Op::ReadByte => Value(self.next_if(|_| true)?.map_or(-1, i64::from)),
+            Op::ReadByteOrZero => Value(self.next_if(|_| true)?.map_or(0, i64::from)),
+            Op::ReadByteOrFault => Value(self.next_if(|_| true)?.ok_or(Trap::EndOfInput)?.into()),
+            Op::ReadWordI64 => Value(self.word(WORD_SPACE)?),
+            Op::ReadWordI32 => Value(self.word::<i32>(C_SPACE)?.into()),
+            Op::ReadWordF64 => Value::from_float(self.word(WORD_SPACE)?),
+            Op::ScanI64 => self.scan_integer()?,
+            Op::ScanI32 => self.scan_integer()?.fit(Type::I32),
+            Op::ScanF64 => Value::from_float(self.scan_float()?.parse().unwrap_or(0.0)),
+            _ => Value::from_float(self.scan_float()?.parse().unwrap_or(0.0_f32).into()),
+        })
+    }
+
+    fn next_if(&mut self, wanted: impl Fn(u8) -> bool) -> io::Result<Option<u8>> {
+        let byte = self.0.fill_buf()?.first().copied().filter(|&byte| wanted(byte));
+        self.0.consume(usize::from(byte.is_some()));
+        Ok(byte)
+    }
+
+    fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> io::Result<String> {
+        let mut text = String::new();
+        while let Some(byte) = self.next_if(&wanted)? {
+            text.push(byte.into());
+        }
+        Ok(text)
+    }
+
+    fn word<T: FromStr>(&mut self, space: &[u8]) -> Result<T, Cause> {
+        self.take_while(|byte| space.contains(&byte))?;
+        let word = self.take_while(|byte| !space.contains(&byte))?;
+        self.next_if(|_| true)?;
+        word.parse().map_err(|_| Trap::BadInput.into())
+    }
+
+    fn sign(&mut self) -> io::Result<&'static str> {
+        Ok(if self.next_if(|byte| b"+-".contains(&byte))? == Some(b'-') { "-" } else { "" })
+    }
+
+    fn digits(&mut self) -> io::Result<String> {
+        self.take_while(|byte| byte.is_ascii_digit())
+    }
+
+    fn scan_integer(&mut self) -> io::Result<Value> {
+        self.take_while(|byte| C_SPACE.contains(&byte))?;
+        let negative = self.sign()? == "-";
+        let append = |sum: i64, digit: u8| sum.wrapping_mul(10).wrapping_add((digit - b'0').into());
+        let magnitude = self.digits()?.bytes().fold(0, append);
+        Ok(Value(if negative { magnitude.wrapping_neg() } else { magnitude }))
+    }
+
+    /// Like `scanf`, this never gives back more than the byte that ended the number.
+    fn scan_float(&mut self) -> io::Result<String> {
+        self.take_while(|byte| C_SPACE.contains(&byte))?;
+        let sign = self.sign()?;
+        for name in ["infinity", "nan"] {
+            let mut matched = 0;
+            while matched < name.len()
+                && self.next_if(|byte| byte | 0x20 == name.as_bytes()[matched])?.is_some()
+            {
+                matched += 1;
+            }
+            if matched > 0 {
+                return Ok(format!("{sign}{}", &name[..matched]));
+            }
+        }
+        let whole = self.digits()?;
+        let point = self.next_if(|byte| byte == b'.')?;
+        let fraction = if point.is_some() { self.digits()? } else { String::new() };
+        let mut text = format!("{sign}{whole}.{fraction}");
+        if whole.len() + fraction.len() > 0 && self.next_if(|byte| byte | 0x20 == b'e')?.is_some() {
+            text += &format!("e{}0{}", self.sign()?, self.digits()?);
+        }
+        Ok(text)
+    }
+}

@@ -1,0 +1,16 @@
+use crate::{Op, Value};
+
+/// What an output operation writes for an operand; nothing for any other operation.
+pub fn written_bytes(op: Op, operand: Value) -> Vec<u8> {
+    let byte = operand.0 as u8;
+    match op {
+        Op::WriteInt => operand.0.to_string().into(),
+        Op::WriteFloat => format!("{:.6}", operand.float()).to_lowercase().into(),
+        Op::WriteFloatCapital => format!("{:.6}", operand.float()).into(),
+        Op::WriteByte => vec![byte],
+        Op::WriteChar => char::from(byte).to_string().into(),
+        Op::WriteAscii if (0..128).contains(&operand.0) => vec![byte],
+        Op::WriteLine => vec![b'\n'],
+        _ => Vec::new(),
+    }
+}

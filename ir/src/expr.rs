@@ -1,0 +1,243 @@
+//! Expression trees, in an arena that only grows.
+
+use std::ops::BitOr;
+
+use crate::{FunctionId, Op, TextId, Trap, Type, Value, Var};
+
+crate::index_type! {
+    /// A node in a function's [`Exprs`]. A node that appears twice is evaluated twice.
+    ExprId
+}
+
+/// What a node does with its operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Head {
+    Const(Value),
+    Get(Var),
+    Op(Op),
+    Call(FunctionId),
+    /// Writes constant text.
+    Text(TextId),
+    Fault(Trap),
+}
+
+/// What evaluating a tree may do, beyond reading locals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Effects(u8);
+
+impl Effects {
+    pub const NONE: Effects = Effects(0);
+    /// Reads a global or an array.
+    pub const READS: Effects = Effects(1);
+    pub const FAULTS: Effects = Effects(2);
+    /// Does input or output, or changes an array.
+    pub const ACTS: Effects = Effects(4);
+    /// Calls a function, which may do all of the above and change any global.
+    pub const CALLS: Effects = Effects(8 | 4 | 2 | 1);
+
+    pub fn has(self, effects: Effects) -> bool {
+        self.0 & effects.0 == effects.0
+    }
+
+    /// Gives the same value wherever it stands in its statement.
+    pub fn is_stable(self) -> bool {
+        self == Effects::NONE
+    }
+
+    /// May be dropped or evaluated again without anybody noticing.
+    pub fn is_quiet(self) -> bool {
+        self.0 <= Effects::READS.0
+    }
+}
+
+impl BitOr for Effects {
+    type Output = Effects;
+
+    fn bitor(self, other: Effects) -> Effects {
+        Effects(self.0 | other.0)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    head: Head,
+    ty: Type,
+    effects: Effects,
+    /// Where this node's operands end in `Exprs::operands`; they start where the last node's end.
+    operands_end: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Exprs {
+    nodes: Vec<Node>,
+    operands: Vec<ExprId>,
+}
+
+impl Exprs {
+    pub fn head(&self, id: ExprId) -> Head {
+        self.nodes[id.index()].head
+    }
+
+    pub fn ty(&self, id: ExprId) -> Type {
+        self.nodes[id.index()].ty
+    }
+
+    /// The effects of the whole tree.
+    pub fn effects(&self, id: ExprId) -> Effects {
+        self.nodes[id.index()].effects
+    }
+
+    pub fn operands(&self, id: ExprId) -> &[ExprId] {
+        let start = id.index().checked_sub(1).map_or(0, |last| self.nodes[last].operands_end);
+        &self.operands[start as usize..self.nodes[id.index()].operands_end as usize]
+    }
+
+    /// The operation and its operands, if the node is one.
+    pub fn as_op(&self, id: ExprId) -> Option<(Op, &[ExprId])> {
+        match self.head(id) {
+            Head::Op(op) => Some((op, self.operands(id))),
+            _ => None,
+        }
+    }
+
+    pub fn as_const(&self, id: ExprId) -> Option<Value> {
+        match self.head(id) {
+            Head::Const(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn as_var(&self, id: ExprId) -> Option<Var> {
+        match self.head(id) {
+            Head::Get(var) => Some(var),
+            _ => None,
+        }
+    }
+
+    /// An integer constant that no rule for division treats specially.
+    pub fn is_safe_divisor(&self, id: ExprId) -> bool {
+        self.ty(id).is_integer() && self.as_const(id).is_some_and(|Value(n)| n != 0 && n != -1)
+    }
+
+    pub fn add(&mut self, head: Head, ty: Type, operands: &[ExprId]) -> ExprId {
+        let own = self.own_effects(head, ty, operands);
+        let effects = operands.iter().fold(own, |all, &operand| all | self.effects(operand));
+        self.operands.extend_from_slice(operands);
+        self.nodes.push(Node { head, ty, effects, operands_end: self.operands.len() as u32 });
+        ExprId::new(self.nodes.len() - 1)
+    }
+
+    /// The effects of a node apart from those of its operands.
+    pub fn own_effects(&self, head: Head, ty: Type, operands: &[ExprId]) -> Effects {
+        match head {
+            Head::Const(_) | Head::Get(Var::Local(_)) => Effects::NONE,
+            // A variable that holds an array is never assigned.
+            Head::Get(Var::Global(_)) if ty.element().is_some() => Effects::NONE,
+            Head::Get(Var::Global(_)) => Effects::READS,
+            Head::Op(op) if op.is_quotient() || op.is_remainder() => {
+                let safe = ty.is_float() || self.is_safe_divisor(operands[1]);
+                if safe { Effects::NONE } else { op.effects() }
+            }
+            Head::Op(op) => op.effects(),
+            Head::Call(_) => Effects::CALLS,
+            Head::Text(_) | Head::Fault(_) => Effects::ACTS,
+        }
+    }
+
+    pub fn constant(&mut self, ty: Type, value: Value) -> ExprId {
+        self.add(Head::Const(value.fit(ty)), ty, &[])
+    }
+
+    pub fn i32(&mut self, value: i32) -> ExprId {
+        self.constant(Type::I32, Value(value.into()))
+    }
+
+    pub fn i64(&mut self, value: i64) -> ExprId {
+        self.constant(Type::I64, Value(value))
+    }
+
+    pub fn get(&mut self, var: impl Into<Var>, ty: Type) -> ExprId {
+        self.add(Head::Get(var.into()), ty, &[])
+    }
+
+    /// `None` if the operation does not take these operands.
+    pub fn try_op(&mut self, op: Op, operands: &[ExprId]) -> Option<ExprId> {
+        let mut types = [Type::Void; 3];
+        let types = types.get_mut(..operands.len())?;
+        types.iter_mut().zip(operands).for_each(|(ty, &operand)| *ty = self.ty(operand));
+        Some(self.add(Head::Op(op), op.result(types)?, operands))
+    }
+
+    /// Ill-typed IR is a bug in the compiler, and fails here, where it is written.
+    #[track_caller]
+    pub fn op(&mut self, op: Op, operands: &[ExprId]) -> ExprId {
+        match self.try_op(op, operands) {
+            Some(id) => id,
+            None => {
+                let types: Vec<Type> = operands.iter().map(|&id| self.ty(id)).collect();
+                panic!("`{}` does not take {types:?}", op.name())
+            }
+        }
+    }
+
+    /// `value op constant`, with a constant of the value's type.
+    #[track_caller]
+    pub fn op_const(&mut self, op: Op, value: ExprId, constant: i64) -> ExprId {
+        let constant = self.constant(self.ty(value), Value(constant));
+        self.op(op, &[value, constant])
+    }
+
+    /// The node itself if nothing changes, or else a copy whose operands `change` has replaced.
+    pub fn map_operands(
+        &mut self,
+        id: ExprId,
+        mut change: impl FnMut(&mut Exprs, ExprId) -> ExprId,
+    ) -> ExprId {
+        let mut changed: Option<Vec<ExprId>> = None;
+        for position in 0..self.operands(id).len() {
+            let old = self.operands(id)[position];
+            let new = change(self, old);
+            if new != old {
+                changed.get_or_insert_with(|| self.operands(id).to_vec())[position] = new;
+            }
+        }
+        changed.map_or(id, |operands| self.add(self.head(id), self.ty(id), &operands))
+    }
+
+    /// Rewrites a tree from the leaves up, in the order of evaluation.
+    pub fn rewrite(
+        &mut self,
+        id: ExprId,
+        change: &mut impl FnMut(&mut Exprs, ExprId) -> ExprId,
+    ) -> ExprId {
+        let id = self.map_operands(id, |exprs, operand| exprs.rewrite(operand, change));
+        change(self, id)
+    }
+
+    /// Visits the nodes of a tree in the order of evaluation.
+    pub fn walk(&self, id: ExprId, visit: &mut impl FnMut(ExprId)) {
+        self.operands(id).iter().for_each(|&operand| self.walk(operand, visit));
+        visit(id);
+    }
+
+    pub fn each_read(&self, id: ExprId, mut visit: impl FnMut(Var)) {
+        self.walk(id, &mut |node| self.as_var(node).into_iter().for_each(&mut visit));
+    }
+
+    /// Copies a tree from another arena; `make` builds each node from its old head and type.
+    pub fn import(
+        &mut self,
+        from: &Exprs,
+        id: ExprId,
+        make: &mut impl FnMut(&mut Exprs, Head, Type, &[ExprId]) -> ExprId,
+    ) -> ExprId {
+        let operands: Vec<ExprId> =
+            from.operands(id).iter().map(|&operand| self.import(from, operand, make)).collect();
+        make(self, from.head(id), from.ty(id), &operands)
+    }
+
+    pub fn shrink_to_fit(&mut self) {
+        self.nodes.shrink_to_fit();
+        self.operands.shrink_to_fit();
+    }
+}
