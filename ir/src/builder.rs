@@ -151,15 +151,20 @@ impl Builder {
         self.place(after);
     }
 
-    /// Runs `body` with each index below `count`.
-    pub fn for_each_index(&mut self, count: u32, body: impl FnOnce(&mut Builder, ExprId)) {
-        let (counter, head) = (self.temporary(Type::I32), self.new_block());
+    /// Runs `body` with `counter` at each index below `count`.
+    pub fn for_each_index(
+        &mut self,
+        counter: LocalId,
+        count: u32,
+        body: impl FnOnce(&mut Builder),
+    ) {
+        let head = self.new_block();
         let (zero, index) = (self.i32(0), self.local(counter));
         self.set(counter, zero);
         self.place(head);
         let more = self.op_const(Op::Lt, index, count.into());
         self.when(more, |builder| {
-            body(builder, index);
+            body(builder);
             let next = builder.op_const(Op::AddFits, index, 1);
             builder.set(counter, next);
             builder.jump(head);

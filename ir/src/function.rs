@@ -167,7 +167,7 @@ impl Function {
     /// Moves the function out, and leaves one with the same signature and no body.
     pub fn take(&mut self) -> Function {
         let signature = Function::new(&self.name, self.parameters().to_vec(), self.result);
-        std::mem::replace(self, signature)
+        std::mem::replace(self, Function { span: self.span, ..signature })
     }
 
     pub fn parameters(&self) -> &[Variable] {

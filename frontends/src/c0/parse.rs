@@ -1,0 +1,49 @@
+use pest::pratt_parser::{Assoc, Op, PrattParser};
+use toolkit_grammars::c0::{Parser, Rule};
+
+use super::C0;
+use crate::syntax::ast::Literal;
+use crate::syntax::{Node, Syntax, literal, nodes};
+
+const ESCAPES: &str = "\\\"'nrt";
+
+impl Syntax for C0 {
+    type Rule = Rule;
+    type Parser = Parser;
+
+    const ITEM_STARTS: &[&str] = &["`fn`", "`let`", "`const`"];
+    const COMMENT_ENDS: &[u8] = b"\n";
+
+    nodes!(with functions; character => Character, string => String);
+
+    fn operators() -> PrattParser<Rule> {
+        PrattParser::new()
+            .op(Op::infix(Rule::assignment, Assoc::Right))
+            .op(Op::infix(Rule::order, Assoc::Left))
+            .op(Op::infix(Rule::sum, Assoc::Left))
+            .op(Op::infix(Rule::product, Assoc::Left))
+            .op(Op::postfix(Rule::cast))
+            .op(Op::prefix(Rule::prefix))
+            .op(Op::postfix(Rule::arguments))
+    }
+
+    fn literal(&self, node: Node, text: &str) -> Result<Literal, String> {
+        match node {
+            Node::Character => literal::character(text, ESCAPES),
+            Node::String => literal::unquote(text, ESCAPES).map(Literal::String),
+            _ if text.contains('.') => text.parse().map(Literal::Double).map_err(|e| e.to_string()),
+            _ => literal::decimal(text, u64::MAX),
+        }
+    }
+
+    fn advice(&self, rest: &str) -> Option<&'static str> {
+        Some(match rest.as_bytes() {
+            [b'%', ..] => "C0 has no remainder operator; write `a - a / b * b`",
+            [b'&' | b'|', ..] => "C0 has no `&&` or `||`; nest one `if` in another",
+            [b'!', next, ..] if *next != b'=' => "C0 has no `!`; compare with 0",
+            [b'/', b'*', ..] => "C0 has only `//` comments",
+            [b'.', ..] => "a double has digits on both sides of its point, as in `0.5` and `1.0e6`",
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,112 @@
+//! The `print_` and `get_` functions.
+
+use toolkit_ir::{ExprId, FunctionId, Op, Type};
+use toolkit_source::Span;
+
+use super::Edition;
+use super::lower::{Callee, Lowerer};
+use super::types::Scalar::{self, Bool, Char, Double, Float, Int};
+use crate::syntax::ast::Name;
+
+const LIBRARY: [(&str, Callee); 9] = [
+    ("print_int", Callee::Print(Int)),
+    ("print_float", Callee::Print(Float)),
+    ("print_double", Callee::Print(Double)),
+    ("print_bool", Callee::Print(Bool)),
+    ("print_char", Callee::Print(Char)),
+    ("get_int", Callee::Get(Int)),
+    ("get_float", Callee::Get(Float)),
+    ("get_double", Callee::Get(Double)),
+    ("get_char", Callee::Get(Char)),
+];
+
+/// An edition has the functions for its own types.
+pub fn library(edition: Edition) -> impl Iterator<Item = (&'static str, Callee)> {
+    LIBRARY.into_iter().filter(move |(_, callee)| match callee {
+        Callee::Print(ty @ (Bool | Char | Double)) | Callee::Get(ty @ (Char | Double)) => {
+            edition.reserves(ty.name())
+        }
+        _ => true,
+    })
+}
+
+/// The message for a library function that only another edition has.
+pub fn from_other_edition(name: &str) -> Option<String> {
+    let has = |edition: &Edition| library(*edition).any(|known| known.0 == name);
+    [Edition::Y2023, Edition::Y2025]
+        .into_iter()
+        .find(has)
+        .map(|edition| edition.has(&format!("`{name}`")))
+}
+
+impl Lowerer<'_> {
+    /// A call with no value is a whole statement, so this can write statements. It gives the last.
+    pub fn print(&mut self, ty: Scalar, value: ExprId) -> ExprId {
+        let builder = &mut self.context.builder;
+        let write = match ty {
+            Int => builder.op(Op::WriteInt, &[value]),
+            Char => builder.op(Op::WriteByte, &[value]),
+            Double => builder.op(Op::WriteFloat, &[value]),
+            Float => {
+                let value = builder.op(Op::ToF64, &[value]);
+                builder.op(Op::WriteFloat, &[value])
+            }
+            _ => {
+                let [if_true, if_false, after] = [(); 3].map(|()| builder.new_block());
+                builder.branch(value, if_true, if_false);
+                for (block, word) in [(if_true, "true"), (if_false, "false")] {
+                    self.context.builder.place(block);
+                    self.context.write_text(word);
+                    self.context.builder.jump(after);
+                }
+                self.context.builder.place(after);
+                return self.context.text("\n");
+            }
+        };
+        if self.cact.edition == Edition::Y2025 {
+            return write;
+        }
+        builder.run(write);
+        self.context.text("\n")
+    }
+
+    pub fn get(&mut self, ty: Scalar) -> ExprId {
+        if !self.cact.prompts {
+            return self.read(ty);
+        }
+        let known =
+            self.prompting_readers.iter().find(|reader| reader.0 == ty).map(|reader| reader.1);
+        let reader = known.unwrap_or_else(|| self.define_prompting_reader(ty));
+        self.context.call(reader, &[])
+    }
+
+    fn read(&mut self, ty: Scalar) -> ExprId {
+        let builder = &mut self.context.builder;
+        let op = match ty {
+            Int => Op::ScanI32,
+            Char => Op::ReadByteOrZero,
+            Float => Op::ScanSingle,
+            _ => Op::ScanF64,
+        };
+        let value = builder.op(op, &[]);
+        if ty.ir() == Type::F32 { builder.op(Op::ToF32, &[value]) } else { value }
+    }
+
+    fn define_prompting_reader(&mut self, ty: Scalar) -> FunctionId {
+        let (name, call) = (format!("get_{}", ty.name()), self.context.builder.span);
+        let id = self.context.declare_function(
+            Name { text: &name, span: Span::NONE },
+            Vec::new(),
+            ty.ir(),
+        );
+        self.context.begin_function(id);
+        // A target that cannot write the prompt needs a line to point at.
+        self.context.builder.span = call;
+        self.context.write_text(&format!("please enter an {} number:\n", ty.name()));
+        let value = self.read(ty);
+        self.context.builder.terminate(toolkit_ir::Terminator::Return(Some(value)));
+        self.context.end_function(Span::NONE);
+        self.prompting_readers.push((ty, id));
+        id
+    }
+}

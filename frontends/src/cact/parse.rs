@@ -1,0 +1,92 @@
+use pest::pratt_parser::{Assoc, Op, PrattParser};
+use toolkit_grammars::cact::{Parser, Rule};
+use toolkit_source::Diagnostics;
+
+use super::restrict::Restrictions;
+use super::{Cact, Edition};
+use crate::syntax::ast::{Literal, Statement};
+use crate::syntax::{Node, Syntax, literal, nodes};
+
+/// Legal only straight after a minus sign.
+pub const MINIMUM_MAGNITUDE: u64 = 1 << 31;
+
+impl Syntax for Cact {
+    type Rule = Rule;
+    type Parser = Parser;
+
+    const ITEM_STARTS: &[&str] = &["a declaration", "a function"];
+
+    nodes!(with functions; length => Length, list => List, index => Index, character => Character);
+
+    fn operators() -> PrattParser<Rule> {
+        let levels = [Rule::or, Rule::and, Rule::equality, Rule::order, Rule::sum, Rule::product];
+        let infix = levels.into_iter().map(|level| Op::infix(level, Assoc::Left));
+        let postfix = Op::postfix(Rule::arguments) | Op::postfix(Rule::index);
+        infix.chain([Op::prefix(Rule::prefix), postfix]).fold(PrattParser::new(), PrattParser::op)
+    }
+
+    fn literal(&self, node: Node, text: &str) -> Result<Literal, String> {
+        let is_2025 = self.edition == Edition::Y2025;
+        let lower = text.to_ascii_lowercase();
+        let malformed = || "this is not a well-formed number".to_owned();
+        match (node, lower.strip_prefix("0x")) {
+            (Node::Character, _) if is_2025 => literal::character(text, "ntr0\\'\""),
+            (Node::Character, _) => Err(Edition::Y2025.has("character literals")),
+            (_, Some(digits)) if digits.contains(['.', 'p']) => match hex_float(digits) {
+                Some(value) if is_2025 => Ok(Literal::Float(value)),
+                Some(_) => Err(Edition::Y2025.has("hexadecimal floats")),
+                None => Err(malformed()),
+            },
+            (_, None) if lower.contains(['.', 'e']) => match lower.strip_suffix('f') {
+                None if !is_2025 => lower.parse().map(Literal::Double).map_err(|_| malformed()),
+                digits => {
+                    digits.unwrap_or(&lower).parse().map(Literal::Float).map_err(|_| malformed())
+                }
+            },
+            _ if text.parse() == Ok(MINIMUM_MAGNITUDE) && !text.starts_with('0') => {
+                Ok(Literal::Int(MINIMUM_MAGNITUDE))
+            }
+            _ => literal::c_integer(text, i32::MAX as u64, u32::MAX.into()),
+        }
+    }
+
+    fn advice(&self, rest: &str) -> Option<&'static str> {
+        Some(match rest.as_bytes() {
+            [b'"', ..] => "CACT has no strings",
+            [b'#', ..] => "CACT has no preprocessor",
+            [b'+', b'+' | b'=', ..] | [b'-', b'-' | b'=', ..] => {
+                "CACT has no `++`, `--`, `+=` or `-=`"
+            }
+            _ => return None,
+        })
+    }
+
+    fn restrict(&self, item: &Statement, errors: &mut Diagnostics) {
+        let mut restrictions = Restrictions { edition: self.edition, errors };
+        item.walk(&mut |statement| restrictions.statement(statement));
+    }
+}
+
+/// C's hexadecimal float, after its `0x` and in lower case.
+fn hex_float(text: &str) -> Option<f32> {
+    let (digits, exponent) = text.split_once('p')?;
+    let exponent = exponent.strip_suffix('f').unwrap_or(exponent);
+    let is_integer =
+        exponent.trim_start_matches(['+', '-']).bytes().all(|byte| byte.is_ascii_digit());
+    let mut exponent: f64 =
+        exponent.parse().ok().filter(|_| is_integer && digits != "." && !digits.is_empty())?;
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    exponent -= 4.0 * fraction.len() as f64;
+    // Digits beyond 48 bits only set the lowest bit, so that the one rounding below is right.
+    let mut mantissa = 0_u64;
+    for digit in whole.chars().chain(fraction.chars()) {
+        let digit = u64::from(digit.to_digit(16)?);
+        if mantissa >> 48 == 0 {
+            mantissa = mantissa << 4 | digit;
+        } else {
+            mantissa |= u64::from(digit != 0);
+            exponent += 4.0;
+        }
+    }
+    Some((mantissa as f64 * 2_f64.powi(exponent.clamp(-900.0, 900.0) as i32)) as f32)
+}

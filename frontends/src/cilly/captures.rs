@@ -1,0 +1,79 @@
+//! Nested functions without closures. A function is not a value, so a nested one always means the
+//! newest activation of its owner. A captured variable can therefore live in a hidden global,
+//! which the owner saves on entry and restores when it returns.
+
+use std::collections::{BTreeMap, HashMap};
+
+use toolkit_ir::{
+    Builder, Function, FunctionId, GlobalId, LocalId, Module, Terminator, Type, Var, Variable,
+};
+
+use crate::syntax::ast::Name;
+
+#[derive(Default)]
+pub struct Captures(HashMap<FunctionId, BTreeMap<LocalId, GlobalId>>);
+
+impl Captures {
+    pub fn capture(
+        &mut self,
+        owner: FunctionId,
+        local: LocalId,
+        name: Name,
+        module: &mut Module,
+    ) -> GlobalId {
+        *self.0.entry(owner).or_default().entry(local).or_insert_with(|| {
+            let name = format!("{}.{}", module.function(owner).name, name.text);
+            module.add_global(Variable::new(name, Type::I32))
+        })
+    }
+
+    /// Moves the captured variables of a finished function to their globals.
+    pub fn release(&mut self, function: &mut Function, id: FunctionId) {
+        let Some(captured) = self.0.remove(&id) else { return };
+        function.rename(|var| match var {
+            Var::Local(local) => captured.get(&local).map_or(var, |&global| global.into()),
+            global => global,
+        });
+        let (mut saved, mut exit) = (Vec::new(), None);
+        let (count, result) = (function.blocks.len(), function.result);
+        let result = (result != Type::Void).then(|| function.add_local(Variable::new("", result)));
+        let mut copied = 0;
+        Builder::rebuild(function, |builder, block| {
+            let exit = *exit.get_or_insert_with(|| {
+                saved =
+                    captured.iter().map(|(&local, &global)| save(builder, local, global)).collect();
+                builder.new_block()
+            });
+            block.statements.into_iter().for_each(|statement| builder.push(statement));
+            builder.span = block.span;
+            match block.terminator {
+                Terminator::Return(value) => {
+                    result
+                        .zip(value)
+                        .into_iter()
+                        .for_each(|(result, value)| builder.set(result, value));
+                    builder.jump(exit);
+                }
+                other => builder.terminate(other),
+            }
+            copied += 1;
+            if copied == count {
+                builder.place(exit);
+                saved.iter().for_each(|&(global, old)| builder.set(global, old));
+                let result = result.map(|result| builder.local(result));
+                builder.terminate(Terminator::Return(result));
+            }
+        });
+    }
+}
+
+/// Keeps the global's old value, and moves a parameter into it.
+fn save(builder: &mut Builder, local: LocalId, global: GlobalId) -> (GlobalId, toolkit_ir::ExprId) {
+    let old = builder.get(global, Type::I32);
+    let old = builder.save(old);
+    if local.index() < builder.function.parameter_count {
+        let argument = builder.local(local);
+        builder.set(global, argument);
+    }
+    (global, old)
+}

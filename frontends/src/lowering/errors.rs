@@ -1,0 +1,117 @@
+//! The wording of the semantic errors that several languages have.
+
+use toolkit_source::{Diagnostic, Diagnostics, Span, count, did_you_mean};
+
+use crate::syntax::ast::Name;
+
+/// Looking for a similar name reads every name, so only the first few errors get a suggestion.
+const ERRORS_WITH_SUGGESTIONS: usize = 50;
+
+/// Each method records an error and gives `None`, for the caller to return.
+#[derive(Default)]
+pub struct Errors(pub Diagnostics);
+
+impl Errors {
+    pub fn add<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
+        self.0.push(diagnostic);
+        None
+    }
+
+    pub fn at<T>(&mut self, span: Span, message: impl Into<String>) -> Option<T> {
+        self.add(Diagnostic::error(span, message))
+    }
+
+    /// Records an error after which checking goes on as if nothing had happened.
+    pub fn note(&mut self, span: Span, message: impl Into<String>) {
+        self.0.push(Diagnostic::error(span, message));
+    }
+
+    pub fn unknown<'k, T>(
+        &mut self,
+        what: &str,
+        name: Name,
+        known: impl IntoIterator<Item = &'k str>,
+    ) -> Option<T> {
+        let suggests = self.0.len() < ERRORS_WITH_SUGGESTIONS;
+        let help = suggests.then(|| did_you_mean(name.text, known)).flatten();
+        self.add(
+            Diagnostic::error(name.span, format!("unknown {what} `{}`", name.text)).with_help(help),
+        )
+    }
+
+    /// `first` is [`Span::NONE`] for a library function.
+    pub fn duplicate(&mut self, name: Name, first: Span) {
+        self.0.push(if first == Span::NONE {
+            Diagnostic::error(
+                name.span,
+                format!("`{}` is the name of a library function", name.text),
+            )
+        } else {
+            Diagnostic::error(
+                name.span,
+                format!("`{}` is already declared in this scope", name.text),
+            )
+            .with_related(first, "first declared here")
+        });
+    }
+
+    pub fn mismatch<T>(&mut self, span: Span, expected: &str, found: &str) -> Option<T> {
+        self.at(span, format!("expected {expected}, found {found}"))
+    }
+
+    pub fn operands<T>(&mut self, operator: Name, needs: &str, found: &str) -> Option<T> {
+        self.at(operator.span, format!("`{}` needs {needs}, found {found}", operator.text))
+    }
+
+    pub fn check_argument_count(
+        &mut self,
+        callee: Name,
+        expected: usize,
+        found: usize,
+    ) -> Option<()> {
+        if expected == found {
+            return Some(());
+        }
+        let expected = count(expected, "argument");
+        self.at(
+            callee.span,
+            format!("`{}` takes {expected}, but this call has {found}", callee.text),
+        )
+    }
+
+    pub fn assigns_constant<T>(&mut self, name: Name, declared: Span) -> Option<T> {
+        let message = format!("cannot assign to the constant `{}`", name.text);
+        self.add(Diagnostic::error(name.span, message).with_related(declared, "declared here"))
+    }
+
+    /// Whether a `return` has a value exactly if its function has a result.
+    pub fn check_return_form(
+        &mut self,
+        span: Span,
+        has_result: bool,
+        has_value: bool,
+    ) -> Option<()> {
+        match (has_result, has_value) {
+            (true, false) => self.at(span, "this function has a result, so `return` needs a value"),
+            (false, true) => {
+                self.at(span, "this function has no result, so `return` takes no value")
+            }
+            _ => Some(()),
+        }
+    }
+
+    pub fn open_return_path(&mut self, function: Name, brace: Span) {
+        let message = format!("`{}` can reach its end without returning a value", function.text);
+        let help = "every condition counts as able to go either way, so a loop never closes a path";
+        self.0.push(Diagnostic::error(brace, message).with_help(help.to_owned()));
+    }
+
+    /// There is no better place for it than the start of the file.
+    pub fn no_main<T>(&mut self) -> Option<T> {
+        self.at(Span::NONE, "the program has no `main` function")
+    }
+
+    pub fn main_has_parameters<T>(&mut self, span: Span) -> Option<T> {
+        self.at(span, "`main` takes no parameters")
+    }
+}

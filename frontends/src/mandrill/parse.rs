@@ -1,0 +1,43 @@
+use pest::pratt_parser::{Assoc, Op, PrattParser};
+use toolkit_grammars::mandrill::{Parser, Rule};
+
+use super::Mandrill;
+use crate::syntax::ast::Literal;
+use crate::syntax::{Node, Syntax, literal, nodes};
+
+impl Syntax for Mandrill {
+    type Rule = Rule;
+    type Parser = Parser;
+
+    const ITEM_STARTS: &[&str] = &["a statement"];
+
+    nodes!(assign_statement => Assign, character => Character);
+
+    fn operators() -> PrattParser<Rule> {
+        PrattParser::new()
+            .op(Op::infix(Rule::equality, Assoc::Left))
+            .op(Op::infix(Rule::order, Assoc::Left))
+            .op(Op::infix(Rule::sum, Assoc::Left))
+            .op(Op::infix(Rule::product, Assoc::Left))
+    }
+
+    fn literal(&self, node: Node, text: &str) -> Result<Literal, String> {
+        match node {
+            Node::Number => literal::decimal(text, i32::MAX as u64),
+            _ if text.contains(char::is_control) => {
+                Err("a character literal holds a printable ASCII character".to_owned())
+            }
+            _ => literal::character(text, "n\\'"),
+        }
+    }
+
+    fn advice(&self, rest: &str) -> Option<&'static str> {
+        Some(match rest.as_bytes() {
+            [b'A'..=b'Z' | b'_', ..] => "a name has lower-case letters only",
+            [b'/', b'/' | b'*', ..] | [b'#', ..] => "Mandrill has no comments",
+            [b'-', ..] => "Mandrill has no unary minus; write `0 - x`",
+            [b'"', ..] => "Mandrill has no strings; write each character with `put = 'a';`",
+            _ => return None,
+        })
+    }
+}
