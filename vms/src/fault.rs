@@ -96,6 +96,9 @@ pub enum Stop {
     HandOver,
 }
 
+/// A [`Stop`] inside an interpreter's loop, where a result must fit in one register to be fast.
+pub(crate) type Trap = Box<Stop>;
+
 impl Stop {
     #[cold]
     pub(crate) fn divide_by_zero() -> Stop {

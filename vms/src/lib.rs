@@ -17,6 +17,7 @@ mod mandrill;
 mod navm;
 mod stvc;
 
+mod check;
 mod config;
 mod driver;
 mod fault;
@@ -24,11 +25,13 @@ mod io;
 mod machine;
 mod memory;
 mod native;
+mod stepping;
 
 use std::io::{Read, Write};
 
 use toolkit_formats::{Format, LoadError};
 
+pub use check::Warning;
 pub use config::{Config, Engine, JumpOrder, Limits, Quirks};
 pub use driver::Outcome;
 pub use fault::{CallStack, Cause, Fault, FaultKind, Frame, Stop};

@@ -5,13 +5,18 @@ use std::fmt;
 use toolkit_formats::CodeAddress;
 
 use crate::native::Liftable;
-use crate::{Io, Stop};
+use crate::{Io, Stop, Warning};
 
 /// A loaded program, with the configuration that it was loaded under.
 pub trait Executable {
     /// A fresh run, standing before its first instruction. It fails if the program's data is
     /// already beyond a limit.
     fn start(&self) -> Result<Box<dyn Machine + '_>, Stop>;
+
+    /// Likely mistakes that can be seen without running the program, in the order of the code.
+    fn check(&self) -> Vec<Warning> {
+        Vec::new()
+    }
 
     /// `None` on a VM that has only an interpreter.
     fn liftable(&self) -> Option<&dyn Liftable> {

@@ -47,29 +47,44 @@ impl StackSize {
 
 /// An operand stack that grows on demand. Instructions read their operands before they change
 /// anything, so that a fault leaves the stack as the instruction found it.
-#[derive(Debug, Default)]
-pub(crate) struct Stack<T>(pub Vec<T>);
+pub(crate) struct Stack<'a, T> {
+    /// The values, then spare slots. A `Vec`'s own `push` would keep the height in memory.
+    pub slots: &'a mut Vec<T>,
+    pub height: usize,
+}
 
-impl<T: Copy> Stack<T> {
+impl<T: Copy> Stack<'_, T> {
+    #[inline(always)]
+    pub fn values(&self) -> &[T] {
+        &self.slots[..self.height]
+    }
+
     #[inline(always)]
     pub fn push(&mut self, value: T) {
-        self.0.push(value);
+        match self.slots.get_mut(self.height) {
+            Some(slot) => *slot = value,
+            None => extend(self.slots, value),
+        }
+        self.height += 1;
     }
 
     #[inline(always)]
     pub fn pop(&mut self) -> Result<T, Stop> {
-        self.0.pop().ok_or_else(Stop::stack_underflow)
+        let [value] = self.top()?;
+        self.height -= 1;
+        Ok(value)
     }
 
     /// The top values, the top one last.
     #[inline(always)]
     pub fn top<const N: usize>(&self) -> Result<[T; N], Stop> {
-        self.0.last_chunk().copied().ok_or_else(Stop::stack_underflow)
+        top_of(self.slots, self.height)
     }
 
+    /// Drops values that have been seen to be there.
     #[inline(always)]
     pub fn discard(&mut self, count: usize) {
-        self.0.truncate(self.0.len().wrapping_sub(count));
+        self.height -= count;
     }
 
     /// Replaces the top `N` values by the result of an operation on them.
@@ -78,20 +93,34 @@ impl<T: Copy> Stack<T> {
         &mut self,
         operation: impl FnOnce([T; N]) -> Result<T, Stop>,
     ) -> Result<(), Stop> {
-        let operands = self.0.last_chunk_mut::<N>().ok_or_else(Stop::stack_underflow)?;
-        operands[0] = operation(*operands)?;
-        self.discard(N - 1);
+        self.slots[self.height - N] = operation(self.top()?)?;
+        self.height -= N - 1;
         Ok(())
     }
+}
 
-    /// Up to `most` values from the top, not reaching below `base`.
-    pub fn above(&self, base: usize, most: usize) -> Vec<i64>
-    where
-        T: Into<i64>,
-    {
-        let start = self.0.len().saturating_sub(most).max(base);
-        self.0.iter().skip(start).map(|&value| value.into()).collect()
+/// The last `N` of the first `height` slots.
+#[inline(always)]
+pub(crate) fn top_of<T: Copy, const N: usize>(slots: &[T], height: usize) -> Result<[T; N], Stop> {
+    // One at a time: a wide load of slots that were just stored one by one stalls the processor.
+    match slots.get(height.wrapping_sub(N)..height) {
+        Some(top) => Ok(std::array::from_fn(|index| top[index])),
+        None => Err(Stop::stack_underflow()),
     }
+}
+
+/// Adds slots, of which the first holds the value.
+#[cold]
+#[inline(never)]
+fn extend<T: Copy>(slots: &mut Vec<T>, value: T) {
+    let added = slots.len() / 8 + 1024;
+    slots.reserve_exact(added);
+    slots.resize(slots.len() + added, value);
+}
+
+/// Up to `most` of the last values.
+pub(crate) fn topmost<T: Copy + Into<i64>>(values: &[T], most: usize) -> Vec<i64> {
+    values[values.len().saturating_sub(most)..].iter().map(|&value| value.into()).collect()
 }
 
 /// The indexed memory of the extended Mandrill and cilly VMs: 32-bit cells, zero until written.

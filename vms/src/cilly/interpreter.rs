@@ -5,13 +5,16 @@ use toolkit_formats::cilly::Instruction;
 
 use super::host::serve;
 use super::scopes::Scopes;
-use super::{Loaded, division_overflow};
-use crate::memory::{Cells, Stack};
+use super::{Loaded, division_overflow, no_caller, no_closures};
+use crate::fault::Trap;
+use crate::memory::{Cells, Stack, topmost};
+use crate::stepping::Core;
 use crate::{FaultKind, Io, Machine, Place, Stop, Variable};
 
 pub(super) struct Interpreter<'a> {
     loaded: &'a Loaded,
-    stack: Stack<i32>,
+    slots: Vec<i32>,
+    height: usize,
     scopes: Scopes,
     returns: Vec<Return>,
     cells: Cells,
@@ -31,162 +34,25 @@ struct Return {
 impl<'a> Interpreter<'a> {
     pub fn new(loaded: &'a Loaded) -> Interpreter<'a> {
         let (scopes, cells) = (Scopes::new(loaded.limits.memory_bytes), Cells::new(&loaded.limits));
-        Interpreter { loaded, stack: Stack::default(), scopes, returns: Vec::new(), cells, next: 0 }
-    }
-
-    /// Gives the index of the instruction that comes after this one, which is at `index`.
-    #[inline(always)]
-    fn execute(
-        &mut self,
-        instruction: &Instruction,
-        index: usize,
-        io: &mut Io<'_>,
-    ) -> Result<usize, Stop> {
-        use Instruction::*;
-        match *instruction {
-            LoadConst(value) => self.stack.push(value),
-            LoadTrue => self.stack.push(1),
-            LoadFalse | LoadNull => self.stack.push(0),
-            Pop => _ = self.stack.pop()?,
-
-            LoadGlobal(slot) => self.stack.push(self.scopes.load(self.scopes.bottom(), slot)?),
-            StoreGlobal(slot) => self.store(self.scopes.bottom(), slot)?,
-            LoadVar(depth, slot) => self.stack.push(self.scopes.load(depth, slot)?),
-            StoreVar(depth, slot) => self.store(depth, slot)?,
-            EnterScope(slots) => {
-                self.scopes.enter(slots)?;
-                self.returns.last_mut().into_iter().for_each(|entry| entry.entered += 1);
-            }
-            LeaveScope if self.scopes.height() > 1 => {
-                self.scopes.truncate(self.scopes.height() - 1)
-            }
-            LeaveScope => {
-                return Err(FaultKind::BadOperand.stop("`LeaveScope` would drop the globals"));
-            }
-
-            Jmp(target) => return self.jump(target as usize),
-            JmpTrue(target) => return self.jump_if(true, target, index),
-            JmpFalse(target) => return self.jump_if(false, target, index),
-            Call(target, arguments) => {
-                let first = self.stack.0.len().checked_sub(arguments as usize);
-                let first = first.ok_or_else(Stop::stack_underflow)?;
-                self.check_depth()?;
-                self.jump(index)?;
-                self.scopes.enter_with(&self.stack.0[first..])?;
-                self.stack.0.truncate(first);
-                self.push_return(index);
-                return Ok(target as usize);
-            }
-            StorePC => self.check_depth().map(|()| self.push_return(index))?,
-            Ret => return self.go_back(1),
-            LoadPC => return self.go_back(0),
-            MakeClosure => {
-                let message = "`MakeClosure` cannot be executed: no value can hold a closure";
-                return Err(FaultKind::BadInstruction.stop(message));
-            }
-
-            UniOpNot if self.loaded.quirks.bitwise_not => self.stack.apply(|[a]| Ok(!a))?,
-            UniOpNot => self.stack.apply(|[a]| Ok((a == 0).into()))?,
-            UniOpNeg => self.stack.apply(|[a]| Ok(a.wrapping_neg()))?,
-            BinOpAdd => self.compute(i32::wrapping_add)?,
-            BinOpSub => self.compute(i32::wrapping_sub)?,
-            BinOpMul => self.compute(i32::wrapping_mul)?,
-            BinOpDiv => self.stack.apply(|[a, b]| match b {
-                0 => Err(Stop::divide_by_zero()),
-                _ => a.checked_div(b).ok_or_else(division_overflow),
-            })?,
-            BinOpGt => self.compute(|a, b| a > b)?,
-            BinOpGe => self.compute(|a, b| a >= b)?,
-            BinOpLt => self.compute(|a, b| a < b)?,
-            BinOpLe => self.compute(|a, b| a <= b)?,
-            BinOpEq => self.compute(|a, b| a == b)?,
-            BinOpNe => self.compute(|a, b| a != b)?,
-            BinOpOr => self.compute(|a, b| a != 0 || b != 0)?,
-            BinOpAnd => self.compute(|a, b| a != 0 && b != 0)?,
-
-            LoadMemory => self.stack.apply(|[address]| self.cells.load(address.into()))?,
-            StoreMemory => {
-                let [address, value] = self.stack.top()?;
-                self.cells.store(address.into(), value)?;
-                self.stack.discard(2);
-            }
-            GetInt | ReadByte => self.stack.push(serve(*instruction, io, 0)?),
-            PrintItem | WriteByte | Exit => _ = serve(*instruction, io, self.stack.pop()?)?,
-            PrintNewline => _ = serve(*instruction, io, 0)?,
+        Interpreter {
+            loaded,
+            slots: Vec::new(),
+            height: 0,
+            scopes,
+            returns: Vec::new(),
+            cells,
+            next: 0,
         }
-        Ok(index + 1)
-    }
-
-    #[inline(always)]
-    fn compute<T: Into<i32>>(&mut self, operation: impl FnOnce(i32, i32) -> T) -> Result<(), Stop> {
-        self.stack.apply(|[a, b]| Ok(operation(a, b).into()))
-    }
-
-    #[inline(always)]
-    fn store(&mut self, depth: u64, slot: u64) -> Result<(), Stop> {
-        self.scopes.store(depth, slot, self.stack.top::<1>()?[0])?;
-        self.stack.discard(1);
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn jump(&self, index: usize) -> Result<usize, Stop> {
-        let size = &self.loaded.stack;
-        if self.stack.0.len() > size.slots { Err(size.overflow()) } else { Ok(index) }
-    }
-
-    #[inline(always)]
-    fn jump_if(&mut self, wanted: bool, target: u64, index: usize) -> Result<usize, Stop> {
-        let value = self.stack.pop()?;
-        let is_true = if self.loaded.quirks.only_one_is_true { value == 1 } else { value != 0 };
-        if is_true == wanted { self.jump(target as usize) } else { Ok(index + 1) }
-    }
-
-    #[inline(always)]
-    fn check_depth(&self) -> Result<(), Stop> {
-        let limit = self.loaded.call_depth;
-        if self.returns.len() as u64 >= limit { Err(Stop::call_depth(limit)) } else { Ok(()) }
-    }
-
-    #[inline(always)]
-    fn push_return(&mut self, index: usize) {
-        let (scopes, operands) = (self.scopes.height(), self.stack.0.len());
-        self.returns.push(Return { index: index + 1, scopes, operands, entered: 0 });
-    }
-
-    /// Returns to the top entry of the PC stack, dropping `extra` scopes more than were opened since.
-    #[inline(always)]
-    fn go_back(&mut self, extra: usize) -> Result<usize, Stop> {
-        self.jump(0)?;
-        let entry = self.returns.pop().ok_or_else(|| {
-            FaultKind::BadJump.stop("there is nowhere to return to: the PC stack is empty")
-        })?;
-        let height = if self.loaded.quirks.return_drops_left_scopes {
-            self.scopes.height().saturating_sub(entry.entered)
-        } else {
-            entry.scopes
-        };
-        self.scopes.truncate(height.saturating_sub(extra));
-        Ok(entry.index)
     }
 }
 
 impl Machine for Interpreter<'_> {
     fn run(&mut self, io: &mut Io<'_>, budget: &mut u64) -> Result<(), Stop> {
-        let (code, mut index, mut left) = (&self.loaded.program.code[..], self.next, *budget);
-        let result = loop {
-            // There is no instruction for halting but to leave the code.
-            let Some(instruction) = code.get(index) else { break Err(Stop::Exit(0)) };
-            if left == 0 {
-                break Ok(());
-            }
-            left -= 1;
-            match self.execute(instruction, index, io) {
-                Ok(next) => index = next,
-                Err(stop) => break Err(stop),
-            }
-        };
-        (self.next, *budget) = (index, left);
+        let Interpreter { loaded, slots, height, scopes, returns, cells, next } = self;
+        let (code, stack) = (&loaded.program.code[..], Stack { slots, height: *height });
+        let (core, result) =
+            Running { loaded, code, stack, scopes, returns, cells, next: *next }.run(io, budget);
+        (*height, *next) = (core.stack.height, core.next);
         result
     }
 
@@ -204,7 +70,8 @@ impl Machine for Interpreter<'_> {
     }
 
     fn operands(&self, most: usize) -> Vec<i64> {
-        self.stack.above(self.returns.last().map_or(0, |entry| entry.operands), most)
+        let first = self.returns.last().map_or(0, |entry| entry.operands);
+        topmost(self.slots.get(first..self.height).unwrap_or_default(), most)
     }
 
     fn variables(&self, frame: usize) -> Vec<Variable> {
@@ -229,5 +96,181 @@ impl Machine for Interpreter<'_> {
 
     fn memory(&self, address: i64) -> Option<i64> {
         self.cells.load(address).ok().map(i64::from)
+    }
+}
+
+struct Running<'a, 'r> {
+    loaded: &'a Loaded,
+    code: &'a [Instruction],
+    stack: Stack<'r, i32>,
+    scopes: &'r mut Scopes,
+    returns: &'r mut Vec<Return>,
+    cells: &'r mut Cells,
+    next: usize,
+}
+
+impl<'a> Core<'a> for Running<'a, '_> {
+    type Instruction = Instruction;
+
+    #[inline(always)]
+    fn due(&self) -> Option<&'a Instruction> {
+        self.code.get(self.next)
+    }
+
+    /// There is no instruction for halting but to leave the code.
+    #[inline(always)]
+    fn end(&self) -> Stop {
+        Stop::Exit(0)
+    }
+
+    #[inline(always)]
+    fn execute(&mut self, instruction: &Instruction, io: &mut Io<'_>) -> Result<(), Trap> {
+        self.next = self.perform(instruction, self.next, io)?;
+        Ok(())
+    }
+}
+
+impl Running<'_, '_> {
+    /// Gives the index of the instruction that comes after this one, which is at `index`.
+    #[inline(always)]
+    fn perform(
+        &mut self,
+        instruction: &Instruction,
+        index: usize,
+        io: &mut Io<'_>,
+    ) -> Result<usize, Trap> {
+        use Instruction::*;
+        match *instruction {
+            LoadConst(value) => self.stack.push(value),
+            LoadTrue => self.stack.push(1),
+            LoadFalse | LoadNull => self.stack.push(0),
+            Pop => _ = self.stack.pop()?,
+
+            LoadGlobal(slot) => self.stack.push(self.scopes.load(self.scopes.bottom(), slot)?),
+            StoreGlobal(slot) => self.store(self.scopes.bottom(), slot)?,
+            LoadVar(depth, slot) => self.stack.push(self.scopes.load(depth, slot)?),
+            StoreVar(depth, slot) => self.store(depth, slot)?,
+            EnterScope(slots) => {
+                self.scopes.enter(slots)?;
+                self.returns.last_mut().into_iter().for_each(|entry| entry.entered += 1);
+            }
+            LeaveScope if self.scopes.height() > 1 => {
+                self.scopes.truncate(self.scopes.height() - 1)
+            }
+            LeaveScope => {
+                return Err(FaultKind::BadOperand
+                    .stop("`LeaveScope` would drop the globals")
+                    .into());
+            }
+
+            Jmp(target) => return self.jump(target as usize),
+            JmpTrue(target) => return self.jump_if(true, target, index),
+            JmpFalse(target) => return self.jump_if(false, target, index),
+            Call(target, arguments) => {
+                let first = self.stack.height.checked_sub(arguments as usize);
+                let first = first.ok_or_else(Stop::stack_underflow)?;
+                self.check_depth()?;
+                self.jump(index)?;
+                self.scopes.enter_with(&self.stack.values()[first..])?;
+                self.stack.discard(arguments as usize);
+                self.push_return(index);
+                return Ok(target as usize);
+            }
+            StorePC => {
+                self.check_depth()?;
+                self.push_return(index);
+            }
+            Ret => return self.go_back(1),
+            LoadPC => return self.go_back(0),
+            MakeClosure => return Err(no_closures().into()),
+
+            UniOpNot if self.loaded.quirks.bitwise_not => self.stack.apply(|[a]| Ok(!a))?,
+            UniOpNot => self.stack.apply(|[a]| Ok((a == 0).into()))?,
+            UniOpNeg => self.stack.apply(|[a]| Ok(a.wrapping_neg()))?,
+            BinOpAdd => self.compute(i32::wrapping_add)?,
+            BinOpSub => self.compute(i32::wrapping_sub)?,
+            BinOpMul => self.compute(i32::wrapping_mul)?,
+            BinOpDiv => self.stack.apply(|[a, b]| match b {
+                0 => Err(Stop::divide_by_zero()),
+                _ => a.checked_div(b).ok_or_else(division_overflow),
+            })?,
+            BinOpGt => self.compute(|a, b| a > b)?,
+            BinOpGe => self.compute(|a, b| a >= b)?,
+            BinOpLt => self.compute(|a, b| a < b)?,
+            BinOpLe => self.compute(|a, b| a <= b)?,
+            BinOpEq => self.compute(|a, b| a == b)?,
+            BinOpNe => self.compute(|a, b| a != b)?,
+            BinOpOr => self.compute(|a, b| a != 0 || b != 0)?,
+            BinOpAnd => self.compute(|a, b| a != 0 && b != 0)?,
+
+            LoadMemory => {
+                let value = self.cells.load(self.stack.pop()?.into())?;
+                self.stack.push(value);
+            }
+            StoreMemory => {
+                let [address, value] = self.stack.top()?;
+                self.cells.store(address.into(), value)?;
+                self.stack.discard(2);
+            }
+            GetInt | ReadByte => self.stack.push(serve(*instruction, io, 0)?),
+            PrintItem | WriteByte | Exit => _ = serve(*instruction, io, self.stack.pop()?)?,
+            PrintNewline => _ = serve(*instruction, io, 0)?,
+        }
+        Ok(index + 1)
+    }
+
+    #[inline(always)]
+    fn compute<T: Into<i32>>(&mut self, operation: impl FnOnce(i32, i32) -> T) -> Result<(), Trap> {
+        Ok(self.stack.apply(|[a, b]| Ok(operation(a, b).into()))?)
+    }
+
+    #[inline(always)]
+    fn store(&mut self, depth: u64, slot: u64) -> Result<(), Trap> {
+        self.scopes.store(depth, slot, self.stack.top::<1>()?[0])?;
+        self.stack.discard(1);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn jump(&self, index: usize) -> Result<usize, Trap> {
+        let size = &self.loaded.stack;
+        if self.stack.height > size.slots { Err(size.overflow().into()) } else { Ok(index) }
+    }
+
+    #[inline(always)]
+    fn jump_if(&mut self, wanted: bool, target: u64, index: usize) -> Result<usize, Trap> {
+        let value = self.stack.pop()?;
+        let is_true = if self.loaded.quirks.only_one_is_true { value == 1 } else { value != 0 };
+        if is_true == wanted { self.jump(target as usize) } else { Ok(index + 1) }
+    }
+
+    #[inline(always)]
+    fn check_depth(&self) -> Result<(), Trap> {
+        let limit = self.loaded.call_depth;
+        if self.returns.len() as u64 >= limit {
+            Err(Stop::call_depth(limit).into())
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline(always)]
+    fn push_return(&mut self, index: usize) {
+        let (scopes, operands) = (self.scopes.height(), self.stack.height);
+        self.returns.push(Return { index: index + 1, scopes, operands, entered: 0 });
+    }
+
+    /// Returns to the top entry of the PC stack, dropping `extra` scopes more than were opened since.
+    #[inline(always)]
+    fn go_back(&mut self, extra: usize) -> Result<usize, Trap> {
+        self.jump(0)?;
+        let entry = self.returns.pop().ok_or_else(no_caller)?;
+        let height = if self.loaded.quirks.return_drops_left_scopes {
+            self.scopes.height().saturating_sub(entry.entered)
+        } else {
+            entry.scopes
+        };
+        self.scopes.truncate(height.saturating_sub(extra));
+        Ok(entry.index)
     }
 }

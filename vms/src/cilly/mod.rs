@@ -1,5 +1,6 @@
 //! The cilly VM: 32-bit values on one operand stack, a stack of scopes and a stack of return addresses.
 
+mod check;
 mod host;
 mod interpreter;
 mod lift;
@@ -11,7 +12,7 @@ use toolkit_formats::{CodeAddress, LoadError};
 
 use crate::memory::StackSize;
 use crate::native::Liftable;
-use crate::{Config, Executable, FaultKind, Limits, Machine, Quirks, Stop, Vm};
+use crate::{Config, Executable, FaultKind, Limits, Machine, Quirks, Stop, Vm, Warning};
 
 pub static VM: Vm = Vm { format: &cilly::FORMAT, load };
 
@@ -47,6 +48,10 @@ impl Executable for Loaded {
         Ok(Box::new(interpreter::Interpreter::new(self)))
     }
 
+    fn check(&self) -> Vec<Warning> {
+        check::check(self)
+    }
+
     fn liftable(&self) -> Option<&dyn Liftable> {
         Some(self)
     }
@@ -59,4 +64,14 @@ impl Executable for Loaded {
 #[cold]
 fn division_overflow() -> Stop {
     FaultKind::Overflow.stop("-2147483648 / -1 does not fit in 32 bits")
+}
+
+#[cold]
+fn no_caller() -> Stop {
+    FaultKind::BadJump.stop("there is nowhere to return to: the PC stack is empty")
+}
+
+#[cold]
+fn no_closures() -> Stop {
+    FaultKind::BadInstruction.stop("`MakeClosure` cannot be executed: no value can hold a closure")
 }

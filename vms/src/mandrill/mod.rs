@@ -1,5 +1,6 @@
 //! The Mandrill VM: 32-bit variables, a 64-bit operand stack, and jumps but no calls.
 
+mod check;
 mod host;
 mod interpreter;
 mod lift;
@@ -10,7 +11,7 @@ use toolkit_formats::{CodeAddress, LoadError};
 
 use crate::memory::StackSize;
 use crate::native::Liftable;
-use crate::{Config, Executable, FaultKind, JumpOrder, Limits, Machine, Stop, Vm};
+use crate::{Config, Executable, FaultKind, JumpOrder, Limits, Machine, Stop, Vm, Warning};
 
 pub static VM: Vm = Vm { format: &mandrill::FORMAT, load };
 
@@ -96,6 +97,10 @@ impl Executable for Loaded {
         Ok(Box::new(interpreter::Interpreter::new(self)?))
     }
 
+    fn check(&self) -> Vec<Warning> {
+        check::check(self)
+    }
+
     fn liftable(&self) -> Option<&dyn Liftable> {
         Some(self)
     }
@@ -110,4 +115,16 @@ impl Executable for Loaded {
             _ => instruction.to_string(),
         })
     }
+}
+
+#[cold]
+fn unknown(what: &str, code: u32) -> Stop {
+    FaultKind::BadInstruction.stop(format_args!("the {what} {code:#x} is unknown"))
+}
+
+#[cold]
+fn no_variable(variable: u32, count: usize) -> Stop {
+    let message =
+        format_args!("there is no variable {variable}: the header's data size gives {count}");
+    FaultKind::BadOperand.stop(message)
 }

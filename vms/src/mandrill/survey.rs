@@ -17,6 +17,7 @@ pub(super) struct Survey {
     targets: Vec<bool>,
     /// The instructions outside the tables that a computed jump is expected to reach.
     pub entries: BTreeSet<usize>,
+    pub has_computed_jumps: bool,
     pub tables: Vec<StubTable>,
     /// The variables that the tables reach: sorted, and apart from each other.
     indexed: Vec<Range<u32>>,
@@ -38,6 +39,7 @@ impl Survey {
         let mut survey = Survey {
             targets: vec![false; code.len()],
             entries: BTreeSet::new(),
+            has_computed_jumps: false,
             tables: Vec::new(),
             indexed: Vec::new(),
         };
@@ -83,6 +85,7 @@ impl Survey {
                     .for_each(|it| survey.targets[it] = true);
                 // A target may have been computed from a constant of this run.
                 if targets.contains(&None) {
+                    survey.has_computed_jumps = true;
                     survey
                         .entries
                         .extend(mentioned.iter().rev().take(4).filter_map(|&it| index_of(it)));

@@ -9,10 +9,12 @@ use toolkit_formats::{CodeAddress, InstructionSet};
 use super::heap::bad_access;
 use super::host::Host;
 use super::{
-    Callee, Loaded, SAVED_SLOTS, STACK_START, bad_branch, end_of_function, missing, no_caller,
-    panic,
+    Callee, Loaded, SAVED_SLOTS, STACK_START, argument_slots, bad_branch, end_of_function, missing,
+    no_caller, panic,
 };
-use crate::memory::{host_is_full, zeroed};
+use crate::fault::Trap;
+use crate::memory::{host_is_full, top_of, zeroed};
+use crate::stepping::Core;
 use crate::{FaultKind, Io, Machine, Place, Stop, Value, Variable};
 
 pub(super) struct Interpreter<'a> {
@@ -67,22 +69,8 @@ impl Machine for Interpreter<'_> {
     fn run(&mut self, io: &mut Io<'_>, budget: &mut u64) -> Result<(), Stop> {
         let Interpreter { loaded, host, stack, registers } = self;
         let code = &registers.function.code[..];
-        let (mut core, mut left) = (Core { loaded, host, stack, code, at: *registers }, *budget);
-        let result = loop {
-            let Some(instruction) = core.code.get(core.at.next) else {
-                break Err(end_of_function(core.at.number));
-            };
-            if left == 0 {
-                break Ok(());
-            }
-            left -= 1;
-            core.at.next += 1;
-            if let Err(stop) = core.execute(instruction, io) {
-                core.at.next -= 1;
-                break Err(stop);
-            }
-        };
-        (*registers, *budget) = (core.at, left);
+        let (core, result) = Running { loaded, host, stack, code, at: *registers }.run(io, budget);
+        *registers = core.at;
         result
     }
 
@@ -140,13 +128,8 @@ impl Machine for Interpreter<'_> {
     }
 }
 
-pub(super) fn argument_slots(function: &Function) -> usize {
-    function.return_slots as usize + function.parameter_slots as usize
-}
-
-/// The interpreter while it runs, in a form that the compiler can keep in the host's registers.
 /// An instruction changes nothing until it can no longer fail.
-struct Core<'a, 'r> {
+struct Running<'a, 'r> {
     loaded: &'a Loaded,
     host: &'r mut Host<'a>,
     stack: &'r mut [u64],
@@ -154,9 +137,33 @@ struct Core<'a, 'r> {
     at: Registers<'a>,
 }
 
-impl Core<'_, '_> {
+impl<'a> Core<'a> for Running<'a, '_> {
+    type Instruction = Instruction;
+
     #[inline(always)]
-    fn execute(&mut self, instruction: &Instruction, io: &mut Io<'_>) -> Result<(), Stop> {
+    fn due(&self) -> Option<&'a Instruction> {
+        self.code.get(self.at.next)
+    }
+
+    #[inline(always)]
+    fn end(&self) -> Stop {
+        end_of_function(self.at.number)
+    }
+
+    #[inline(always)]
+    fn execute(&mut self, instruction: &Instruction, io: &mut Io<'_>) -> Result<(), Trap> {
+        self.at.next += 1;
+        let result = self.perform(instruction, io);
+        if result.is_err() {
+            self.at.next -= 1;
+        }
+        result
+    }
+}
+
+impl Running<'_, '_> {
+    #[inline(always)]
+    fn perform(&mut self, instruction: &Instruction, io: &mut Io<'_>) -> Result<(), Trap> {
         use Instruction::*;
         match *instruction {
             Nop => Ok(()),
@@ -173,8 +180,8 @@ impl Core<'_, '_> {
             ArgA(slot) if slot as usize <= argument_slots(self.at.function) => {
                 self.push_address((slot as usize).wrapping_sub(argument_slots(self.at.function)))
             }
-            LocA(slot) => Err(missing("local", slot.into())),
-            ArgA(slot) => Err(missing("argument slot", slot.into())),
+            LocA(slot) => Err(missing("local", slot.into()).into()),
+            ArgA(slot) => Err(missing("argument slot", slot.into()).into()),
             GlobA(global) => {
                 let address = self.loaded.global_addresses.get(global as usize);
                 self.push(*address.ok_or_else(|| missing("global", global.into()))?)
@@ -225,10 +232,15 @@ impl Core<'_, '_> {
             CallName(name) => match self.loaded.callee(name)? {
                 Callee::Function(function) => self.call(function),
                 Callee::Print(print) => self.serve(print, io),
-                Callee::Scan(scan) => self.discard(1).and_then(|()| self.serve(scan, io)),
+                Callee::Scan(scan) => {
+                    self.discard(1)?;
+                    self.serve(scan, io)
+                }
             },
-            BrA(_) => Err(FaultKind::BadInstruction.stop("the course's VM cannot execute `bra`")),
-            Panic => Err(panic()),
+            BrA(_) => {
+                Err(FaultKind::BadInstruction.stop("the course's VM cannot execute `bra`").into())
+            }
+            Panic => Err(panic().into()),
 
             Alloc | Free | ScanI | ScanC | ScanF | PrintI | PrintC | PrintF | PrintS | PrintLn
             | Exit | ReadB | WriteB => self.serve(*instruction, io),
@@ -236,7 +248,7 @@ impl Core<'_, '_> {
     }
 
     #[inline(always)]
-    fn push(&mut self, value: u64) -> Result<(), Stop> {
+    fn push(&mut self, value: u64) -> Result<(), Trap> {
         let loaded = self.loaded;
         *self.stack.get_mut(self.at.top).ok_or_else(|| loaded.stack.overflow())? = value;
         self.at.top += 1;
@@ -244,15 +256,15 @@ impl Core<'_, '_> {
     }
 
     #[inline(always)]
-    fn push_address(&mut self, from_base: usize) -> Result<(), Stop> {
+    fn push_address(&mut self, from_base: usize) -> Result<(), Trap> {
         let slot = self.at.base.wrapping_add(from_base) as u64;
         self.push(STACK_START.wrapping_add(slot.wrapping_mul(8)))
     }
 
     #[inline(always)]
-    fn reserve(&mut self, slots: usize) -> Result<(), Stop> {
+    fn reserve(&mut self, slots: usize) -> Result<(), Trap> {
         if self.at.top + slots > self.stack.len() {
-            return Err(self.loaded.stack.overflow());
+            return Err(self.loaded.stack.overflow().into());
         }
         self.at.top += slots;
         Ok(())
@@ -260,41 +272,41 @@ impl Core<'_, '_> {
 
     /// Only slot 0 stops a pop; the frame does not.
     #[inline(always)]
-    fn discard(&mut self, slots: usize) -> Result<(), Stop> {
+    fn discard(&mut self, slots: usize) -> Result<(), Trap> {
         self.at.top = self.at.top.checked_sub(slots).ok_or_else(Stop::stack_underflow)?;
         Ok(())
     }
 
     #[inline(always)]
-    fn peek<const N: usize>(&self) -> Result<[u64; N], Stop> {
-        self.stack[..self.at.top].last_chunk().copied().ok_or_else(Stop::stack_underflow)
+    fn peek<const N: usize>(&self) -> Result<[u64; N], Trap> {
+        Ok(top_of(self.stack, self.at.top)?)
     }
 
     #[inline(always)]
     fn apply<const N: usize>(
         &mut self,
         operation: impl FnOnce([u64; N]) -> u64,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Trap> {
         self.stack[self.at.top - N] = operation(self.peek()?);
         self.at.top -= N - 1;
         Ok(())
     }
 
     #[inline(always)]
-    fn apply_float(&mut self, operation: impl FnOnce(f64, f64) -> f64) -> Result<(), Stop> {
+    fn apply_float(&mut self, operation: impl FnOnce(f64, f64) -> f64) -> Result<(), Trap> {
         self.apply(|[a, b]| operation(f64::from_bits(a), f64::from_bits(b)).to_bits())
     }
 
     #[inline(always)]
-    fn divide(&mut self, quotient: impl FnOnce(u64, u64) -> u64) -> Result<(), Stop> {
+    fn divide(&mut self, quotient: impl FnOnce(u64, u64) -> u64) -> Result<(), Trap> {
         match self.peek()? {
-            [_, 0] => Err(Stop::divide_by_zero()),
+            [_, 0] => Err(Stop::divide_by_zero().into()),
             _ => self.apply(|[a, b]| quotient(a, b)),
         }
     }
 
     #[inline(always)]
-    fn load<const WIDTH: usize>(&mut self) -> Result<(), Stop> {
+    fn load<const WIDTH: usize>(&mut self) -> Result<(), Trap> {
         let [address] = self.peek()?;
         self.stack[self.at.top - 1] = match address {
             STACK_START.. => {
@@ -307,7 +319,7 @@ impl Core<'_, '_> {
     }
 
     #[inline(always)]
-    fn store<const WIDTH: usize>(&mut self) -> Result<(), Stop> {
+    fn store<const WIDTH: usize>(&mut self) -> Result<(), Trap> {
         let [address, value] = self.peek()?;
         match address {
             STACK_START.. => {
@@ -322,25 +334,25 @@ impl Core<'_, '_> {
 
     /// The slot that holds a stack address, and the position in it of the lowest bit there.
     #[inline(always)]
-    fn stack_part<const WIDTH: usize>(&mut self, address: u64) -> Result<(&mut u64, u64), Stop> {
+    fn stack_part<const WIDTH: usize>(&mut self, address: u64) -> Result<(&mut u64, u64), Trap> {
         match self.stack.get_mut((address - STACK_START) as usize / 8) {
             Some(slot) if address.is_multiple_of(WIDTH as u64) => Ok((slot, address % 8 * 8)),
-            _ => Err(bad_access(address, WIDTH)),
+            _ => Err(bad_access(address, WIDTH).into()),
         }
     }
 
     #[inline(always)]
-    fn branch(&mut self, offset: i32) -> Result<(), Stop> {
+    fn branch(&mut self, offset: i32) -> Result<(), Trap> {
         let target = self.at.next as i64 + i64::from(offset);
         if target as usize > self.code.len() {
-            return Err(bad_branch(target));
+            return Err(bad_branch(target).into());
         }
         self.at.next = target as usize;
         Ok(())
     }
 
     #[inline(always)]
-    fn branch_if(&mut self, offset: i32, is_taken: impl FnOnce(u64) -> bool) -> Result<(), Stop> {
+    fn branch_if(&mut self, offset: i32, is_taken: impl FnOnce(u64) -> bool) -> Result<(), Trap> {
         if is_taken(self.peek::<1>()?[0]) {
             self.branch(offset)?;
         }
@@ -348,12 +360,12 @@ impl Core<'_, '_> {
     }
 
     #[inline(always)]
-    fn call(&mut self, callee: u32) -> Result<(), Stop> {
+    fn call(&mut self, callee: u32) -> Result<(), Trap> {
         let function = self.loaded.program.functions.get(callee as usize);
         let function = function.ok_or_else(|| missing("function", callee.into()))?;
         let Registers { number, next, top: base, base: outer, depth, .. } = self.at;
         if let Some(limit) = self.loaded.limits.call_depth.filter(|&limit| depth as u64 >= limit) {
-            return Err(Stop::call_depth(limit));
+            return Err(Stop::call_depth(limit).into());
         }
         self.reserve(SAVED_SLOTS + function.local_slots as usize)?;
         self.stack[base..base + SAVED_SLOTS].copy_from_slice(&[
@@ -368,7 +380,7 @@ impl Core<'_, '_> {
     }
 
     #[inline(always)]
-    fn ret(&mut self) -> Result<(), Stop> {
+    fn ret(&mut self) -> Result<(), Trap> {
         let saved = self.stack.get(self.at.base..).and_then(|frame| frame.first_chunk());
         let &[base, next, number] = saved.ok_or_else(Stop::stack_underflow)?;
         let function =
@@ -383,7 +395,7 @@ impl Core<'_, '_> {
     }
 
     #[inline(always)]
-    fn serve(&mut self, instruction: Instruction, io: &mut Io<'_>) -> Result<(), Stop> {
+    fn serve(&mut self, instruction: Instruction, io: &mut Io<'_>) -> Result<(), Trap> {
         let spec = instruction.spec();
         let operand = if spec.pops == 1 { self.peek::<1>()?[0] } else { 0 };
         let result = self.host.serve(instruction, io, operand)?;

@@ -7,8 +7,10 @@ use toolkit_formats::navm::{Function, Instruction};
 use toolkit_formats::{CodeAddress, InstructionSet};
 
 use super::host::{Arena, Host};
-use super::interpreter::argument_slots;
-use super::{Callee, Loaded, SAVED_SLOTS, bad_branch, end_of_function, no_caller, panic};
+use super::{
+    Callee, Loaded, SAVED_SLOTS, argument_slots, bad_branch, branch_targets, end_of_function,
+    no_caller, panic,
+};
 use crate::Stop;
 use crate::native::builder::{Allowance, Builder, Flow, Key};
 use crate::native::code::{
@@ -159,12 +161,7 @@ impl<'p, 'a> Lifter<'p, 'a> {
                 Value::Temporary(parameter),
             );
         }
-        let mut is_target = vec![false; function.code.len() + 1];
-        for (index, instruction) in function.code.iter().enumerate() {
-            let target =
-                instruction.branch_target(index).and_then(|it| is_target.get_mut(it as usize));
-            target.into_iter().for_each(|is_target| *is_target = true);
-        }
+        let is_target = branch_targets(function);
 
         let (stack, has_litter, highest, checked_height) = (Vec::new(), false, 0, 0);
         let mut lifter = Lifter {

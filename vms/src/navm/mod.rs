@@ -1,5 +1,6 @@
 //! navm, the VM of the C0 course: untyped 64-bit slots in one flat stack, and a byte-addressed heap.
 
+mod check;
 mod heap;
 mod host;
 mod interpreter;
@@ -7,12 +8,12 @@ mod lift;
 
 use std::collections::HashMap;
 
-use toolkit_formats::navm::{self, Instruction, Program};
+use toolkit_formats::navm::{self, Function, Instruction, Program};
 use toolkit_formats::{CodeAddress, LoadError};
 
 use crate::memory::StackSize;
 use crate::native::Liftable;
-use crate::{Config, Executable, FaultKind, Limits, Machine, Stop, Vm};
+use crate::{Config, Executable, FaultKind, Limits, Machine, Stop, Vm, Warning};
 
 pub static VM: Vm = Vm { format: &navm::FORMAT, load };
 
@@ -104,6 +105,10 @@ impl Executable for Loaded {
         Ok(Box::new(interpreter::Interpreter::new(self)?))
     }
 
+    fn check(&self) -> Vec<Warning> {
+        check::check(self)
+    }
+
     fn liftable(&self) -> Option<&dyn Liftable> {
         Some(self)
     }
@@ -147,4 +152,19 @@ fn bad_branch(target: i64) -> Stop {
 #[cold]
 fn no_caller() -> Stop {
     FaultKind::BadJump.stop("`ret` has no caller to return to; function 0 ends without one")
+}
+
+/// The return slots and the parameters.
+fn argument_slots(function: &Function) -> usize {
+    function.return_slots as usize + function.parameter_slots as usize
+}
+
+/// For each instruction, and for the end of the function, whether a branch leads there.
+fn branch_targets(function: &Function) -> Vec<bool> {
+    let mut is_target = vec![false; function.code.len() + 1];
+    for (index, instruction) in function.code.iter().enumerate() {
+        let target = instruction.branch_target(index).and_then(|it| is_target.get_mut(it as usize));
+        target.into_iter().for_each(|is_target| *is_target = true);
+    }
+    is_target
 }

@@ -235,7 +235,8 @@ impl Registers<'_> {
     /// Assigns the result, and gives it too. Ints have a path of their own all the way.
     #[inline(always)]
     fn compute(&mut self, op: BinaryOp, three: &Three) -> Option<Value> {
-        let (left, right, to) = (self.peek(three.left)?, self.peek(three.right)?, self.index(three.to));
+        let (left, right, to) =
+            (self.peek(three.left)?, self.peek(three.right)?, self.index(three.to));
         let mut store = |result| self.store(to, result).map(|()| result);
         match left.as_ints(right) {
             Some((left, right)) => store(Value::int(on_ints(op, left, right)?)),

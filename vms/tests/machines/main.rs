@@ -3,8 +3,10 @@
 mod agreement;
 mod corpus;
 mod dialects;
+mod fuzz;
 mod generator;
 mod stvc;
+mod warnings;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};

@@ -1,0 +1,37 @@
+//! The loop that the stack VMs' interpreters share.
+
+use crate::fault::Trap;
+use crate::{Io, Stop};
+
+/// An interpreter while it runs: a local value, so that its fields can live in the host's registers.
+/// For that, its methods are always inlined, and no closure in them borrows it.
+pub(crate) trait Core<'a>: Sized {
+    type Instruction: 'a;
+
+    /// `None` at the end of the code.
+    fn due(&self) -> Option<&'a Self::Instruction>;
+
+    /// What it means to reach the end of the code.
+    fn end(&self) -> Stop;
+
+    /// Runs the instruction that is due. If it fails, that instruction is still the one due.
+    fn execute(&mut self, instruction: &Self::Instruction, io: &mut Io<'_>) -> Result<(), Trap>;
+
+    /// As [`Machine::run`](crate::Machine::run).
+    #[inline(always)]
+    fn run(mut self, io: &mut Io<'_>, budget: &mut u64) -> (Self, Result<(), Stop>) {
+        let mut left = *budget;
+        let result = loop {
+            let Some(instruction) = self.due() else { break Err(self.end()) };
+            if left == 0 {
+                break Ok(());
+            }
+            left -= 1;
+            if let Err(stop) = self.execute(instruction, io) {
+                break Err(*stop);
+            }
+        };
+        *budget = left;
+        (self, result)
+    }
+}

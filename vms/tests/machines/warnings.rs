@@ -1,0 +1,106 @@
+//! What `check` says of bytecode.
+
+use toolkit_source::Source;
+use toolkit_vms::{Config, by_name};
+
+/// Programs with `;` for line ends, and the index and the start of the one warning that each gets.
+/// On navm the warning is in the last function.
+const MISTAKES: &[(&str, &str, u32, &str)] = &[
+    (
+        "navm",
+        "fn f; again: push 1; scan.i; br.true again",
+        0,
+        "uneven stack heights: instruction 2",
+    ),
+    ("navm", "fn f; br 5", 0, "the branch goes to instruction 6"),
+    ("navm", "fn f; fn g; nop", 1, "control reached the end of a function"),
+    ("navm", "fn f; ret", 0, "`ret` has no caller"),
+    (
+        "navm",
+        "fn f; fn g returns 1 params 1; push 1; call g",
+        1,
+        "this call has no slot for its result",
+    ),
+    (
+        "navm",
+        "fn f locals 1; loca 0; callname \"getint\"; store.64",
+        1,
+        "this call has no slot for its result",
+    ),
+    ("navm", "fn f; fn g params 2; push 1; call g", 1, "this call takes 2 arguments"),
+    ("navm", "fn f locals 2; loca 1; loca 1; load.64; store.64", 2, "local 1 is read before"),
+    ("navm", "fn f locals 2; loca 2", 0, "there is no local 2"),
+    ("navm", "fn f; fn g returns 1; ret", 0, "the function returns without storing its result"),
+    ("navm", "fn f; push 1; add.i", 1, "this takes 2 values, but the stack has 1"),
+    ("navm", "fn f; callname \"printf\"", 0, "no function has the name"),
+    ("mandrill", "geti; puti", 2, "control ran past the last instruction"),
+    ("mandrill", "jump 4", 0, "the jump goes to address 4"),
+    ("mandrill", "dstore 800; dstore 0; geti; eval branch", 3, "the jump goes to address 800"),
+    ("mandrill", "again: geti; jump again", 0, "uneven stack heights"),
+    ("mandrill", "#variables 1; dload 4; jump halt", 0, "there is no variable 4"),
+    ("mandrill", "puti; jump halt", 0, "this takes 1 value"),
+    ("cilly", "Jmp 9", 0, "the target 9 is beyond the end"),
+    ("cilly", "Call f 0; PrintNewline; f: Ret", 1, "control runs on into the next function"),
+    ("cilly", "again: GetInt; Jmp again", 0, "uneven stack heights"),
+    (
+        "cilly",
+        "LoadTrue; Call f 1; Jmp end; f: LoadVar 0 1; Ret; end:",
+        3,
+        "slot 1 at depth 0 is read before",
+    ),
+    ("cilly", "Call f 0; Pop; Jmp end; f: Ret; end:", 1, "this takes 1 value"),
+    (
+        "cilly",
+        "Call f 0; Jmp end; f: GetInt; JmpTrue x; Ret; x: LoadTrue; Ret; end:",
+        6,
+        "this `Ret` leaves 1 value",
+    ),
+    (
+        "cilly",
+        "Call f 0; Jmp end; f: EnterScope 0; LeaveScope; Ret; end:",
+        4,
+        "after a `LeaveScope`",
+    ),
+    ("cilly", "LoadGlobal 0", 0, "global 0 is read, but never stored to"),
+];
+
+/// Odd but right.
+const SOUND: &[(&str, &str)] = &[
+    (
+        "navm",
+        "fn f locals 1; scan.i; br.false on; loca 0; push 1; store.64; on: loca 0; load.64; pop",
+    ),
+    ("navm", "fn f; fn forever; again: push 1; br.true again"),
+    ("navm", "fn f; scan.i; br.true bad; push 1; bad: push 1; push 2; panic"),
+    (
+        "mandrill",
+        "dstore 16; jump f; dstore 7; dstore halt; jump f; f: dwrite 0; dstore 1; dload 0; dstore 1; eval branch",
+    ),
+    (
+        "cilly",
+        "Call main 0; main: EnterScope 0; LoadTrue; StoreVar 0 2; LoadVar 0 1; Pop; LeaveScope",
+    ),
+];
+
+fn warnings(vm: &str, text: &str) -> Vec<(u32, String)> {
+    let vm = by_name(vm).unwrap();
+    let bytes = (vm.format.assemble)(&Source::new("test", text.replace(';', "\n"))).unwrap();
+    let warnings = (vm.load)(&bytes, &Config::default()).unwrap().check();
+    warnings.into_iter().map(|warning| (warning.address.index, warning.message)).collect()
+}
+
+#[test]
+fn each_common_mistake_gets_one_warning() {
+    for &(vm, text, index, start) in MISTAKES {
+        let found = warnings(vm, text);
+        assert!(
+            matches!(&found[..], [(at, message)] if *at == index && message.starts_with(start)),
+            "{text}: {found:?}"
+        );
+    }
+}
+
+#[test]
+fn sound_code_gets_none() {
+    SOUND.iter().for_each(|(vm, text)| assert_eq!(warnings(vm, text), [], "{text}"));
+}
