@@ -41,6 +41,37 @@ impl Builder {
         *function = builder.finish();
     }
 
+    /// Writes code that runs once, before the rest of the function.
+    pub fn prepend(function: &mut Function, write: impl FnOnce(&mut Builder)) {
+        let count = function.blocks.len();
+        let mut builder = Builder::new(function.take());
+        write(&mut builder);
+        builder.jump(BlockId(0));
+        builder.layout.extend((0..count).map(BlockId::new));
+        *function = builder.finish();
+    }
+
+    /// Writes code that runs whenever the function returns, after its result is computed.
+    pub fn before_returns(function: &mut Function, write: impl FnOnce(&mut Builder)) {
+        let layout = (0..function.blocks.len()).map(BlockId::new).collect();
+        let mut builder =
+            Builder { function: function.take(), span: Span::NONE, layout, open: None };
+        let (exit, ty) = (builder.new_block(), builder.function.result);
+        let result = (ty != Type::Void).then(|| builder.temporary(ty));
+        for block in &mut builder.function.blocks[..exit.index()] {
+            if let Terminator::Return(value) = block.terminator {
+                let (target, span) = (result.map(Var::Local), block.span);
+                block.statements.extend(value.map(|value| Statement { target, value, span }));
+                block.terminator = Terminator::Jump(exit);
+            }
+        }
+        builder.place(exit);
+        write(&mut builder);
+        let result = result.map(|result| builder.local(result));
+        builder.terminate(Terminator::Return(result));
+        *function = builder.finish();
+    }
+
     pub fn finish(mut self) -> Function {
         self.function.arrange(&self.layout);
         self.function.exprs.shrink_to_fit();
@@ -113,6 +144,14 @@ impl Builder {
     pub fn push(&mut self, statement: Statement) {
         self.span = statement.span;
         self.assign(statement.target, statement.value);
+    }
+
+    pub fn push_value(&mut self, value: ExprId) {
+        self.run_op(Op::Push, &[value]);
+    }
+
+    pub fn pop_value(&mut self, ty: Type) -> ExprId {
+        self.op(if ty == Type::Bool { Op::PopBool } else { Op::Pop }, &[])
     }
 
     pub fn terminate(&mut self, terminator: Terminator) {

@@ -135,7 +135,7 @@ impl Exprs {
             Head::Get(Var::Global(_)) if ty.element().is_some() => Effects::NONE,
             Head::Get(Var::Global(_)) => Effects::READS,
             Head::Op(op) if op.is_quotient() || op.is_remainder() => {
-                let safe = ty.is_float() || self.is_safe_divisor(operands[1]);
+                let safe = ty.is_float() && op == Op::Div || self.is_safe_divisor(operands[1]);
                 if safe { Effects::NONE } else { op.effects() }
             }
             Head::Op(op) => op.effects(),
@@ -204,6 +204,14 @@ impl Exprs {
         changed.map_or(id, |operands| self.add(self.head(id), self.ty(id), &operands))
     }
 
+    pub fn with_operands(&mut self, id: ExprId, operands: &[ExprId]) -> ExprId {
+        if self.operands(id) == operands {
+            id
+        } else {
+            self.add(self.head(id), self.ty(id), operands)
+        }
+    }
+
     /// Rewrites a tree from the leaves up, in the order of evaluation.
     pub fn rewrite(
         &mut self,
@@ -234,6 +242,11 @@ impl Exprs {
         let operands: Vec<ExprId> =
             from.operands(id).iter().map(|&operand| self.import(from, operand, make)).collect();
         make(self, from.head(id), from.ty(id), &operands)
+    }
+
+    /// Whether any node, in use or not, has such a type.
+    pub fn has_type(&self, wanted: impl Fn(Type) -> bool) -> bool {
+        self.nodes.iter().any(|node| wanted(node.ty))
     }
 
     pub fn shrink_to_fit(&mut self) {

@@ -6,7 +6,9 @@ impl Op {
     /// Applies the operation to operands of type `ty`; `b` is ignored if there is only one.
     /// Gives `None` for an operation on arrays, the stack, input or output.
     pub fn apply(self, ty: Type, a: Value, b: Value) -> Option<Result<Value, Trap>> {
-        if ty.is_float() {
+        if ty.is_float() && self == Op::DivOrFault && b.float() == 0.0 {
+            Some(Err(Trap::DivisionByZero))
+        } else if ty.is_float() {
             self.on_floats(ty, a.float(), b.float()).map(Ok)
         } else if self.is_quotient() || self.is_remainder() {
             Some(self.divide(ty, a.0, b.0))
@@ -53,7 +55,7 @@ impl Op {
             Op::Add => rounded(a + b),
             Op::Sub => rounded(a - b),
             Op::Mul => rounded(a * b),
-            Op::Div => rounded(a / b),
+            Op::Div | Op::DivOrFault => rounded(a / b),
             Op::Neg => rounded(-a),
             Op::Differs => a.partial_cmp(&b).is_some_and(|order| order.is_ne()).into(),
             Op::AnyBit => (a.to_bits() != 0).into(),

@@ -24,6 +24,8 @@ pub struct Module {
     pub functions: Vec<Function>,
     /// Runs first. It takes nothing, is never called, and ends by stopping the program.
     pub entry: FunctionId,
+    /// How deep the program's language lets a recursion go, if it says.
+    pub promised_depth: Option<u64>,
     texts: Vec<Vec<u8>>,
     text_ids: HashMap<Vec<u8>, TextId>,
 }

@@ -57,8 +57,8 @@ operations! {
     MulFits = "mul_fits", Closed(2, &[I32]), NONE;
     /// Integers truncate and fault on zero; minimum / -1 wraps. Floats follow IEEE 754.
     Div = "div", Closed(2, NUMBERS), FAULTS;
-    /// `Div`, but minimum / -1 faults.
-    DivOrFault = "div_or_fault", Closed(2, &[I32]), FAULTS;
+    /// `Div`, but minimum / -1 faults, and so does dividing a float by zero.
+    DivOrFault = "div_or_fault", Closed(2, &[I32, F32, F64]), FAULTS;
     /// `Div`, but minimum / -1 is -1.
     DivMinusOne = "div_minus_one", Closed(2, &[I64]), FAULTS;
     /// Has the sign of the dividend and faults on zero; minimum % -1 is 0.
@@ -106,8 +106,9 @@ operations! {
     /// Zeroes the array that a variable owns.
     Clear = "clear", Shape::Clear, ACTS;
     /// Saves a value on a stack of its own, for a machine without calls.
-    Push = "push", Mapped(1, &[I32], Void), ACTS;
+    Push = "push", Mapped(1, &[Bool, I32], Void), ACTS;
     Pop = "pop", Mapped(0, &[], I32), ACTS;
+    PopBool = "pop_bool", Mapped(0, &[], Bool), ACTS;
 
     /// The next byte, or -1 at the end of input.
     ReadByte = "read_byte", Mapped(0, &[], I32), ACTS;

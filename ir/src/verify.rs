@@ -31,6 +31,15 @@ pub fn assert_valid(module: &Module, pass: &str) {
     }
 }
 
+/// Likewise for a pass that changed one function.
+pub(crate) fn assert_valid_function(module: &Module, id: crate::FunctionId, pass: &str) {
+    if cfg!(debug_assertions)
+        && (Checker { module, function: module.function(id) }).function().is_err()
+    {
+        assert_valid(module, pass);
+    }
+}
+
 fn ensure(holds: bool, cause: &str) -> Result<(), String> {
     if holds { Ok(()) } else { Err(cause.to_owned()) }
 }

@@ -15,6 +15,8 @@ use crate::lowering::{Context, Lower, Scopes};
 use crate::syntax::ast::{Declaration, Expr, ExprKind, Function};
 use crate::syntax::each_item;
 
+const RECURSION_DEPTH: u64 = 10_000;
+
 #[derive(Clone)]
 pub struct Binding {
     pub var: Var,
@@ -62,6 +64,7 @@ pub fn lower(cact: Cact, source: &Source) -> Result<Lowered, Diagnostics> {
     };
     each_item(&cact, source, |item| lowerer.statement(&item))?;
     let Lowerer { mut context, functions, .. } = lowerer;
+    context.module.promised_depth = Some(RECURSION_DEPTH);
     let status = match functions.get("main") {
         Some((Callee::Defined(main), span)) if !main.parameters.is_empty() => {
             context.errors.main_has_parameters(span)

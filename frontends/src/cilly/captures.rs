@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use toolkit_ir::{
-    Builder, Function, FunctionId, GlobalId, LocalId, Module, Terminator, Type, Var, Variable,
+    Builder, ExprId, Function, FunctionId, GlobalId, LocalId, Module, Type, Var, Variable,
 };
 
 use crate::syntax::ast::Name;
@@ -34,46 +34,25 @@ impl Captures {
             Var::Local(local) => captured.get(&local).map_or(var, |&global| global.into()),
             global => global,
         });
-        let (mut saved, mut exit) = (Vec::new(), None);
-        let (count, result) = (function.blocks.len(), function.result);
-        let result = (result != Type::Void).then(|| function.add_local(Variable::new("", result)));
-        let mut copied = 0;
-        Builder::rebuild(function, |builder, block| {
-            let exit = *exit.get_or_insert_with(|| {
-                saved =
-                    captured.iter().map(|(&local, &global)| save(builder, local, global)).collect();
-                builder.new_block()
-            });
-            block.statements.into_iter().for_each(|statement| builder.push(statement));
-            builder.span = block.span;
-            match block.terminator {
-                Terminator::Return(value) => {
-                    result
-                        .zip(value)
-                        .into_iter()
-                        .for_each(|(result, value)| builder.set(result, value));
-                    builder.jump(exit);
-                }
-                other => builder.terminate(other),
-            }
-            copied += 1;
-            if copied == count {
-                builder.place(exit);
-                saved.iter().for_each(|&(global, old)| builder.set(global, old));
-                let result = result.map(|result| builder.local(result));
-                builder.terminate(Terminator::Return(result));
-            }
+        let mut saved = Vec::new();
+        Builder::prepend(function, |builder| {
+            saved.extend(
+                captured.iter().map(|(&local, &global)| (global, save(builder, local, global))),
+            );
+        });
+        Builder::before_returns(function, |builder| {
+            saved.into_iter().for_each(|(global, old)| builder.set(global, old));
         });
     }
 }
 
 /// Keeps the global's old value, and moves a parameter into it.
-fn save(builder: &mut Builder, local: LocalId, global: GlobalId) -> (GlobalId, toolkit_ir::ExprId) {
+fn save(builder: &mut Builder, local: LocalId, global: GlobalId) -> ExprId {
     let old = builder.get(global, Type::I32);
     let old = builder.save(old);
     if local.index() < builder.function.parameter_count {
         let argument = builder.local(local);
         builder.set(global, argument);
     }
-    (global, old)
+    old
 }

@@ -8,6 +8,9 @@ use crate::Lowered;
 use crate::lowering::{Context, Lower, Scopes};
 use crate::syntax::ast::{Declaration, Expr, ExprKind, Function, Statement, StatementKind};
 
+/// What the course's VM manages.
+const RECURSION_DEPTH: u64 = 1_000_000;
+
 #[derive(Clone, Copy)]
 pub struct Binding {
     pub var: Var,
@@ -50,6 +53,7 @@ pub fn lower(items: &[Statement]) -> Result<Lowered, Diagnostics> {
     functions.into_iter().for_each(|(id, function)| lowerer.define(id, function));
 
     let Lowerer { mut context, functions, .. } = lowerer;
+    context.module.promised_depth = Some(RECURSION_DEPTH);
     match functions.get("main") {
         Some((&Callee::Defined(main), _)) if context.module.function(main).parameter_count == 0 => {
             let call = context.call_main(main);

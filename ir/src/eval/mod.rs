@@ -235,7 +235,9 @@ impl<'m> Evaluator<'m> {
                 self.pushed.push(a);
                 self.check_memory()?;
             }
-            Op::Pop => return self.pushed.pop().ok_or(Cause::Malformed("nothing was pushed")),
+            Op::Pop | Op::PopBool => {
+                return self.pushed.pop().ok_or(Cause::Malformed("nothing was pushed"));
+            }
             Op::Exit => {}
             _ if op.is_input() => {
                 self.output.flush()?;

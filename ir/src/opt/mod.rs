@@ -1,1 +1,157 @@
-//! The optimiser.
+//! The optimiser. No pass changes a program's output, exit status or faults.
+
+mod common;
+mod dead_stores;
+mod fold;
+mod globals;
+mod inline;
+mod invariants;
+mod invert_loops;
+mod propagate;
+mod ranges;
+mod share_slots;
+mod stack;
+mod substitute;
+mod tail_calls;
+mod thread;
+
+pub use fold::fold;
+
+use crate::analysis::CallGraph;
+use crate::{ExprId, Exprs, Function, FunctionId, Head, Module, Type, assert_valid, transform};
+use stack::StackGuard;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    /// The plain translation.
+    O0,
+    /// The passes that add no variables.
+    #[default]
+    O1,
+    O2,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    pub level: Level,
+    /// On the target, keeping a 64-bit integer in a variable costs more than computing it again.
+    pub i64_variables_are_dear: bool,
+}
+
+/// What a pass may know besides its function.
+struct Setting<'o> {
+    options: &'o Options,
+    id: FunctionId,
+    /// The function's frame can lie under a recursion, where every slot counts.
+    is_under_recursion: bool,
+}
+
+enum Pass {
+    Function(fn(&mut Function, &Setting)),
+    Inline,
+}
+
+/// The passes over one function, in order, each with the level that turns it on.
+const PASSES: [(&str, Level, Pass); 14] = [
+    ("inline", Level::O2, Pass::Inline),
+    ("tail-calls", Level::O2, Pass::Function(tail_calls::run)),
+    ("propagate", Level::O1, Pass::Function(propagate::run)),
+    ("thread", Level::O1, Pass::Function(thread::run)),
+    ("dead-stores", Level::O1, Pass::Function(dead_stores::run)),
+    ("substitute", Level::O1, Pass::Function(substitute::run)),
+    ("propagate", Level::O1, Pass::Function(propagate::run)),
+    ("ranges", Level::O1, Pass::Function(ranges::run)),
+    ("invariants", Level::O2, Pass::Function(invariants::run)),
+    ("common", Level::O2, Pass::Function(common::run)),
+    ("dead-stores", Level::O1, Pass::Function(dead_stores::run)),
+    ("share-slots", Level::O1, Pass::Function(share_slots::run)),
+    ("thread", Level::O1, Pass::Function(thread::run)),
+    ("invert-loops", Level::O1, Pass::Function(invert_loops::run)),
+];
+
+const GLOBALS: &str = "globals";
+
+/// The names of the passes, in the order in which each first runs.
+pub fn pass_names() -> Vec<&'static str> {
+    let mut names = vec![GLOBALS];
+    for (name, ..) in &PASSES {
+        names.extend((!names.contains(name)).then_some(name));
+    }
+    names
+}
+
+pub fn optimise(module: &mut Module, options: &Options) {
+    optimise_until(module, options, None);
+}
+
+/// Stops after the first run of the pass named `last`, so that its work can be seen.
+pub fn optimise_until(module: &mut Module, options: &Options, last: Option<&str>) {
+    if options.level == Level::O0 {
+        return;
+    }
+    let count =
+        PASSES.iter().position(|pass| Some(pass.0) == last).map_or(PASSES.len(), |at| at + 1);
+    transform::drop_unused_functions(module, |_| false);
+    globals::run(module);
+    assert_valid(module, GLOBALS);
+    if last == Some(GLOBALS) {
+        return;
+    }
+    run_passes(module, options, &PASSES[..count].iter().collect::<Vec<_>>());
+    transform::drop_unused_functions(module, |_| false);
+    transform::drop_unused_globals(module);
+    assert_valid(module, "pruning");
+}
+
+/// Runs one pass alone, for its tests. Gives `false` if there is none of that name.
+pub fn run_pass(module: &mut Module, name: &str) -> bool {
+    let options = Options { level: Level::O2, ..Options::default() };
+    match PASSES.iter().find(|pass| pass.0 == name) {
+        Some(pass) => run_passes(module, &options, &[pass]),
+        None if name == GLOBALS => globals::run(module),
+        None => return false,
+    }
+    true
+}
+
+/// Callees go first, so that what is inlined is already optimised. A function that would need
+/// more stack than before is done again at a lower level.
+fn run_passes(module: &mut Module, options: &Options, passes: &[&(&str, Level, Pass)]) {
+    let graph = CallGraph::new(module);
+    let guard = StackGuard::new(module, &graph);
+    let mut inliner = inline::Inliner::new(module, &graph);
+    for &id in &graph.bottom_up {
+        let setting = Setting { options, id, is_under_recursion: guard.leads_to_recursion(id) };
+        let original = guard.is_needed().then(|| module.function(id).clone());
+        for level in [Level::O2, Level::O1].into_iter().filter(|&level| level <= options.level) {
+            for (name, _, pass) in passes.iter().filter(|pass| pass.1 <= level) {
+                match pass {
+                    Pass::Function(run) => run(module.function_mut(id), &setting),
+                    Pass::Inline => inliner.run(module, id),
+                }
+                crate::verify::assert_valid_function(module, id, name);
+            }
+            match &original {
+                Some(original) if !guard.allows(id, module.function(id)) => {
+                    *module.function_mut(id) = original.clone();
+                }
+                _ => break,
+            }
+        }
+        inliner.consider(module, &graph, id);
+    }
+}
+
+/// Instructions that a stack machine spends on a node; reading a variable can take two.
+fn node_cost(exprs: &Exprs, id: ExprId) -> usize {
+    if matches!(exprs.head(id), Head::Get(_)) { VARIABLE_COST } else { 1 }
+}
+
+const VARIABLE_COST: usize = 2;
+
+impl Setting<'_> {
+    /// Whether a value of this type is worth a temporary.
+    fn may_keep(&self, ty: Type) -> bool {
+        Type::SCALARS.contains(&ty) && !(ty == Type::I64 && self.options.i64_variables_are_dear)
+    }
+}

@@ -142,6 +142,9 @@ fn constant(token: Token, negative: bool) -> Option<(Type, Value)> {
         "true" | "false" if !negative => return Some((Type::Bool, (text == "true").into())),
         "inf" | "inff" | "nan" | "nanf" => {}
         _ if token.kind == Kind::Number => {}
+        _ if token.kind == Kind::Character && !negative => {
+            return Some((Type::I32, Value(text.as_bytes()[1].into())));
+        }
         _ => return None,
     }
     let (digits, ty) = text.strip_suffix('L').map_or((text, Type::I32), |rest| (rest, Type::I64));

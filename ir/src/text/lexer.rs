@@ -6,6 +6,7 @@ pub enum Kind {
     /// `@name`.
     Global,
     Number,
+    Character,
     String,
     Symbol,
     End,
@@ -32,6 +33,7 @@ pub fn tokens(text: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
             '@' => (Kind::Global, 1 + word_length(&rest[1..])),
             '0'..='9' => (Kind::Number, number_length(rest)),
             'a'..='z' | 'A'..='Z' | '_' => (Kind::Word, word_length(rest)),
+            '\'' if rest.as_bytes().get(2) == Some(&b'\'') => (Kind::Character, 3),
             '"' => {
                 let unclosed = || Diagnostic::error(Span::new(at, at + 1), "unclosed text");
                 (Kind::String, string_length(rest).ok_or_else(unclosed)?)

@@ -60,7 +60,6 @@ impl<W: Fn(&Exprs, ExprId) -> bool> Hoister<'_, W> {
             self.pending.push(operand);
         }
         self.settled = self.settled.min(first);
-        let mut operands = self.pending.drain(first..);
-        self.builder.map_operands(id, |_, old| operands.next().unwrap_or(old))
+        self.builder.with_operands(id, self.pending.drain(first..).as_slice())
     }
 }

@@ -1,0 +1,83 @@
+//! Each language's rules for input, on a machine whose rules differ.
+//!
+//! The library keeps a byte of look-ahead that the machine's own instructions would not see, so a
+//! program does all its reading in one way.
+
+use toolkit_ir::{Module, Op, Type};
+
+use super::plan::Plan;
+use super::{Context, routines};
+use crate::{Capabilities, Feature};
+
+const FAULTS_AT_END: &str =
+    "reading at the end of input is a run-time error, and so is a number with nothing after it";
+const WHOLE_WORDS: &str = "a number must be a whole word of the input, in range and rounded as a double; anything else, or the end of input, is a run-time error";
+const FEWER_SPACES: &str = "a vertical tab or form feed does not separate numbers in the input";
+const ONE_A_LINE: &str = "the input must hold one 32-bit number on each line; anything else, or the end of input, is a run-time error";
+
+pub fn run(module: &mut Module, context: &mut Context) {
+    let mut used = Vec::new();
+    for function in &module.functions {
+        function.walk(|id, _| match function.exprs.as_op(id) {
+            Some((op, _)) if op.is_input() && !used.contains(&op) => used.push(op),
+            _ => {}
+        });
+    }
+    let capabilities = context.capabilities;
+    // A machine without 64-bit variables can read 64 bits only if they never leave its stack.
+    let never_stores = || {
+        module.functions.len() == 1
+            && module.functions[0]
+                .locals
+                .iter()
+                .chain(&module.globals)
+                .all(|variable| variable.ty != Type::I64)
+    };
+    let is_native = |&op: &Op| {
+        capabilities.has(op)
+            && match op {
+                Op::ScanI64 => capabilities.has(Feature::I64Variables) || never_stores(),
+                Op::ReadWordF64 => capabilities.has(Feature::F64),
+                _ => true,
+            }
+    };
+    if used.iter().all(is_native) {
+        return;
+    }
+    let reads_bytes = used.iter().any(|op| matches!(op, Op::ReadByteOrZero | Op::ReadByteOrFault));
+    for id in module.function_ids() {
+        routines::replace(module, id, context, |exprs, node| match exprs.as_op(node) {
+            Some((op, _)) if op.is_input() && op != Op::ReadByte => {
+                plan(op, reads_bytes, capabilities)
+            }
+            _ => Plan::Native,
+        });
+    }
+}
+
+fn plan(op: Op, reads_bytes: bool, capabilities: &Capabilities) -> Plan {
+    let is_strict =
+        matches!(op, Op::ReadByteOrFault | Op::ReadWordI32 | Op::ReadWordI64 | Op::ReadWordF64);
+    if capabilities.has(Op::ReadByte) || capabilities.has(Op::ReadByteOrZero) && !is_strict {
+        Plan::routine(op.name())
+    } else if capabilities.has(Op::ReadByteOrZero) {
+        Plan::Differs(op.name(), "a NUL byte in the input counts as its end")
+    } else if capabilities.has(Op::ReadWordI64) && capabilities.has(Feature::F64) && !reads_bytes {
+        match op {
+            Op::ScanI64 => Plan::Differs("i64_by_word_i64", WHOLE_WORDS),
+            Op::ScanI32 => Plan::Differs("i32_by_word_i64", WHOLE_WORDS),
+            Op::ReadWordI32 => Plan::Differs("checked_i32_by_word_i64", FEWER_SPACES),
+            Op::ScanF64 | Op::ScanSingle => Plan::Differs("f64_by_word_f64", WHOLE_WORDS),
+            _ => Plan::Native,
+        }
+    } else if capabilities.has(Op::ReadByteOrFault) {
+        Plan::Differs(op.name(), FAULTS_AT_END)
+    } else {
+        match op {
+            Op::ScanI64 | Op::ReadWordI64 => Plan::Differs("i64_by_word_i32", ONE_A_LINE),
+            Op::ScanI32 | Op::ReadWordI32 => Plan::Differs("i32_by_word_i32", ONE_A_LINE),
+            Op::ReadByteOrZero | Op::ReadByteOrFault => Plan::Impossible("read a character"),
+            _ => Plan::Impossible("read a float"),
+        }
+    }
+}

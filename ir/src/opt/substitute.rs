@@ -1,0 +1,69 @@
+//! Moves a value that is used once, in the next statement, into that use. On a stack machine it
+//! then needs no variable at all.
+
+use super::Setting;
+use crate::analysis::Liveness;
+use crate::{Effects, ExprId, Exprs, Function, Op, Statement, Var};
+
+/// Keeps trees shallow, and the search for each use short.
+const LARGEST_TREE: usize = 64;
+
+pub fn run(function: &mut Function, setting: &Setting) {
+    let liveness = Liveness::new(function);
+    let exprs = &mut function.exprs;
+    for (index, block) in function.blocks.iter_mut().enumerate() {
+        let mut live = liveness.leaving(index);
+        let mut earlier = std::mem::take(&mut block.statements);
+        if let Some(root) = block.terminator.value_mut() {
+            *root = absorb(exprs, *root, &mut earlier, setting, |var| live.may_be_read(var));
+            live.read(*root, exprs);
+        }
+        while let Some(mut statement) = earlier.pop() {
+            let is_live = |var| {
+                live.may_be_read(var)
+                    && (Some(var) != statement.target || matches!(var, Var::Global(_)))
+            };
+            statement.value = absorb(exprs, statement.value, &mut earlier, setting, is_live);
+            live.step_back(&statement, exprs);
+            block.statements.push(statement);
+        }
+        block.statements.reverse();
+    }
+}
+
+/// Takes statements off the end of `earlier` for as long as they fit into the tree.
+fn absorb(
+    exprs: &mut Exprs,
+    mut root: ExprId,
+    earlier: &mut Vec<Statement>,
+    setting: &Setting,
+    is_live: impl Fn(Var) -> bool,
+) -> ExprId {
+    while let Some(&Statement { target: Some(var), value, .. }) = earlier.last() {
+        let effects = exprs.effects(value);
+        // A call would run with more operands waiting under it.
+        let deepens_stack = setting.is_under_recursion && effects.has(Effects::CALLS);
+        if is_live(var) || deepens_stack || !can_move(exprs, root, var, effects) {
+            break;
+        }
+        root = exprs
+            .rewrite(root, &mut |exprs, id| if exprs.as_var(id) == Some(var) { value } else { id });
+        earlier.pop();
+    }
+    root
+}
+
+/// Whether `var` is read exactly once, and nothing before that read minds coming first.
+fn can_move(exprs: &Exprs, root: ExprId, var: Var, effects: Effects) -> bool {
+    let (mut size, mut reads, mut is_blocked) = (0, 0, false);
+    exprs.walk(root, &mut |id| {
+        size += 1;
+        if exprs.as_var(id) == Some(var) {
+            reads += 1;
+        } else if let Some((Op::CheckIndex, &[_, length])) = exprs.as_op(id) {
+            exprs.each_read(length, |read| is_blocked |= read == var);
+        }
+        is_blocked |= reads == 0 && !effects.is_stable() && !exprs.effects(id).is_stable();
+    });
+    reads == 1 && !is_blocked && size <= LARGEST_TREE
+}
