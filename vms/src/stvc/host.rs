@@ -14,6 +14,8 @@ use crate::{Io, Stop};
 
 /// The release of Stamon whose values and ports these follow.
 const VERSION: &str = "2.4.58";
+const PORTS: &str =
+    "print puts printNum putchar getchar input str typeof int float len throw exit version";
 
 impl Interpreter<'_> {
     /// Gives the port's result, if it has one.
@@ -91,16 +93,19 @@ impl Interpreter<'_> {
 }
 
 fn refusal(port: &[u8], argument: Value) -> Raise {
-    const CHOOSY: [&str; 9] =
-        ["print", "puts", "printNum", "putchar", "int", "float", "len", "throw", "exit"];
+    let unfit =
+        || format!("the port `{}` cannot take {}", port.escape_ascii(), argument.type_name());
+    ErrorName::Sfn.because(refusal_of_port(port).unwrap_or_else(unfit))
+}
+
+/// Why a port fails whatever its argument, if it does.
+pub fn refusal_of_port(port: &[u8]) -> Option<String> {
     let port = String::from_utf8_lossy(&port[..port.len().min(40)]);
-    ErrorName::Sfn.because(match &*port {
-        "system" => "the port `system` is refused: a program may not run commands".to_owned(),
-        port if CHOOSY.contains(&port) => {
-            format!("the port `{port}` cannot take {}", argument.type_name())
-        }
-        port => format!("there is no port `{}`", printable(port)),
-    })
+    match &*port {
+        "system" => Some("the port `system` is refused: a program may not run commands".to_owned()),
+        port if PORTS.split(' ').any(|known| known == port) => None,
+        port => Some(format!("there is no port `{}`", printable(port))),
+    }
 }
 
 fn decimal(digits: &[u8]) -> Result<i32, Raise> {

@@ -15,6 +15,8 @@ pub struct Linked {
     /// All the bodies, each followed by `None` for its end. Operands index `bindings`.
     pub code: Vec<Option<Instruction>>,
     pub bindings: Vec<Binding>,
+    /// The names that could become globals, and the entry code's temporaries.
+    pub globals: HashSet<Operand>,
     /// By declaration, and then the entry code.
     pub bodies: Vec<Body>,
 }
@@ -47,14 +49,10 @@ impl Linked {
     pub fn new(program: &Program) -> Linked {
         let mut globals = written_names(&program.entry);
         globals.extend(program.declarations.iter().map(|declaration| declaration.name));
-        let mut linked = Linked { code: Vec::new(), bindings: Vec::new(), bodies: Vec::new() };
+        let mut linked =
+            Linked { code: Vec::new(), bindings: Vec::new(), bodies: Vec::new(), globals };
         for (number, code) in program.bodies().enumerate() {
-            linked.add_body(
-                program,
-                program.declarations.get(number).map(|it| &it.kind),
-                code,
-                &globals,
-            );
+            linked.add_body(program, program.declarations.get(number).map(|it| &it.kind), code);
         }
         linked
     }
@@ -65,7 +63,6 @@ impl Linked {
         program: &Program,
         kind: Option<&DeclarationKind>,
         code: &[Instruction],
-        globals: &HashSet<Operand>,
     ) {
         let own = kind.map(DeclarationKind::variables).unwrap_or_default();
         let (written, defined) = (written_names(code), defined_names(code));
@@ -77,7 +74,7 @@ impl Linked {
         let mut bind = |constant: Operand| {
             let name_kind = program.constants.name_kind(constant);
             let is_temporary = name_kind == Some(NameKind::Temporary);
-            let may_be_global = !is_temporary && globals.contains(&constant);
+            let may_be_global = !is_temporary && self.globals.contains(&constant);
             let can_be_local = name_kind.is_some()
                 && written.contains(&constant)
                 && (kind.is_some() || has_scopes);
@@ -143,6 +140,6 @@ fn defined_names(code: &[Instruction]) -> HashSet<Operand> {
 }
 
 /// The names that the code could create. A port writes only to a variable that it has read.
-fn written_names(code: &[Instruction]) -> HashSet<Operand> {
+pub fn written_names(code: &[Instruction]) -> HashSet<Operand> {
     code.iter().filter_map(Instruction::destination).chain(defined_names(code)).collect()
 }

@@ -4,6 +4,7 @@
 //! several times as fast, and leaves all else to it.
 
 mod calls;
+mod check;
 mod heap;
 mod host;
 mod interpreter;
@@ -18,7 +19,7 @@ use std::fmt::Display;
 use toolkit_formats::stvc::{self, Program};
 use toolkit_formats::{CodeAddress, LoadError};
 
-use crate::{Config, Executable, Limits, Machine, Stop, Vm};
+use crate::{Config, Executable, Limits, Machine, Stop, Vm, Warning};
 use link::Linked;
 use shortcuts::Shortcuts;
 use value::Value;
@@ -50,6 +51,10 @@ fn load(bytes: &[u8], config: &Config) -> Result<Box<dyn Executable>, LoadError>
 impl Executable for Loaded {
     fn start(&self) -> Result<Box<dyn Machine + '_>, Stop> {
         Ok(Box::new(interpreter::Interpreter::new(self)))
+    }
+
+    fn check(&self) -> Vec<Warning> {
+        check::check(self)
     }
 
     fn instruction(&self, CodeAddress { function, index }: CodeAddress) -> Option<String> {

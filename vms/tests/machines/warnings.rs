@@ -62,6 +62,15 @@ const MISTAKES: &[(&str, &str, u32, &str)] = &[
         "after a `LeaveScope`",
     ),
     ("cilly", "LoadGlobal 0", 0, "global 0 is read, but never stored to"),
+    ("stvc", "x = ASSIGN y", 0, "`y` is read"),
+    ("stvc", "x = ASSIGN .1; .1 = ASSIGN 1", 0, "`.1` is read"),
+    ("stvc", "function f; return .1; end; .1 = ASSIGN 1", 0, "`.1` is read"),
+    ("stvc", "function f n; if n 1; return n; end", 2, "this path has no `return`"),
+    ("stvc", "function f n; end; call .1 f", 0, "`f` takes 1 argument, not 0"),
+    ("stvc", "function f; end; new .1 f", 0, "`f` is a function"),
+    ("stvc", "class C; end; call .1 C", 0, "`C` is a class"),
+    ("stvc", "pushscope; popscope; popscope", 2, "there is no scope to pop"),
+    ("stvc", "sfn \"prnt\" 1", 0, "there is no port `prnt`"),
 ];
 
 /// Odd but right.
@@ -80,6 +89,11 @@ const SOUND: &[(&str, &str)] = &[
         "cilly",
         "Call main 0; main: EnterScope 0; LoadTrue; StoreVar 0 2; LoadVar 0 1; Pop; LeaveScope",
     ),
+    ("stvc", "function f; return g; end; g = ASSIGN 1"),
+    ("stvc", "function f f; call .1 f; end"),
+    ("stvc", "function f n; if n 1; return n; throw n; end"),
+    ("stvc", "n = ASSIGN 1; if n 1; n = ASSIGN .1; .1 = ASSIGN 0; goto -3"),
+    ("stvc", "try 1; x = ASSIGN y"),
 ];
 
 fn warnings(vm: &str, text: &str) -> Vec<(u32, String)> {
