@@ -17,11 +17,16 @@ pub(crate) trait Core<'a>: Sized {
     /// Runs the instruction that is due. If it fails, that instruction is still the one due.
     fn execute(&mut self, instruction: &Self::Instruction, io: &mut Io<'_>) -> Result<(), Trap>;
 
+    /// Runs common sequences of instructions faster than one by one, to the same effect.
+    #[inline(always)]
+    fn take_shortcuts(&mut self, _budget: &mut u64) {}
+
     /// As [`Machine::run`](crate::Machine::run).
     #[inline(always)]
     fn run(mut self, io: &mut Io<'_>, budget: &mut u64) -> (Self, Result<(), Stop>) {
         let mut left = *budget;
         let result = loop {
+            self.take_shortcuts(&mut left);
             let Some(instruction) = self.due() else { break Err(self.end()) };
             if left == 0 {
                 break Ok(());

@@ -148,8 +148,7 @@ impl Check for Checker<'_> {
             }
             Call(target, arguments) => {
                 take(&mut path.stack, arguments as usize)?;
-                let callee = self.survey.numbers.get(&(target, arguments));
-                let Some(results) = callee.and_then(|&it| self.survey.functions[it].results) else {
+                let Some(results) = self.survey.results(target, arguments) else {
                     return Ok(Next::NOWHERE);
                 };
                 path.stack.extend((0..results).map(|_| None));

@@ -5,6 +5,7 @@ use toolkit_formats::cilly::Instruction;
 
 use super::host::serve;
 use super::scopes::Scopes;
+use super::shortcuts::Shortcuts;
 use super::{Loaded, division_overflow, no_caller, no_closures};
 use crate::fault::Trap;
 use crate::memory::{Cells, Stack, topmost};
@@ -19,6 +20,7 @@ pub(super) struct Interpreter<'a> {
     returns: Vec<Return>,
     cells: Cells,
     next: usize,
+    shortcuts: Shortcuts,
 }
 
 /// An entry of the PC stack.
@@ -42,16 +44,18 @@ impl<'a> Interpreter<'a> {
             returns: Vec::new(),
             cells,
             next: 0,
+            shortcuts: Shortcuts::new(&loaded.program.code, loaded.quirks),
         }
     }
 }
 
 impl Machine for Interpreter<'_> {
     fn run(&mut self, io: &mut Io<'_>, budget: &mut u64) -> Result<(), Stop> {
-        let Interpreter { loaded, slots, height, scopes, returns, cells, next } = self;
+        let Interpreter { loaded, slots, height, scopes, returns, cells, next, shortcuts } = self;
         let (code, stack) = (&loaded.program.code[..], Stack { slots, height: *height });
         let (core, result) =
-            Running { loaded, code, stack, scopes, returns, cells, next: *next }.run(io, budget);
+            Running { loaded, code, stack, scopes, returns, cells, shortcuts, next: *next }
+                .run(io, budget);
         (*height, *next) = (core.stack.height, core.next);
         result
     }
@@ -106,6 +110,7 @@ struct Running<'a, 'r> {
     scopes: &'r mut Scopes,
     returns: &'r mut Vec<Return>,
     cells: &'r mut Cells,
+    shortcuts: &'r Shortcuts,
     next: usize,
 }
 
@@ -127,6 +132,17 @@ impl<'a> Core<'a> for Running<'a, '_> {
     fn execute(&mut self, instruction: &Instruction, io: &mut Io<'_>) -> Result<(), Trap> {
         self.next = self.perform(instruction, self.next, io)?;
         Ok(())
+    }
+
+    #[inline(always)]
+    fn take_shortcuts(&mut self, budget: &mut u64) {
+        if *budget > 1
+            && let Some(first) = self.shortcuts.at(self.next)
+        {
+            let usable = self.stack.slots.len().min(self.loaded.stack.slots);
+            let (slots, scopes) = (&mut self.stack.slots[..usable], self.scopes.windows());
+            self.next = self.shortcuts.run(first, slots, &mut self.stack.height, scopes, budget);
+        }
     }
 }
 

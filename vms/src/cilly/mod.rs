@@ -5,6 +5,7 @@ mod host;
 mod interpreter;
 mod lift;
 mod scopes;
+mod shortcuts;
 mod survey;
 
 use toolkit_formats::cilly::{self, Program};

@@ -1,5 +1,8 @@
 //! The stack of scopes, each a growable array. The bottom one holds the globals.
 
+use std::cell::Cell;
+use std::cmp::Ordering;
+
 use crate::memory::host_is_full;
 use crate::{FaultKind, Stop};
 
@@ -31,6 +34,26 @@ impl Scopes {
         &self.scopes[..self.height]
     }
 
+    /// The globals, the top scope and the one below it. One that is not there is empty.
+    #[inline(always)]
+    pub fn windows(&mut self) -> [&[Cell<i32>]; 3] {
+        fn cells(scope: &mut [i32]) -> &[Cell<i32>] {
+            Cell::from_mut(scope).as_slice_of_cells()
+        }
+        match &mut self.scopes[..self.height] {
+            [globals, .., second, top] => [cells(globals), cells(top), cells(second)],
+            [globals, top] => {
+                let globals = cells(globals);
+                [globals, cells(top), globals]
+            }
+            [globals] => {
+                let globals = cells(globals);
+                [globals, globals, &[]]
+            }
+            [] => [&[]; 3],
+        }
+    }
+
     /// The depth of the globals.
     #[inline(always)]
     pub fn bottom(&self) -> u64 {
@@ -46,10 +69,18 @@ impl Scopes {
     #[inline(always)]
     pub fn store(&mut self, depth: u64, slot: u64, value: i32) -> Result<(), Stop> {
         let index = self.index(depth)?;
-        if slot >= self.scopes[index].len() as u64 {
-            self.grow(index, slot.saturating_add(1))?;
+        match slot.cmp(&(self.scopes[index].len() as u64)) {
+            Ordering::Less => self.scopes[index][slot as usize] = value,
+            // A function's locals come into being this way, one after another.
+            Ordering::Equal => {
+                self.spend(1)?;
+                self.scopes[index].push(value);
+            }
+            Ordering::Greater => {
+                self.grow(index, slot.saturating_add(1))?;
+                self.scopes[index][slot as usize] = value;
+            }
         }
-        self.scopes[index][slot as usize] = value;
         Ok(())
     }
 
@@ -107,11 +138,7 @@ impl Scopes {
         self.spend(added)?;
         let scope = &mut self.scopes[index];
         scope.try_reserve(added as usize).map_err(|_| host_is_full())?;
-        if added == 1 {
-            scope.push(0)
-        } else {
-            scope.resize(slots as usize, 0)
-        }
+        scope.resize(slots as usize, 0);
         Ok(())
     }
 

@@ -33,15 +33,11 @@ pub(super) struct Function {
 impl Survey {
     pub fn new(code: &[Instruction]) -> Option<Survey> {
         let mut survey = Survey {
-            targets: vec![false; code.len()],
+            targets: jump_targets(code),
             functions: vec![Function { start: 0, arguments: 0, results: None }],
             numbers: HashMap::new(),
             global_counts: vec![0],
         };
-        for jump in code.iter().filter(|it| !matches!(it, Instruction::Call(..))) {
-            let target = jump.target().and_then(|target| survey.targets.get_mut(target as usize));
-            target.into_iter().for_each(|is_target| *is_target = true);
-        }
         let mut count = 0;
         for instruction in code.iter().take_while(|instruction| instruction.target().is_none()) {
             if let Instruction::StoreGlobal(slot) = instruction {
@@ -51,6 +47,11 @@ impl Survey {
         }
         survey.follow_calls(code)?;
         Some(survey)
+    }
+
+    /// How many values a call leaves; `None` if it is not known to return.
+    pub fn results(&self, target: u64, arguments: u64) -> Option<u64> {
+        self.functions[*self.numbers.get(&(target, arguments))?].results
     }
 
     pub fn globals_before(&self, index: usize) -> u64 {
@@ -116,4 +117,13 @@ impl Survey {
         }
         Some(())
     }
+}
+
+fn jump_targets(code: &[Instruction]) -> Vec<bool> {
+    let mut is_target = vec![false; code.len()];
+    for jump in code.iter().filter(|it| !matches!(it, Instruction::Call(..))) {
+        let target = jump.target().and_then(|target| is_target.get_mut(target as usize));
+        target.into_iter().for_each(|is_target| *is_target = true);
+    }
+    is_target
 }

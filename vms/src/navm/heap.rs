@@ -6,11 +6,14 @@ use crate::memory::{host_is_full, zeroed};
 use crate::{FaultKind, Stop};
 
 const BLOCK_ALIGNMENT: u64 = 64;
+const HINTED_BYTES: u64 = 1 << 20;
 const EMPTY_HEAP_START: u64 = 1 << 32;
 
 pub(super) struct Heap {
     /// In order of address. The last one is live.
     blocks: Vec<Block>,
+    /// For each 8 bytes of the first globals, the block that is likely to start there.
+    hints: Vec<u32>,
     freed_blocks: usize,
     used_bytes: u64,
     limit_bytes: u64,
@@ -37,7 +40,11 @@ impl Heap {
         let block = |(global, &start): (&Global, _)| Block { start, bytes: global.bytes.clone() };
         let blocks: Vec<Block> = globals.iter().zip(addresses).map(block).collect();
         let used_bytes = blocks.iter().map(|block| cost(block.bytes.len() as u64)).sum();
-        Heap { blocks, freed_blocks: 0, used_bytes, limit_bytes }
+        let mut hints = Vec::new();
+        for (&address, index) in addresses.iter().zip(0..).take_while(|it| *it.0 < HINTED_BYTES) {
+            hints.resize(address as usize / 8 + 1, index);
+        }
+        Heap { blocks, hints, freed_blocks: 0, used_bytes, limit_bytes }
     }
 
     /// The address that a new block of this size would get.
@@ -115,6 +122,14 @@ impl Heap {
     fn owner(&self, address: u64) -> Option<usize> {
         if self.blocks.last()?.start <= address {
             return Some(self.blocks.len() - 1);
+        }
+        if let Some(&hint) = self.hints.get(address as usize / 8)
+            && self
+                .blocks
+                .get(hint as usize)
+                .is_some_and(|it| it.start == address && !it.bytes.is_empty())
+        {
+            return Some(hint as usize);
         }
         let below = self.blocks.partition_point(|block| block.start <= address);
         self.blocks[..below].iter().rposition(|block| !block.bytes.is_empty())

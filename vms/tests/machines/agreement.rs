@@ -19,6 +19,18 @@ fn agree(vm: &str, text: &str, config: &Config) -> Outcome {
         [Engine::Interpreter, Engine::Native].map(|engine| run(vm, &bytes, config, engine, INPUT));
     assert_eq!((&native.result, native.steps), (&exact.result, exact.steps), "{config:?}\n{text}");
     assert_eq!(native_output, exact_output, "{config:?}\n{text}");
+
+    // A trace goes one instruction at a time, so it takes none of the interpreter's shortcuts.
+    if exact.steps < 5_000 {
+        let (mut output, mut trace) = (Vec::new(), Vec::new());
+        let traced = vm.run(&bytes, config, &mut &*INPUT, &mut output, Some(&mut trace)).unwrap();
+        let lines = trace.iter().filter(|&&byte| byte == b'\n').count() as u64;
+        assert_eq!(
+            (&traced, output, lines),
+            (&exact, exact_output, exact.steps),
+            "{config:?}\n{text}"
+        );
+    }
     native
 }
 
