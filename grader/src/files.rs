@@ -53,7 +53,10 @@ pub fn name_of(path: &Path) -> String {
 
 /// Removes all that is in a folder, whatever a submission has done to it, and follows no link.
 pub fn empty_folder(folder: &Path) -> Result<()> {
-    let remove_flat = || fs::read_dir(folder)?.try_for_each(|entry| fs::remove_file(entry?.path()));
+    let remove_flat = || {
+        fs::set_permissions(folder, fs::Permissions::from_mode(0o700))?;
+        fs::read_dir(folder)?.try_for_each(|entry| fs::remove_file(entry?.path()))
+    };
     if remove_flat().is_ok() {
         return Ok(());
     }

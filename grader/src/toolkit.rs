@@ -18,10 +18,12 @@ pub struct Language {
 
 #[derive(Clone, Debug)]
 pub struct Target {
+    /// The built-in profile that it is, or extends.
+    pub base: &'static str,
     pub bytecode_extension: &'static str,
     pub assembly_extension: &'static str,
-    /// The profile's own step limit, if it has one.
-    pub steps: Option<u64>,
+    /// The profile's own step limit.
+    pub steps: u64,
     /// Any text that changes whenever the profile does.
     pub description: String,
 }

@@ -76,7 +76,7 @@ impl Selection<'_> {
         let discovery =
             Discovery { extensions: &extensions, profile_keys: toolkit.profile_keys, blessing };
         let mut found = testconf.map_or_else(|| discovery.cases(suite), TestConf::cases)?;
-        found.retain(|case| case.settings.allows_target(&target_name));
+        found.retain(|case| case.settings.allows_target(target.base));
         if file.task == Task::Lexer && found.iter().any(|case| case.kind == Kind::Tokens) {
             found.retain(|case| case.kind == Kind::Tokens);
         }
@@ -99,14 +99,14 @@ impl Selection<'_> {
             };
             let suite_sets_steps =
                 settings.profile.get("limits").is_some_and(|it| it.get("steps").is_some());
-            let steps = file.limits.steps.filter(|_| !suite_sets_steps).or(target.steps);
+            let default_steps = file.limits.steps.unwrap_or(target.steps.min(DEFAULT_STEPS));
             let mut graded = GradedCase {
                 lang: settings.lang.clone().or(file.lang.clone()).unwrap_or_default(),
                 group: self.group_of(&case.name),
                 expectation,
                 target_name: target_name.clone(),
                 target: target.clone(),
-                steps: steps.unwrap_or(DEFAULT_STEPS),
+                steps: if suite_sets_steps { target.steps } else { default_steps },
                 key: String::new(),
                 case,
             };

@@ -6,7 +6,7 @@ use crate::sandbox::Budget;
 
 const MIB: u64 = 1 << 20;
 
-/// The step limit of our VM when neither the suite, the assignment nor the profile gives one.
+/// A profile's own step limit is meant for one long run, and is too patient for a whole class.
 pub const DEFAULT_STEPS: u64 = 2_000_000_000;
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -82,16 +82,21 @@ fn bytes(key: &str, given: &Option<Size>, default: u64) -> Result<u64, String> {
     ))
 }
 
-fn parse_size(text: &str) -> Option<u64> {
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let shift = match text[number.len()..].to_lowercase().as_str() {
-        "" | "b" => 0,
-        "k" | "kb" | "kib" => 10,
-        "m" | "mb" | "mib" => 20,
-        "g" | "gb" | "gib" => 30,
+/// A size as a profile or an assignment spells it, such as `64 MiB`.
+pub fn parse_size(text: &str) -> Option<u64> {
+    let (number, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let unit = match unit.trim().to_ascii_lowercase().as_str() {
+        "" | "b" => 1,
+        "kib" => 1 << 10,
+        "mib" => 1 << 20,
+        "gib" => 1 << 30,
+        "kb" => 1_000,
+        "mb" => 1_000_000,
+        "gb" => 1_000_000_000,
         _ => return None,
     };
-    Some((number.trim().parse::<f64>().ok()? * (1u64 << shift) as f64) as u64)
+    number.parse::<u64>().ok()?.checked_mul(unit)
 }
 
 pub fn describe_size(bytes: u64) -> String {

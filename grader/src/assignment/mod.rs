@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use cases::{Expectation, GradedCase};
 pub use course::Course;
 pub(crate) use file::{Isolation, Protocol, Recipe, Task};
+pub use limits::parse_size;
 pub(crate) use limits::{Limits, describe_size};
 
 use crate::error::At;

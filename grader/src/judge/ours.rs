@@ -211,5 +211,6 @@ impl<'a> Ours<'a> {
 
 fn first_line(log: &[u8]) -> String {
     let log = String::from_utf8_lossy(&log[..log.len().min(300)]);
-    log.trim_start().lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned()
+    let line = log.trim_start().lines().next().unwrap_or_default();
+    line.trim_start_matches("run-time ").trim_start_matches("error: ").to_owned()
 }

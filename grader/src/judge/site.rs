@@ -116,12 +116,14 @@ impl<'a> Site<'a> {
     ) -> Result<Site<'a>> {
         let isolation = &assignment.isolation;
         let mut hidden = [secrets, &isolation.hidden_paths(&assignment.folder)].concat();
-        let mut extra = isolation.read.clone();
-        if isolation.hides_toolkit() { &mut hidden } else { &mut extra }
-            .push(scratch.program.clone());
         hidden.push(scratch.path.clone());
-        let mut readable = visible_paths(&extra, &hidden);
-        readable.push(scratch.bin());
+        hidden.extend(isolation.hides_toolkit().then(|| scratch.program.clone()));
+        let mut readable = visible_paths(&isolation.read, &hidden);
+        if !isolation.hides_toolkit() {
+            let is_visible = readable.iter().any(|path| scratch.program.starts_with(path));
+            readable.extend((!is_visible).then(|| scratch.program.clone()));
+            readable.push(scratch.bin());
+        }
 
         let mut profiles = HashMap::new();
         for case in &assignment.cases {

@@ -140,7 +140,11 @@ function describeCase(student, index) {
   return [make("div", "", swatch(verdictOf(cell)), name, make("span", "quiet", ` · ${facts.join(" · ")}`)), make("pre", "", ...marked)];
 }
 
-/** Shows one case of a student, or with no case in that column all their failures. @param {number} row @param {number} column */
+/**
+ * Shows one case of a student, or with no case in that column all their failures.
+ * @param {number} row
+ * @param {number} column
+ */
 function choose(row, column) {
   const student = view.students[row];
   if (!student || column >= view.columns.length) return;
@@ -158,7 +162,10 @@ function choose(row, column) {
   );
 }
 
-/** The cell of the map's body that an event is about, with its place in the view. @param {Event} event */
+/**
+ * The cell of the map's body that an event is about, with its place in the view.
+ * @param {Event} event
+ */
 function placeOf(event) {
   const cell = /** @type {HTMLElement} */ (event.target).closest("tbody td, tbody th");
   if (!(cell instanceof HTMLTableCellElement)) return null;
@@ -166,22 +173,22 @@ function placeOf(event) {
   return { cell, row, column: cell.cellIndex - FIRST_CASE_COLUMN };
 }
 
-map.onclick = (event) => {
+map.addEventListener("click", (event) => {
   const place = placeOf(event);
   if (place) choose(place.row, place.column);
-};
-map.onmouseover = (event) => {
+});
+map.addEventListener("mouseover", (event) => {
   const place = placeOf(event);
   if (place && place.column >= 0) place.cell.title = `${cases[view.columns[place.column]].name}: ${place.cell.dataset.verdict}`;
-};
-/** @type {HTMLElement} */ (map.parentElement).onkeydown = (event) => {
+});
+byId("scroller").addEventListener("keydown", (event) => {
   /** @type {Record<string, [number, number] | undefined>} */
   const moves = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
   const move = moves[event.key];
   if (!move) return;
   event.preventDefault();
   choose(view.row + move[0], view.column + move[1]);
-};
+});
 for (const id of ["student-filter", "case-filter", "verdict-filter", "order"]) byId(id).oninput = drawMap;
 
 drawSummary();
