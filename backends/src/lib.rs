@@ -27,6 +27,7 @@ pub static BACKENDS: &[Backend] = &[
     Backend { name: "stvc", emit: stvc::emit },
 ];
 
+#[derive(Debug)]
 pub struct Backend {
     pub name: &'static str,
     /// Takes a module that [`legalise::legalise`] has fitted to the same capabilities.

@@ -1,0 +1,100 @@
+//! The `toolkit` command. Each subcommand has a file with its arguments and its work.
+
+mod check;
+mod compile;
+mod convert;
+mod describe;
+mod input;
+mod options;
+mod output;
+mod run;
+mod test;
+
+use std::io::IsTerminal;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand, ValueEnum};
+
+use crate::error::{Kind, Result, Style};
+pub(crate) use input::read_file;
+
+const EXAMPLES: &str = "\
+Examples:
+  toolkit --lang c0 --target navm fib.c0    write fib.o0
+  toolkit fib.c0 --emit asm                 print the assembly beside the source
+  toolkit run fib.c0                        compile and run
+  toolkit run student.o0 --input case.in    run anybody's bytecode
+  toolkit test cases --target all           run a suite on every target
+
+Exit status: 0 on success; 1 if the input was refused or a test failed; 2 for wrong usage, a bad
+profile or a file that cannot be read. `run` ends with the program's own status.";
+
+/// Compile, run and grade programs for four compiler courses.
+///
+/// With no command, compiles FILE to bytecode.
+#[derive(Parser)]
+#[command(name = "toolkit", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    compile: compile::Arguments,
+    /// How to print diagnostics
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human")]
+    message_format: MessageFormat,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MessageFormat {
+    Human,
+    /// One object on each line
+    Json,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Arguments),
+    Check(check::Arguments),
+    Disasm(convert::Disassemble),
+    Asm(convert::Assemble),
+    Test(test::Arguments),
+    /// List the languages and the built-in targets
+    Targets,
+    /// Print the completion script for a shell
+    Completions {
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, in roff
+    Man,
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let is_coloured = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    let style = match cli.message_format {
+        MessageFormat::Json => Style::Json,
+        MessageFormat::Human if is_coloured => Style::Coloured,
+        MessageFormat::Human => Style::Plain,
+    };
+    ExitCode::from(dispatch(cli, style).unwrap_or_else(|error| {
+        if error.kind != Kind::ClosedPipe {
+            output::say(&error.messages.render(style));
+        }
+        error.exit_status()
+    }))
+}
+
+/// Gives the exit status.
+fn dispatch(cli: Cli, style: Style) -> Result<u8> {
+    match cli.command {
+        None => cli.compile.execute(style),
+        Some(Command::Run(arguments)) => arguments.execute(style),
+        Some(Command::Check(arguments)) => arguments.execute(style),
+        Some(Command::Disasm(arguments)) => arguments.execute(),
+        Some(Command::Asm(arguments)) => arguments.execute(),
+        Some(Command::Test(arguments)) => arguments.execute(),
+        Some(Command::Targets) => describe::targets(),
+        Some(Command::Completions { shell }) => describe::completions(shell),
+        Some(Command::Man) => describe::manual(),
+    }
+}

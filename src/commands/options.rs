@@ -1,0 +1,50 @@
+//! The flags that several commands share.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use toolkit_frontends::{LANGUAGES, Language};
+use toolkit_ir::opt::Level;
+use toolkit_vms::Engine;
+
+#[derive(Clone, Copy, Default, clap::Args)]
+pub struct LanguageFlag {
+    /// The source language [default: by the file's extension]
+    #[arg(long, value_name = "L", value_parser = PossibleValuesParser::new(LANGUAGES.iter().map(|it| it.name))
+        .try_map(|name| crate::pipeline::language(&name)))]
+    pub lang: Option<&'static Language>,
+}
+
+#[derive(Clone, Copy, Default, clap::Args)]
+pub struct LevelFlag {
+    /// How hard to optimise: -O0, -O1 or -O2 [default: the profile's, which is 1]
+    #[arg(short = 'O', value_name = "LEVEL", overrides_with = "level", hide_possible_values = true,
+        value_parser = PossibleValuesParser::new(["0", "1", "2"]).map(level))]
+    pub level: Option<Level>,
+}
+
+fn level(digit: String) -> Level {
+    match digit.as_str() {
+        "0" => Level::O0,
+        "1" => Level::O1,
+        _ => Level::O2,
+    }
+}
+
+#[derive(Clone, Copy, clap::Args)]
+pub struct EngineFlag {
+    /// The engine; all give the same results
+    #[arg(long, value_name = "E", default_value = "auto", value_parser = PossibleValuesParser::new(Engine::ALL.map(Engine::name))
+        .map(|name| Engine::ALL.into_iter().find(|engine| engine.name() == name).unwrap_or_default()))]
+    pub engine: Engine,
+}
+
+/// What a file is, and what it is compiled for.
+#[derive(Clone, Default, clap::Args)]
+pub struct Selection {
+    #[command(flatten)]
+    pub language: LanguageFlag,
+    /// A built-in target, or the path of a profile [default: the language's own]
+    #[arg(long, value_name = "T")]
+    pub target: Option<String>,
+    #[command(flatten)]
+    pub level: LevelFlag,
+}

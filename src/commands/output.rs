@@ -1,0 +1,72 @@
+//! Where a command's results go.
+
+use std::fs;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use toolkit_formats::Format;
+
+use super::input::named;
+use crate::error::{Error, Result};
+
+/// Writes to standard error. If that fails there is nobody left to tell.
+pub fn say(text: &str) {
+    _ = io::stderr().write_all(text.as_bytes());
+}
+
+pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    let written = stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush());
+    written.map_err(|cause| Error::io("write", "standard output", &cause))
+}
+
+/// Writes a whole file or leaves the older one as it was. A link is followed, and a device or a
+/// pipe is written to as it is.
+pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
+        return fs::write(path, bytes).map_err(|cause| Error::io("write", path, &cause));
+    }
+    Ok(toolkit_grader::replace_file(&path.canonicalize().unwrap_or(path.to_owned()), bytes)?)
+}
+
+/// A command's input file and its `-o`.
+pub struct Destination<'d> {
+    pub input: Option<&'d Path>,
+    pub output: Option<&'d Path>,
+}
+
+impl Destination<'_> {
+    pub fn text(&self, text: &str) -> Result<u8> {
+        self.write(named(self.output).map(Path::to_owned), text.as_bytes())
+    }
+
+    /// With no `-o`, `STEM.EXT` in the current folder, or standard output after standard input.
+    pub fn bytecode(&self, format: &Format, bytes: &[u8]) -> Result<u8> {
+        let beside = |input: &Path| {
+            Path::new(input.file_name().unwrap_or_default())
+                .with_extension(format.bytecode_extension)
+        };
+        let path = match self.output {
+            Some(_) => named(self.output).map(Path::to_owned),
+            None => named(self.input).map(beside),
+        };
+        if path.is_none() && format.is_binary && io::stdout().is_terminal() {
+            return Err(Error::usage(
+                "bytecode is not written to a terminal; use `-o FILE`, a pipe or `--emit asm`",
+            ));
+        }
+        self.write(path, bytes)
+    }
+
+    fn write(&self, path: Option<PathBuf>, bytes: &[u8]) -> Result<u8> {
+        let Some(path) = path else { return print(bytes).map(|()| 0) };
+        let input = named(self.input).and_then(|input| input.canonicalize().ok());
+        if input.is_some() && input == path.canonicalize().ok() {
+            return Err(Error::usage(format!(
+                "{} is the input, and would be overwritten",
+                path.display()
+            )));
+        }
+        write_file(&path, bytes).map(|()| 0)
+    }
+}

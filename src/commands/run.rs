@@ -1,0 +1,114 @@
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Write};
+use std::path::PathBuf;
+use std::process::Stdio;
+
+use serde_json::json;
+use toolkit_vms::FaultKind;
+
+use super::input::{Input, named};
+use super::options::{EngineFlag, Selection};
+use super::output::{say, write_file};
+use crate::error::{Error, Kind, Messages, Result, Style};
+use crate::outside;
+use crate::run::Run;
+
+/// Run a source, assembly or bytecode file
+///
+/// The program owns standard input and output, and its exit status is ours.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  toolkit run fib.c0
+  toolkit run sort.cact --target mandrill-ext --input numbers.txt
+  toolkit run student.o0 --max-steps 1000000 --stats stats.json")]
+pub struct Arguments {
+    /// The program; standard input if absent or `-`
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    selection: Selection,
+    /// Take the program's input from this file
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathBuf>,
+    #[command(flatten)]
+    engine: EngineFlag,
+    /// Stop after this many instructions [default: the profile's limit]
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u64>,
+    /// Print each instruction to standard error as it runs
+    #[arg(long)]
+    trace: bool,
+    /// Write the outcome, the steps and the engine to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    stats: Option<PathBuf>,
+}
+
+impl Arguments {
+    pub fn execute(self, style: Style) -> Result<u8> {
+        let run = self.run(style);
+        self.write_stats(&run)?;
+        let run = run?;
+        match run.fault {
+            Some(fault) if fault.kind == FaultKind::ClosedPipe => return Ok(0),
+            Some(fault) if style == Style::Json => {
+                say(&Messages::Plain { file: None, text: fault.report }.render(style))
+            }
+            Some(fault) => say(&fault.report),
+            None => {}
+        }
+        Ok(run.status)
+    }
+
+    fn run(&self, style: Style) -> Result<Run> {
+        let open = |path| File::open(path).map_err(|cause| Error::io("read", path, &cause));
+        let given = named(self.input.as_deref()).map(open).transpose()?;
+        let mut program = Input::read(self.file.as_deref())?.select(&self.selection)?;
+        say(&program.rendered_warnings(style));
+        let profile = &mut program.profile;
+        profile.config.engine = self.engine.engine;
+        profile.config.limits.steps = self.max_steps.unwrap_or(profile.config.limits.steps);
+        if self.trace && (profile.machine.is_none() || profile.outside.is_some()) {
+            return Err(Error::usage(format!(
+                "`--trace` needs one of our VMs, and the target `{}` runs on none",
+                profile.name
+            )));
+        }
+        if let Some(vm) = &program.profile.outside {
+            return outside::run_in_place(
+                vm,
+                &program,
+                given.map_or_else(Stdio::inherit, Stdio::from),
+            );
+        }
+        let mut input: Box<dyn Read + Send> =
+            given.map_or_else(|| Box::new(io::stdin()) as _, |file| Box::new(file) as _);
+        let mut trace = self.trace.then(|| BufWriter::new(io::stderr()));
+        program.run_traced(
+            &mut input,
+            &mut io::stdout(),
+            trace.as_mut().map(|trace| trace as &mut dyn Write),
+        )
+    }
+
+    fn write_stats(&self, run: &Result<Run>) -> Result<()> {
+        let Some(path) = &self.stats else { return Ok(()) };
+        let stats = match run {
+            Ok(run) => json!({
+                "outcome": run.outcome(),
+                "status": run.status,
+                "steps": run.steps,
+                "engine": run.engine,
+                "fault": run.fault.as_ref().map(|fault| fault.kind.name()),
+            }),
+            Err(error) if error.kind == Kind::Usage => return Ok(()),
+            Err(error) => json!({
+                "outcome": if error.kind == Kind::Load { "load_error" } else { "compile_error" },
+                "status": error.exit_status(),
+                "steps": 0,
+                "engine": "none",
+                "fault": null,
+            }),
+        };
+        write_file(path, format!("{stats}\n").as_bytes())
+    }
+}
