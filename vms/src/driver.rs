@@ -9,7 +9,7 @@ use toolkit_formats::CodeAddress;
 use toolkit_source::printable;
 
 use crate::native::{Attempt, Liftable, Lifted, StackChecks};
-use crate::{CallStack, Cause, Config, Engine, Executable, Fault, Io, Machine, Stop};
+use crate::{Config, Engine, Executable, Fault, Io, Machine, Stop};
 
 /// What `auto` interprets before it lifts a program, so that a short run pays nothing.
 const STEPS_BEFORE_LIFTING: u64 = 200_000;
@@ -74,12 +74,7 @@ pub(crate) fn run(
     }
     let result = match ending.stop {
         Stop::Exit(status) => Ok(status),
-        Stop::Fault(cause) => {
-            let Cause { kind, message } = *cause;
-            let call_stack = CallStack::new(&ending.call_stack, executable);
-            let operands = if kind.has_operands() { ending.operands } else { Vec::new() };
-            Err(Fault { kind, message, call_stack, operands })
-        }
+        Stop::Fault(cause) => Err(Fault::new(*cause, &ending.call_stack, ending.operands, executable)),
         Stop::HandOver => unreachable!("the last attempt records nothing, so it never hands over"),
     };
     Outcome { result, steps: ending.steps, engine }

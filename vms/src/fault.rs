@@ -147,6 +147,16 @@ pub struct Fault {
 }
 
 impl Fault {
+    pub fn new(
+        Cause { kind, message }: Cause,
+        call_stack: &[CodeAddress],
+        operands: Vec<i64>,
+        executable: &dyn Executable,
+    ) -> Fault {
+        let operands = if kind.has_operands() { operands } else { Vec::new() };
+        Fault { kind, message, call_stack: CallStack::new(call_stack, executable), operands }
+    }
+
     /// The instruction that faulted; `None` if the program could not start or had already ended.
     pub fn address(&self) -> Option<CodeAddress> {
         self.call_stack.inner.first().map(|frame| frame.address)
