@@ -4,9 +4,12 @@ mod check;
 mod compile;
 mod convert;
 mod describe;
+mod grade;
+mod init;
 mod input;
 mod options;
 mod output;
+mod report;
 mod run;
 mod test;
 
@@ -58,6 +61,9 @@ enum Command {
     Disasm(convert::Disassemble),
     Asm(convert::Assemble),
     Test(test::Arguments),
+    Grade(grade::Arguments),
+    Report(report::Arguments),
+    Init(init::Arguments),
     /// List the languages and the built-in targets
     Targets,
     /// Print the completion script for a shell
@@ -93,6 +99,9 @@ fn dispatch(cli: Cli, style: Style) -> Result<u8> {
         Some(Command::Disasm(arguments)) => arguments.execute(),
         Some(Command::Asm(arguments)) => arguments.execute(),
         Some(Command::Test(arguments)) => arguments.execute(),
+        Some(Command::Grade(arguments)) => arguments.execute(),
+        Some(Command::Report(arguments)) => arguments.execute(),
+        Some(Command::Init(arguments)) => arguments.execute(),
         Some(Command::Targets) => describe::targets(),
         Some(Command::Completions { shell }) => describe::completions(shell),
         Some(Command::Man) => describe::manual(),

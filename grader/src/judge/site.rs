@@ -32,6 +32,11 @@ impl Scratch {
     pub fn new(program: &Path) -> Result<Scratch> {
         let parent = env::temp_dir();
         let parent = parent.canonicalize().at(&parent)?;
+        // Students' commands seldom quote `$input`, and a space in our path must not cost them marks.
+        let is_plain =
+            text(&parent).chars().all(|c| c.is_ascii_alphanumeric() || "/._-".contains(c));
+        let parent =
+            if is_plain { parent } else { Path::new("/tmp").canonicalize().at(&parent)? };
         Scratch::remove_abandoned(&parent);
         let path = tempfile::Builder::new()
             .prefix(Scratch::PREFIX)

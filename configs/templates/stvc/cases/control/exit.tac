@@ -1,0 +1,2 @@
+sfn "print" "bye\n"
+sfn "exit" 3
