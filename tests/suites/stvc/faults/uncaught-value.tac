@@ -1,0 +1,3 @@
+// Any value can be thrown.
+list a "oops" 1.5
+throw a

@@ -1,0 +1,4 @@
+class A: m
+    method n
+end
+method m
