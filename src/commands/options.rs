@@ -31,10 +31,10 @@ fn level(digit: String) -> Level {
 
 #[derive(Clone, Copy, clap::Args)]
 pub struct EngineFlag {
-    /// The engine; all give the same results
-    #[arg(long, value_name = "E", default_value = "auto", value_parser = PossibleValuesParser::new(Engine::ALL.map(Engine::name))
+    /// The engine; all give the same results [default: auto]
+    #[arg(long, value_name = "E", value_parser = PossibleValuesParser::new(Engine::ALL.map(Engine::name))
         .map(|name| Engine::ALL.into_iter().find(|engine| engine.name() == name).unwrap_or_default()))]
-    pub engine: Engine,
+    pub engine: Option<Engine>,
 }
 
 /// What a file is, and what it is compiled for.

@@ -65,7 +65,7 @@ impl Arguments {
         let mut program = Input::read(self.file.as_deref())?.select(&self.selection)?;
         say(&program.rendered_warnings(style));
         let profile = &mut program.profile;
-        profile.config.engine = self.engine.engine;
+        profile.config.engine = self.engine.engine.unwrap_or(profile.config.engine);
         profile.config.limits.steps = self.max_steps.unwrap_or(profile.config.limits.steps);
         if self.trace && (profile.machine.is_none() || profile.outside.is_some()) {
             return Err(Error::usage(format!(

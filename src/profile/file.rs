@@ -10,7 +10,7 @@ use toml::Spanned;
 use toolkit_backends::{Capabilities, Capability, Feature};
 use toolkit_ir::opt::Level;
 use toolkit_source::{Diagnostic, Source, Span, did_you_mean, unexpected_character};
-use toolkit_vms::{Config, JumpOrder};
+use toolkit_vms::{Config, Engine, JumpOrder};
 
 use super::{Machine, Profile};
 use crate::error::{Error, Kind, Result};
@@ -67,6 +67,7 @@ struct Limits {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Vm {
+    engine: Option<Engine>,
     extended: Option<bool>,
     command: Option<Spanned<String>>,
     timeout: Option<u64>,
@@ -223,6 +224,7 @@ impl ProfileFile {
         ] {
             set(quirk, self.quirks.reference);
         }
+        set(&mut profile.config.engine, self.vm.engine);
         set(&mut profile.config.extended, self.vm.extended);
         profile.capabilities.stack_slots =
             profile.config.limits.stack_slots.filter(|_| !profile.config.extended);

@@ -74,7 +74,9 @@ pub(crate) fn run(
     }
     let result = match ending.stop {
         Stop::Exit(status) => Ok(status),
-        Stop::Fault(cause) => Err(Fault::new(*cause, &ending.call_stack, ending.operands, executable)),
+        Stop::Fault(cause) => {
+            Err(Fault::new(*cause, &ending.call_stack, ending.operands, executable))
+        }
         Stop::HandOver => unreachable!("the last attempt records nothing, so it never hands over"),
     };
     Outcome { result, steps: ending.steps, engine }

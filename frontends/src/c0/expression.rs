@@ -146,7 +146,9 @@ impl<'s> Lowerer<'s> {
             && let ExprKind::Literal(Literal::String(text), _) =
                 &argument.without_parentheses().kind
         {
-            return self.strings.write_literal(text, argument.span, &mut self.context);
+            let write = self.strings.write_literal(text, argument.span, &mut self.context);
+            self.strings.enter(name.text, &self.context);
+            return write;
         }
         let values: Vec<Option<ExprId>> = arguments
             .iter()
@@ -155,6 +157,9 @@ impl<'s> Lowerer<'s> {
             .collect();
         let values: Vec<ExprId> = values.into_iter().collect::<Option<_>>()?;
         let context = &mut self.context;
+        if let Symbol::Library(..) = callee {
+            self.strings.enter(name.text, context);
+        }
         Some(match callee {
             Symbol::Function(id) => context.call(id, &values),
             Symbol::Library(Some(Op::ReadByteOrFault), _) => {

@@ -4,7 +4,7 @@ use toolkit_ir::{ExprId, FunctionId, LocalId, Op, Type, Value, Var, Variable};
 use toolkit_source::{Diagnostics, Source};
 
 use super::C0;
-use super::strings::Strings;
+use super::strings::{Layout, Strings};
 use crate::Lowered;
 use crate::lowering::{Context, Lower, Scopes};
 use crate::syntax::ast::{Declaration, Expr, ExprKind, Function, Name};
@@ -44,15 +44,22 @@ pub struct Lowerer<'s> {
 }
 
 pub fn lower(c0: &C0, source: &Source) -> Result<Lowered, Diagnostics> {
+    lower_with(c0, source, Layout::default())
+}
+
+fn lower_with(c0: &C0, source: &Source, layout: Layout) -> Result<Lowered, Diagnostics> {
     let library = LIBRARY.map(|(name, op, parameter)| (name, Symbol::Library(op, parameter)));
     let mut lowerer = Lowerer {
         context: Context::new(),
         names: Scopes::with_library(library),
-        strings: Strings::new(source.encoding()),
+        strings: Strings::new(source.encoding(), layout),
         result: None,
     };
     each_item(c0, source, |item| lowerer.statement(&item))?;
     let Lowerer { mut context, names, strings, .. } = lowerer;
+    if let Some(layout) = strings.corrected_layout(&context) {
+        return lower_with(c0, source, layout);
+    }
     strings.finish(&mut context);
     match names.get("main") {
         Some((&Symbol::Function(main), span))
@@ -137,6 +144,7 @@ impl<'s> Lower<'s> for Lowerer<'s> {
         if self.result.is_some() {
             self.context.check_return_paths(function.name, function.end);
         }
+        self.strings.enter(function.name.text, &self.context);
         self.context.end_function(function.end);
     }
 

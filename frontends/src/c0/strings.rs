@@ -1,5 +1,6 @@
-//! A string literal is an `int` in C0. `putstr("...")` needs no such number; a literal anywhere
-//! else gets one, and a generated function prints by number.
+//! A string literal is an `int` in C0: its position in the global table that the course's
+//! compiler writes. `putstr("...")` needs no such number. For any other use, this numbers the
+//! table as that compiler does, and a generated function prints by number, on every target.
 
 use toolkit_ir::{ExprId, FunctionId, LocalId, Op, Terminator, Trap, Type, Variable};
 use toolkit_source::{Diagnostic, Encoding, Span};
@@ -7,45 +8,96 @@ use toolkit_source::{Diagnostic, Encoding, Span};
 use crate::lowering::Context;
 use crate::syntax::ast::Name;
 
+const VARIABLE_BYTES: &str = "\0\0\0\0\0\0\0\0";
+
+/// The table has the variables, then what the functions name, then what the initialisers name.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Layout {
+    variables: usize,
+    in_functions: usize,
+}
+
 pub struct Strings {
     encoding: Encoding,
-    numbered: Vec<(String, Span)>,
-    printer: Option<FunctionId>,
+    /// Known only once the whole file has been lowered.
+    layout: Layout,
+    in_functions: Vec<Box<str>>,
+    in_initialisers: Vec<Box<str>>,
+    has_numbers: bool,
+    /// The function that prints by number, and the place of its first call.
+    printer: Option<(FunctionId, Span)>,
 }
 
 impl Strings {
-    pub fn new(encoding: Encoding) -> Strings {
-        Strings { encoding, numbered: Vec::new(), printer: None }
+    pub fn new(encoding: Encoding, layout: Layout) -> Strings {
+        let (in_functions, in_initialisers) = (Vec::new(), Vec::new());
+        Strings {
+            encoding,
+            layout,
+            in_functions,
+            in_initialisers,
+            has_numbers: false,
+            printer: None,
+        }
     }
 
-    pub fn write_literal(&self, text: &str, span: Span, context: &mut Context) -> Option<ExprId> {
+    /// Enters a literal, or the name of a function or a library call, and gives its number.
+    pub fn enter(&mut self, text: &str, context: &Context) -> usize {
+        let (entries, first) = match context.is_global() {
+            true => (&mut self.in_initialisers, self.layout.variables + self.layout.in_functions),
+            false => (&mut self.in_functions, self.layout.variables),
+        };
+        entries.push(text.into());
+        first + entries.len() - 1
+    }
+
+    pub fn write_literal(
+        &mut self,
+        text: &str,
+        span: Span,
+        context: &mut Context,
+    ) -> Option<ExprId> {
         self.check_encoding(text, span, context)?;
+        self.enter(text, context);
         Some(context.text(text))
     }
 
     pub fn number(&mut self, text: &str, span: Span, context: &mut Context) -> Option<ExprId> {
         self.check_encoding(text, span, context)?;
-        self.numbered.push((text.to_owned(), span));
-        Some(context.builder.i64(self.numbered.len() as i64))
+        self.has_numbers = true;
+        let number = self.enter(text, context);
+        Some(context.builder.i64(number as i64))
     }
 
     pub fn write_numbered(&mut self, number: ExprId, context: &mut Context) -> ExprId {
-        let printer = *self.printer.get_or_insert_with(|| {
+        let (printer, _) = *self.printer.get_or_insert_with(|| {
             let (name, number) =
                 (Name { text: "_putstr", span: Span::NONE }, Variable::new("number", Type::I64));
-            context.declare_function(name, vec![number], Type::Void)
+            (context.declare_function(name, vec![number], Type::Void), context.builder.span)
         });
         context.call(printer, &[number])
     }
 
+    /// The true layout, if numbers were given out under another, so that lowering must be redone.
+    pub fn corrected_layout(&self, context: &Context) -> Option<Layout> {
+        let layout = Layout {
+            variables: context.module.globals.len(),
+            in_functions: self.in_functions.len(),
+        };
+        (self.has_numbers && layout != self.layout).then_some(layout)
+    }
+
     pub fn finish(self, context: &mut Context) {
-        let Some(printer) = self.printer else { return };
+        let Some((printer, call)) = self.printer else { return };
+        let variables = std::iter::repeat_n(VARIABLE_BYTES, context.module.globals.len());
+        let named = self.in_functions.iter().chain(&self.in_initialisers).map(|text| &**text);
         context.begin_function(printer);
         let number = context.builder.local(LocalId(0));
-        for (position, (text, span)) in self.numbered.iter().enumerate() {
-            context.builder.span = *span;
+        for (position, text) in (0..).zip(variables.chain(named).chain(["_start"])) {
+            // A target that cannot write the text needs a line to point at.
+            context.builder.span = call;
             let write = context.text(text);
-            let matches = context.builder.op_const(Op::Eq, number, position as i64 + 1);
+            let matches = context.builder.op_const(Op::Eq, number, position);
             context.builder.when(matches, |builder| {
                 builder.run(write);
                 builder.terminate(Terminator::Return(None));

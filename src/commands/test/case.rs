@@ -71,7 +71,7 @@ fn configure(profile: Profile, case: &Case, arguments: &Arguments) -> Result<Pro
         case.settings.file.as_deref().unwrap_or(&case.source),
     )?;
     profile.level = arguments.level.level.unwrap_or(profile.level);
-    profile.config.engine = arguments.engine.engine;
+    profile.config.engine = arguments.engine.engine.unwrap_or(profile.config.engine);
     profile.config.limits.output_bytes = profile.config.limits.output_bytes.min(MOST_OUTPUT_BYTES);
     profile
         .outside
