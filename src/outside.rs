@@ -7,6 +7,7 @@ use std::process::{Command, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use toolkit_grader::shell::{Script, variable};
 use toolkit_vms::FaultKind;
 
 use crate::error::{Error, Result};
@@ -20,6 +21,7 @@ const QUOTED_LINES: usize = 5;
 pub struct OutsideVm {
     /// For `sh`, with `{bytecode}` or `{assembly}` for the file.
     pub command: String,
+    pub script: Script,
     pub timeout: Option<Duration>,
 }
 
@@ -70,13 +72,11 @@ fn run(
 ) -> Result<Run> {
     let (machine, bytes) = program.on_machine()?;
     let format = machine.vm.format;
-    let (mut command, mut script) = (Command::new("sh"), vm.command.clone());
+    let mut command = Command::new("sh");
     for (placeholder, extension) in
         [("bytecode", format.bytecode_extension), ("assembly", format.text_extension)]
     {
-        let (mark, variable) =
-            (format!("{{{placeholder}}}"), format!("TOOLKIT_{}", placeholder.to_uppercase()));
-        if script.contains(&mark) {
+        if vm.command.contains(&format!("{{{placeholder}}}")) {
             let path = folder.path().join("program").with_extension(extension);
             let contents = if placeholder == "assembly" {
                 program.assembly()?.into_bytes()
@@ -84,16 +84,14 @@ fn run(
                 bytes.to_vec()
             };
             fs::write(&path, contents).map_err(|cause| Error::io("write", &path, &cause))?;
-            // The path reaches the shell as data.
-            script = script.replace(&mark, &format!("\"${variable}\""));
-            command.env(variable, path);
+            command.env(variable(placeholder), path);
         }
     }
     let failed =
         |cause| Error::usage(format!("cannot run the VM command `{}`: {cause}", vm.command));
     let mut child = command
         .arg("-c")
-        .arg(script)
+        .arg(&vm.script.0)
         .stdin(input)
         .stdout(output)
         .stderr(errors)
@@ -102,7 +100,9 @@ fn run(
     let (started, limit) = (Instant::now(), program.profile.config.limits.output_bytes);
     let result = loop {
         let exceeded = match child.try_wait().map_err(failed)?.map(|status| status.code()) {
-            Some(Some(126 | 127)) => return Err(failed(io::ErrorKind::NotFound.into())),
+            Some(Some(126 | 127)) => {
+                return Err(failed(io::Error::other("the shell finds no such program")));
+            }
             Some(Some(code)) => break Ok(code as u8),
             Some(None) => {
                 break Err(Fault::new(

@@ -25,12 +25,22 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Source>> {
     Source::decode(name, bytes).map(Arc::new).map_err(too_large)
 }
 
+fn refused(source: &Arc<Source>, mut errors: Diagnostics) -> Error {
+    if let Some(first) =
+        errors.first_mut().filter(|_| source.text().contains('\r') && !source.text().contains('\n'))
+    {
+        first.help =
+            Some("the lines of this file end in a lone CR; save it with LF or CR LF".to_owned());
+    }
+    Error::about(Kind::Refused, source, errors)
+}
+
 /// Runs one stage of a front end.
 pub fn front<T: Send>(
     source: &Arc<Source>,
     stage: impl FnOnce(&Source) -> Result<T, Diagnostics> + Send,
 ) -> Result<T> {
-    on_deep_stack(|| stage(source).map_err(|errors| Error::about(Kind::Refused, source, errors)))
+    on_deep_stack(|| stage(source).map_err(|errors| refused(source, errors)))
 }
 
 pub fn compile(language: &Language, source: &Arc<Source>, profile: &Profile) -> Result<Program> {
@@ -103,10 +113,7 @@ fn optimised(
     profile: &Profile,
     last: Option<&str>,
 ) -> Result<Lowered> {
-    let mut lowered = language
-        .frontend
-        .lower(source)
-        .map_err(|errors| Error::about(Kind::Refused, source, errors))?;
+    let mut lowered = language.frontend.lower(source).map_err(|errors| refused(source, errors))?;
     let i64_variables_are_dear = profile.machine.is_some()
         && !profile.capabilities.has(toolkit_backends::Feature::I64Variables);
     opt::optimise_until(

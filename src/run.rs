@@ -125,6 +125,9 @@ impl Program {
                 fault.kind,
                 format!("{}; on top of the stack: {:?}", fault.message, fault.operands),
             ),
+            None if fault.kind == FaultKind::DivideByZero && self.origin.is_some() => {
+                (fault.kind, Trap::DivisionByZero.message(&[]))
+            }
             None => (fault.kind, fault.message.clone()),
         };
         let stack = &fault.call_stack;

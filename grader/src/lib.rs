@@ -21,7 +21,7 @@ mod fingerprint;
 mod judge;
 mod points;
 mod sandbox;
-mod shell;
+pub mod shell;
 mod submission;
 mod text_file;
 mod toolkit;

@@ -16,18 +16,23 @@ pub fn render(diagnostic: &Diagnostic, source: &Source, colour: bool) -> String 
     };
     let name = printable(source.name());
     let mut group = Group::with_title(level.primary_title(printable(&diagnostic.message)));
-    group =
-        match diagnostic.span {
-            Some(span) => {
-                let at = source.position(span.start);
-                group
-                    .element(Origin::path(name).line(at.line).char_column(at.column))
-                    .element(excerpt(source, span, AnnotationKind::Primary, None))
-            }
-            None => group.element(Origin::path(name)),
+    let primary = diagnostic.span.map(|span| (span, AnnotationKind::Primary, None));
+    let related =
+        diagnostic.related.map(|(span, label)| (span, AnnotationKind::Context, Some(label)));
+    if primary.is_none() {
+        group = group.element(Origin::path(name.clone()));
+    }
+    for (span, kind, label) in primary.into_iter().chain(related) {
+        let (snippet, starts_line) = excerpt(source, span, kind, label);
+        group = if starts_line {
+            group.element(snippet.path(name.clone()))
+        } else {
+            // The renderer would count the column from the start of the window.
+            let at = source.position(span.start);
+            group
+                .element(Origin::path(name.clone()).line(at.line).char_column(at.column))
+                .element(snippet)
         };
-    if let Some((span, label)) = diagnostic.related {
-        group = group.element(excerpt(source, span, AnnotationKind::Context, Some(label)));
     }
     if let Some(help) = &diagnostic.help {
         group = group.element(Level::HELP.message(printable(help)));
@@ -37,12 +42,13 @@ pub fn render(diagnostic: &Diagnostic, source: &Source, colour: bool) -> String 
 }
 
 /// Only a window of one line is handed over, so that the cost does not grow with the file.
+/// Also tells whether the window starts where the line does.
 fn excerpt<'a>(
     source: &'a Source,
     span: Span,
     kind: AnnotationKind,
     label: Option<&'a str>,
-) -> Snippet<'a, Annotation<'a>> {
+) -> (Snippet<'a, Annotation<'a>>, bool) {
     let number = source.line_of(span.start);
     let (line, base) = (source.line(number), source.line_span(number).start);
     let within = |offset: u32| line.floor_char_boundary(offset.saturating_sub(base) as usize);
@@ -53,7 +59,7 @@ fn excerpt<'a>(
     // The renderer spells out ASCII controls itself; these others are two bytes, like the stand-in.
     let text = line[left..right].replace(|c: char| c.is_control() && !c.is_ascii(), "¿");
     let mark = kind.span(start - left..end.max(start) - left).label(label);
-    Snippet::source(text).line_start(number).annotation(mark)
+    (Snippet::source(text).line_start(number).annotation(mark), left == 0)
 }
 
 /// A diagnostic as data, for `--message-format json`.

@@ -14,6 +14,9 @@ use crate::profile::Profile;
 pub struct Arguments {
     /// The source file; standard input if absent or `-`
     file: Option<PathBuf>,
+    /// Taken only so that the mistake can be explained
+    #[arg(hide = true)]
+    more_files: Vec<PathBuf>,
     #[command(flatten)]
     selection: Selection,
     /// Where to write [default: STEM.EXT for bytecode, standard output for text]
@@ -37,11 +40,31 @@ enum Emit {
 }
 
 impl Arguments {
+    fn check_files(&self) -> Result<()> {
+        let Some(file) = &self.file else { return Ok(()) };
+        let (word, command) =
+            (file.to_string_lossy(), <super::Cli as clap::CommandFactory>::command);
+        let misspelt = || {
+            toolkit_source::did_you_mean(
+                &word,
+                command().get_subcommands().map(|known| known.get_name()),
+            )
+        };
+        match (!file.exists()).then(misspelt).flatten() {
+            Some(help) => {
+                Err(Error::usage(format!("`{word}` is neither a file nor a command; {help}")))
+            }
+            None if self.more_files.is_empty() => Ok(()),
+            None => Err(Error::usage("only one file is compiled at a time")),
+        }
+    }
+
     pub fn execute(self, style: Style) -> Result<u8> {
         let Selection { language, target, level } = &self.selection;
         if self.file.is_none() && language.lang.is_none() && std::io::stdin().is_terminal() {
             return Err(Error::usage("no file to compile; see `toolkit --help`"));
         }
+        self.check_files()?;
         let target = target.as_deref().map(Profile::load).transpose()?;
         let input = Input::read(self.file.as_deref())?;
         let language = match input.content(language.lang, None)? {

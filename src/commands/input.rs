@@ -29,7 +29,10 @@ pub fn read_file(path: &Path, limit: u64) -> Result<Vec<u8>> {
 pub fn extensions() -> Vec<&'static str> {
     let formats =
         FORMATS.iter().flat_map(|format| [format.bytecode_extension, format.text_extension]);
-    LANGUAGES.iter().map(|language| language.extension).chain(formats).collect()
+    let mut extensions: Vec<&str> =
+        LANGUAGES.iter().map(|language| language.extension).chain(formats).collect();
+    extensions.dedup();
+    extensions
 }
 
 /// `None` for standard input, which is also spelled `-`.
@@ -136,6 +139,19 @@ impl Input {
             Content::Bytecode(format) => (format, self.bytes),
         };
         let profile = target.map_or_else(|| profile_for(format, &bytes), Ok)?;
+        if let Some(machine) =
+            profile.machine.filter(|machine| machine.vm.format.name != format.name)
+        {
+            let text = format!(
+                "this is {} bytecode, but the target runs {}",
+                format.name, machine.vm.format.name
+            );
+            let file = Some(toolkit_source::printable(&self.name).into_owned());
+            return Err(Error {
+                kind: Kind::Load,
+                messages: crate::error::Messages::Plain { file, text },
+            });
+        }
         Ok(Program { name: self.name, ..Program::from_bytecode(bytes, &adjust(profile)?) })
     }
 }

@@ -13,6 +13,7 @@ mod report;
 mod run;
 mod test;
 
+use std::ffi::OsString;
 use std::io::IsTerminal;
 use std::process::ExitCode;
 
@@ -75,7 +76,7 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::parse_from(command_first(std::env::args_os().collect()));
     let is_coloured = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
     let style = match cli.message_format {
         MessageFormat::Json => Style::Json,
@@ -88,6 +89,23 @@ pub fn main() -> ExitCode {
         }
         error.exit_status()
     }))
+}
+
+/// Lets flags stand before the command, as in `toolkit --lang c0 run fib.c0`.
+fn command_first(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let mut at = 1;
+    while let Some(flag) = arguments
+        .get(at)
+        .and_then(|flag| flag.to_str())
+        .filter(|flag| flag.len() > 1 && flag.starts_with('-'))
+    {
+        let has_value = flag.contains('=') || !flag.starts_with("--") && flag.len() > 2;
+        at += if has_value { 1 } else { 2 };
+    }
+    if arguments.get(at).and_then(|word| word.to_str()).is_some_and(Command::has_subcommand) {
+        arguments[1..=at].rotate_right(1);
+    }
+    arguments
 }
 
 /// Gives the exit status.

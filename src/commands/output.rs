@@ -20,13 +20,38 @@ pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
     written.map_err(|cause| Error::io("write", "standard output", &cause))
 }
 
-/// Writes a whole file or leaves the older one as it was. A link is followed, and a device or a
-/// pipe is written to as it is.
+/// Writes a whole file or leaves the older one as it was. A link is followed, and a device, a pipe
+/// or one of our own streams is written to as it is.
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
-    if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
-        return fs::write(path, bytes).map_err(|cause| Error::io("write", path, &cause));
+    let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
+        .iter()
+        .any(|stream| path.starts_with(stream));
+    let failed = |cause| Error::io("write", path, &cause);
+    if is_stream || fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
+        return fs::File::options()
+            .append(true)
+            .open(path)
+            .and_then(|mut file| file.write_all(bytes))
+            .map_err(failed);
     }
+    path.parent()
+        .filter(|folder| *folder != Path::new(""))
+        .map(fs::metadata)
+        .transpose()
+        .map_err(failed)?;
     Ok(toolkit_grader::replace_file(&path.canonicalize().unwrap_or(path.to_owned()), bytes)?)
+}
+
+pub fn refuse_overwriting(output: &Path, input: Option<&Path>) -> Result<()> {
+    let input =
+        named(input).filter(|input| input.is_file()).and_then(|input| input.canonicalize().ok());
+    if input.is_some() && input == output.canonicalize().ok() {
+        return Err(Error::usage(format!(
+            "{} is an input, and would be overwritten",
+            output.display()
+        )));
+    }
+    Ok(())
 }
 
 /// A command's input file and its `-o`.
@@ -60,13 +85,7 @@ impl Destination<'_> {
 
     fn write(&self, path: Option<PathBuf>, bytes: &[u8]) -> Result<u8> {
         let Some(path) = path else { return print(bytes).map(|()| 0) };
-        let input = named(self.input).and_then(|input| input.canonicalize().ok());
-        if input.is_some() && input == path.canonicalize().ok() {
-            return Err(Error::usage(format!(
-                "{} is the input, and would be overwritten",
-                path.display()
-            )));
-        }
+        refuse_overwriting(&path, self.input)?;
         write_file(&path, bytes).map(|()| 0)
     }
 }

@@ -1,5 +1,5 @@
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::PathBuf;
 use std::process::Stdio;
 
@@ -8,7 +8,7 @@ use toolkit_vms::FaultKind;
 
 use super::input::{Input, named};
 use super::options::{EngineFlag, Selection};
-use super::output::{say, write_file};
+use super::output::{refuse_overwriting, say, write_file};
 use crate::error::{Error, Kind, Messages, Result, Style};
 use crate::outside;
 use crate::run::Run;
@@ -45,6 +45,10 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self, style: Style) -> Result<u8> {
+        if let Some(stats) = &self.stats {
+            refuse_overwriting(stats, self.file.as_deref())?;
+            refuse_overwriting(stats, self.input.as_deref())?;
+        }
         let run = self.run(style);
         self.write_stats(&run)?;
         let run = run?;
@@ -80,8 +84,12 @@ impl Arguments {
                 given.map_or_else(Stdio::inherit, Stdio::from),
             );
         }
-        let mut input: Box<dyn Read + Send> =
-            given.map_or_else(|| Box::new(io::stdin()) as _, |file| Box::new(file) as _);
+        let mut input: Box<dyn Read + Send> = match given.zip(self.input.as_ref()) {
+            Some((file, path)) => {
+                without_byte_order_mark(file).map_err(|cause| Error::io("read", path, &cause))?
+            }
+            None => Box::new(io::stdin()),
+        };
         let mut trace = self.trace.then(|| BufWriter::new(io::stderr()));
         program.run_traced(
             &mut input,
@@ -111,4 +119,23 @@ impl Arguments {
         };
         write_file(path, format!("{stats}\n").as_bytes())
     }
+}
+
+/// A byte-order mark shows that an editor saved the input as text. Any other file is taken as it is.
+fn without_byte_order_mark(file: File) -> io::Result<Box<dyn Read + Send>> {
+    let is_regular = file.metadata()?.is_file();
+    let mut reader = BufReader::new(file);
+    if !is_regular
+        || !matches!(
+            reader.fill_buf()?,
+            [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..]
+        )
+    {
+        return Ok(Box::new(reader));
+    }
+    let mut bytes = Vec::new();
+    reader.read_to_end(&mut bytes)?;
+    Ok(Box::new(io::Cursor::new(
+        toolkit_grader::compare::without_byte_order_mark(&bytes).unwrap_or(bytes),
+    )))
 }

@@ -8,6 +8,7 @@ use std::time::Duration;
 use serde::Deserialize;
 use toml::Spanned;
 use toolkit_backends::{Capabilities, Capability, Feature};
+use toolkit_grader::shell::Script;
 use toolkit_ir::opt::Level;
 use toolkit_source::{Diagnostic, Source, Span, did_you_mean, unexpected_character};
 use toolkit_vms::{Config, Engine, JumpOrder};
@@ -98,12 +99,17 @@ impl ProfileFile {
                 .and_then(|rest| rest.chars().next())
                 .filter(|first| !first.is_ascii());
             let help = match (unknown, odd) {
+                (Some("steps" | "memory" | "output" | "call_depth"), _) => {
+                    Some("this key belongs under `[limits]`".to_owned())
+                }
                 (Some(name), _) => did_you_mean(name, quoted),
                 (None, odd) => odd.map(|odd| unexpected_character(at.start, odd).message),
             };
             let message = cause
                 .message()
                 .trim_end()
+                .replace("expected u64", "expected a whole number, 0 or more")
+                .replace("expected u8", "expected a whole number from 0 to 255")
                 .replace("unknown field", "unknown key")
                 .replace("unknown variant", "unknown value");
             error(source, at, &message, help)
@@ -178,7 +184,17 @@ impl ProfileFile {
         }
         self.apply_limits(profile, source)?;
         self.apply_vm(profile, source)?;
-        self.apply_capabilities(profile, source)
+        self.apply_capabilities(profile, source)?;
+        // The compiler must not write what the profile's own VM refuses.
+        if let Some(machine) = profile.machine.filter(|_| self.vm.extended == Some(false)) {
+            let stock = Profile::load(machine.backend.name)?.capabilities;
+            profile.capabilities.present.retain(|capability| stock.present.contains(capability));
+            profile.capabilities.array_cells =
+                profile.capabilities.array_cells.min(stock.array_cells);
+            profile.capabilities.array_stack =
+                profile.capabilities.array_stack.min(stock.array_stack);
+        }
+        Ok(())
     }
 
     fn apply_limits(&self, profile: &mut Profile, source: &Arc<Source>) -> Result<()> {
@@ -237,8 +253,11 @@ impl ProfileFile {
                     None,
                 ));
             }
+            let script = Script::new(command.get_ref(), &["bytecode", "assembly"]);
+            let script = script.map_err(|cause| error(source, command.span(), &cause, None))?;
             let timeout = profile.outside.as_ref().and_then(|outside| outside.timeout);
-            profile.outside = Some(OutsideVm { command: command.get_ref().clone(), timeout });
+            profile.outside =
+                Some(OutsideVm { command: command.get_ref().clone(), script, timeout });
         }
         if let Some(outside) = &mut profile.outside {
             set(
@@ -302,18 +321,7 @@ fn capability(key: &Spanned<String>, source: &Arc<Source>) -> Result<Capability>
 }
 
 fn bytes(value: &toml::Value) -> Option<u64> {
-    let Some(text) = value.as_str() else { return value.as_integer()?.try_into().ok() };
-    let (number, unit) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let unit = match unit.trim().to_ascii_lowercase().as_str() {
-        "" | "b" => 1,
-        "kib" => 1 << 10,
-        "mib" => 1 << 20,
-        "gib" => 1 << 30,
-        "kb" => 1_000,
-        "mb" => 1_000_000,
-        "gb" => 1_000_000_000,
-        _ => return None,
-    };
-    number.parse::<u64>().ok()?.checked_mul(unit)
+    value
+        .as_str()
+        .map_or_else(|| value.as_integer()?.try_into().ok(), toolkit_grader::assignment::parse_size)
 }

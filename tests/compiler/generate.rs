@@ -158,6 +158,7 @@ impl Generator {
         self.variables.extend(parameters.clone());
         let function =
             Function { name: self.fresh("", false).name, parameters, result: self.result };
+        let visible = self.functions.len();
         let mut body = self.repeat(0, 4, |it| it.statement(2));
         let depth = &function.parameters[0].name;
         if let Some(call) =
@@ -184,6 +185,7 @@ impl Generator {
         } else {
             format!("fn {name}({parameters}) -> {result}")
         };
+        self.functions.truncate(visible);
         self.functions.push(function);
         format!("{head} {{\n{body}}}\n")
     }

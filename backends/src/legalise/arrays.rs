@@ -85,8 +85,10 @@ impl Layout {
             );
         }
         arrays.retain(|(_, variable)| variable.ty.element().is_some());
-        // The user's arrays go last, so that it is one of them that meets the limit.
-        arrays.sort_by_key(|(_, variable)| variable.span);
+        // The user's longest array goes last, so that it is the one to meet the limit.
+        arrays.sort_by_key(|(_, variable)| {
+            (variable.span != toolkit_source::Span::NONE, variable.length)
+        });
 
         let (mut layout, mut cells, mut stacks) = (Layout::default(), 0, BTreeMap::new());
         for (owner, array) in arrays {

@@ -27,7 +27,9 @@ fn split(variable: &mut Variable) -> Option<Variable> {
         Type::I64Array => Type::I32Array,
         _ => return None,
     };
-    Some(Variable { name: format!("{}.high", variable.name), ..variable.clone() })
+    let name =
+        if variable.name.is_empty() { String::new() } else { format!("{}.high", variable.name) };
+    Some(Variable { name, ..variable.clone() })
 }
 
 pub fn run(module: &mut Module, context: &mut Context) {

@@ -11,7 +11,8 @@ use crate::{Capabilities, Feature};
 
 const FAULTS_AT_END: &str =
     "reading at the end of input is a run-time error, and so is a number with nothing after it";
-const WHOLE_WORDS: &str = "a number must be a whole word of the input, in range and rounded as a double; anything else, or the end of input, is a run-time error";
+const WHOLE_WORDS: &str = "a number must be a whole word of the input and in range; anything else, or the end of input, is a run-time error";
+const ROUNDS_TWICE: &str = "a float is read as a double and then rounded again; anything but a whole word that is a number, or the end of input, is a run-time error";
 const FEWER_SPACES: &str = "a vertical tab or form feed does not separate numbers in the input";
 const ONE_A_LINE: &str = "the input must hold one 32-bit number on each line; anything else, or the end of input, is a run-time error";
 
@@ -24,19 +25,12 @@ pub fn run(module: &mut Module, context: &mut Context) {
         });
     }
     let capabilities = context.capabilities;
-    // A machine without 64-bit variables can read 64 bits only if they never leave its stack.
-    let never_stores = || {
-        module.functions.len() == 1
-            && module.functions[0]
-                .locals
-                .iter()
-                .chain(&module.globals)
-                .all(|variable| variable.ty != Type::I64)
-    };
     let is_native = |&op: &Op| {
         capabilities.has(op)
             && match op {
-                Op::ScanI64 => capabilities.has(Feature::I64Variables) || never_stores(),
+                Op::ScanI64 => {
+                    capabilities.has(Feature::I64Variables) || keeps_i64_on_stack(module)
+                }
                 Op::ReadWordF64 => capabilities.has(Feature::F64),
                 _ => true,
             }
@@ -67,7 +61,8 @@ fn plan(op: Op, reads_bytes: bool, capabilities: &Capabilities) -> Plan {
             Op::ScanI64 => Plan::Differs("i64_by_word_i64", WHOLE_WORDS),
             Op::ScanI32 => Plan::Differs("i32_by_word_i64", WHOLE_WORDS),
             Op::ReadWordI32 => Plan::Differs("checked_i32_by_word_i64", FEWER_SPACES),
-            Op::ScanF64 | Op::ScanSingle => Plan::Differs("f64_by_word_f64", WHOLE_WORDS),
+            Op::ScanF64 => Plan::Differs("f64_by_word_f64", WHOLE_WORDS),
+            Op::ScanSingle => Plan::Differs("f64_by_word_f64", ROUNDS_TWICE),
             _ => Plan::Native,
         }
     } else if capabilities.has(Op::ReadByteOrFault) {
@@ -80,4 +75,27 @@ fn plan(op: Op, reads_bytes: bool, capabilities: &Capabilities) -> Plan {
             _ => Plan::Impossible("read a float"),
         }
     }
+}
+
+/// A machine without 64-bit variables can read 64 bits only if they never leave its stack: for a
+/// variable, for an argument, or for a library routine.
+fn keeps_i64_on_stack(module: &Module) -> bool {
+    let [only] = &module.functions[..] else { return false };
+    let mut keeps = only
+        .locals
+        .iter()
+        .chain(&module.globals)
+        .all(|variable| variable.ty == Type::I32 || variable.ty == Type::Bool);
+    only.walk(|id, _| {
+        if let Some((op, &[first, ..])) = only.exprs.as_op(id)
+            && only.exprs.ty(first) == Type::I64
+        {
+            keeps &= op.is_comparison()
+                || matches!(
+                    op,
+                    Op::Add | Op::Sub | Op::Mul | Op::Neg | Op::Div | Op::Rem | Op::ToI32
+                );
+        }
+    });
+    keeps
 }

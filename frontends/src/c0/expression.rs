@@ -24,6 +24,10 @@ impl<'s> Lowerer<'s> {
         let value = self.expr(expr)?;
         match self.context.builder.ty(value) {
             found if found == ty => Some(value),
+            found if is_number(found) && is_number(ty) => {
+                let found = format!("{}; convert it with `as`", spell(found));
+                self.context.errors.mismatch(expr.span, spell(ty), &found)
+            }
             found => self.context.errors.mismatch(expr.span, spell(ty), spell(found)),
         }
     }
@@ -65,7 +69,7 @@ impl<'s> Lowerer<'s> {
         match *self.names.resolve("variable", name, errors)?.0 {
             Symbol::Variable { var, ty, constant } => Some((var, ty, constant)),
             Symbol::Broken => None,
-            _ => errors.at(name.span, format!("`{}` is a function, not a variable", name.text)),
+            _ => errors.not_a_variable(name),
         }
     }
 
@@ -130,9 +134,7 @@ impl<'s> Lowerer<'s> {
                 self.context.module.function(id).parameters().iter().map(|one| one.ty).collect(),
             ),
             Symbol::Library(_, parameter) => Some(parameter.into_iter().collect()),
-            Symbol::Variable { .. } => {
-                errors.at(name.span, format!("`{}` is a variable, not a function", name.text))
-            }
+            Symbol::Variable { .. } => errors.not_a_function(name),
             Symbol::Broken => None,
         };
         let errors = &mut self.context.errors;

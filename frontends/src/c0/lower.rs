@@ -177,6 +177,13 @@ impl<'s> Lower<'s> for Lowerer<'s> {
     fn condition(&mut self, condition: &Expr<'s>) -> Option<ExprId> {
         let value = self.expr(condition)?;
         match self.context.builder.ty(value) {
+            Type::Void if matches!(condition.without_parentheses().kind, ExprKind::Binary(..)) => {
+                self.context.errors.mismatch(
+                    condition.span,
+                    "a condition",
+                    "an assignment; to compare, write `==`",
+                )
+            }
             Type::Void => self.context.errors.mismatch(condition.span, "a condition", "`void`"),
             Type::F64 => Some(self.context.builder.op(Op::AnyBit, &[value])),
             _ => Some(self.context.truth(value)),

@@ -36,13 +36,20 @@ impl Syntax for C0 {
         }
     }
 
+    fn statement_advice(&self, tokens: &str) -> Option<&'static str> {
+        let lacks_result = tokens.starts_with(" fn ") && tokens.ends_with(" ) { ");
+        lacks_result.then_some("a function with no result is declared `-> void`")
+    }
+
     fn advice(&self, rest: &str) -> Option<&'static str> {
         Some(match rest.as_bytes() {
             [b'%', ..] => "C0 has no remainder operator; write `a - a / b * b`",
             [b'&' | b'|', ..] => "C0 has no `&&` or `||`; nest one `if` in another",
             [b'!', next, ..] if *next != b'=' => "C0 has no `!`; compare with 0",
             [b'/', b'*', ..] => "C0 has only `//` comments",
-            [b'.', ..] => "a double has digits on both sides of its point, as in `0.5` and `1.0e6`",
+            [b'.', ..] | [b'0'..=b'9', b'e' | b'E', ..] => {
+                "a double has digits on both sides of its point, as in `0.5` and `1.0e6`"
+            }
             _ => return None,
         })
     }

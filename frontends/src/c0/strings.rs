@@ -115,7 +115,7 @@ impl Strings {
             Encoding::Gbk if !text.is_ascii() => {
                 let message =
                     "the file is not UTF-8; this string was read as GBK, and prints as UTF-8";
-                context.errors.0.push(Diagnostic::warning(span, message).with_help(help));
+                context.errors.found.push(Diagnostic::warning(span, message).with_help(help));
             }
             Encoding::Unknown if text.contains(char::REPLACEMENT_CHARACTER) => {
                 let message = "this string is not UTF-8, UTF-16 or GBK text";

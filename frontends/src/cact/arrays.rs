@@ -82,8 +82,14 @@ impl<'s> Lowerer<'s> {
             return self
                 .context
                 .errors
-                .at(value.span, "an array, or a row of one, is initialised by a list in braces");
+                .at(value.span, "an array is initialised by a list in braces");
         };
+        let misfit =
+            items.iter().find(|item| matches!(item.kind, ExprKind::List(_)) == inner.is_empty());
+        if let Some(misfit) = misfit {
+            let message = "a list is either flat, or has one level of braces for each dimension";
+            return self.context.errors.at(misfit.span, message);
+        }
         if let Some(extra) = items.get(*length as usize) {
             return self
                 .context
@@ -110,6 +116,9 @@ impl<'s> Lowerer<'s> {
         let errors = &mut self.context.errors;
         if matches!(name.text, "true" | "false") && self.variables.get(name.text).is_none() {
             return errors.at(name.span, Edition::Y2023.has(&format!("`{}`", name.text)));
+        }
+        if self.variables.get(name.text).is_none() && self.functions.get(name.text).is_some() {
+            return errors.not_a_variable(name);
         }
         let (binding, _) = self.variables.resolve("variable", name, errors)?;
         let Shape { scalar, lengths } = &binding.shape;
@@ -155,6 +164,9 @@ impl<'s> Lowerer<'s> {
     /// The length of an array that is used whole.
     pub fn whole_length(&mut self, shape: &Shape, span: Span) -> Option<u32> {
         match shape.lengths[..] {
+            [_, _, ..] => {
+                self.context.errors.at(span, format!("too few indices: this is an array, {shape}"))
+            }
             _ if self.cact.edition > Edition::Y2021 => self
                 .context
                 .errors
@@ -180,6 +192,12 @@ impl<'s> Lowerer<'s> {
 
     /// Element `i` depends only on elements `i`, so one loop is right even if arrays repeat.
     pub fn assign_array(&mut self, target: &Place, span: Span, value: &Expr<'s>) -> Option<()> {
+        if target.offset.is_some() && self.array_shape(value).is_none() {
+            return self
+                .context
+                .errors
+                .at(span, format!("too few indices: this is an array, {}", target.shape));
+        }
         let length = self.whole_length(&target.shape, span)?;
         let (counter, store) = self.store_element(target.variable, &target.shape, value)?;
         self.context.builder.for_each_index(counter, length, |builder| builder.run(store));

@@ -20,6 +20,22 @@ impl<'s> Lowerer<'s> {
     pub fn shaped(&mut self, expr: &Expr<'s>, expected: &Shape) -> Option<ExprId> {
         match self.expr(expr)? {
             (value, found) if found == *expected => Some(value),
+            (_, found)
+                if found.lengths == [None]
+                    && found.scalar == expected.scalar
+                    && expected.is_array() =>
+            {
+                self.whole_length(&found, expr.span).and(None)
+            }
+            (_, found)
+                if matches!(expr.kind, ExprKind::Literal(Literal::Double(_), _))
+                    && expected.scalar == Scalar::Float =>
+            {
+                self.context.errors.at(
+                    expr.span,
+                    format!("expected {expected}, found {found}; a `float` literal ends in `f`"),
+                )
+            }
             (_, found) => {
                 self.context.errors.mismatch(expr.span, &expected.to_string(), &found.to_string())
             }
@@ -111,6 +127,9 @@ impl<'s> Lowerer<'s> {
         let ((left, shape), (right, other)) = (left?, right?);
         let op = usual_operation(operator.text);
         let (needs, suits) = match (op, shape.scalar) {
+            _ if op.is_comparison() && shape.is_array() => {
+                ("single values, since arrays cannot be compared", false)
+            }
             (Op::Eq | Op::Ne, scalar) => ("two values of one type", scalar != Scalar::Void),
             (Op::Rem, scalar) => ("two `int`s", scalar == Scalar::Int),
             (_, scalar) => (
@@ -118,7 +137,7 @@ impl<'s> Lowerer<'s> {
                 scalar.is_number() || scalar == Scalar::Char && op.is_comparison(),
             ),
         };
-        if !suits || shape != other || shape.is_array() && op.is_comparison() {
+        if !suits || shape != other {
             return self.context.errors.operands(operator, needs, &format!("{shape} and {other}"));
         }
         if shape.is_array() {
@@ -134,6 +153,11 @@ impl<'s> Lowerer<'s> {
             .filter(|_| self.functions.get(name.text).is_none())
         {
             Some(message) => errors.at(name.span, message),
+            None if self.functions.get(name.text).is_none()
+                && self.variables.get(name.text).is_some() =>
+            {
+                errors.not_a_function(name)
+            }
             None => self.functions.resolve("function", name, errors).map(|found| found.0.clone()),
         };
         let Some(callee) = callee.filter(|callee| {

@@ -43,6 +43,10 @@ impl Syntax for Cact {
                     digits.unwrap_or(&lower).parse().map(Literal::Float).map_err(|_| malformed())
                 }
             },
+            (_, None) if lower.ends_with('f') => Err(format!(
+                "a float needs a point or an exponent: `{}.0f`",
+                &text[..text.len() - 1]
+            )),
             _ if text.parse() == Ok(MINIMUM_MAGNITUDE) && !text.starts_with('0') => {
                 Ok(Literal::Int(MINIMUM_MAGNITUDE))
             }
@@ -50,13 +54,24 @@ impl Syntax for Cact {
         }
     }
 
+    fn statement_advice(&self, tokens: &str) -> Option<&'static str> {
+        let is_heading =
+            ["int", "void", "float", "double", "bool", "char"].contains(&tokens.split(' ').nth(1)?);
+        match tokens {
+            _ if tokens.ends_with(" ( void ) ") => {
+                Some("a function with no parameters has empty parentheses")
+            }
+            _ if is_heading && tokens.ends_with(" ) ; ") => {
+                Some("CACT has no prototypes; define a function before its first use")
+            }
+            _ => None,
+        }
+    }
+
     fn advice(&self, rest: &str) -> Option<&'static str> {
         Some(match rest.as_bytes() {
             [b'"', ..] => "CACT has no strings",
             [b'#', ..] => "CACT has no preprocessor",
-            [b'+', b'+' | b'=', ..] | [b'-', b'-' | b'=', ..] => {
-                "CACT has no `++`, `--`, `+=` or `-=`"
-            }
             _ => return None,
         })
     }

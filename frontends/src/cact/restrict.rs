@@ -84,6 +84,7 @@ impl Restrictions<'_> {
                     return self.needs_2023(*span, MANY_DIMENSIONS);
                 }
                 None if is_parameter && position == 0 => {}
+                None => self.refuse(*span, "only the first length of a parameter may be left out"),
                 Some(length @ Expr { kind: ExprKind::Literal(Literal::Int(_), _), .. }) => {
                     self.operand(length);
                     if is_parameter {
@@ -153,7 +154,7 @@ impl Restrictions<'_> {
             _ if self.is_truth_value(operand) => {
                 self.refuse(
                     operand.span,
-                    "`true` and `false` cannot be operands of this operator, or be assigned to",
+                    "`true` and `false` stand only alone, or beside `==`, `!=`, `&&` and `||`",
                 );
             }
             ExprKind::Literal(Literal::Int(MINIMUM_MAGNITUDE), text) if !text.starts_with('0') => {

@@ -52,6 +52,9 @@ impl<'s> Lowerer<'s> {
 
     /// The variable, and where it was declared if it is a `val`.
     pub fn variable(&mut self, name: Name) -> Option<(Var, Option<Span>)> {
+        if self.variables.get(name.text).is_none() && self.functions.get(name.text).is_some() {
+            return self.context.errors.not_a_variable(name);
+        }
         let (binding, declared) =
             self.variables.resolve("variable", name, &mut self.context.errors)?;
         let var = match binding.var {
@@ -89,6 +92,9 @@ impl<'s> Lowerer<'s> {
         let values: Vec<Option<ExprId>> =
             arguments.iter().map(|argument| self.integer(argument)).collect();
         let context = &mut self.context;
+        if self.functions.get(name.text).is_none() && self.variables.get(name.text).is_some() {
+            return context.errors.not_a_function(name);
+        }
         match *self.functions.resolve("function", name, &mut context.errors)?.0 {
             // Only reached where a value is needed, which is an error.
             Callee::Print => Some(context.text("")),

@@ -22,7 +22,9 @@ impl Syntax for Cilly {
     }
 
     fn literal(&self, _: Node, text: &str) -> Result<Literal, String> {
-        literal::c_integer(text, i32::MAX as u64, i32::MAX as u64)
+        let hint =
+            if text == "2147483648" { ", and the least is written `-2147483647 - 1`" } else { "" };
+        literal::c_integer(text, i32::MAX as u64, i32::MAX as u64).map_err(|message| message + hint)
     }
 
     fn advice(&self, rest: &str) -> Option<&'static str> {

@@ -1,5 +1,7 @@
 //! The wording of the semantic errors that several languages have.
 
+use std::collections::HashMap;
+
 use toolkit_source::{Diagnostic, Diagnostics, Span, count, did_you_mean};
 
 use crate::syntax::ast::Name;
@@ -9,11 +11,15 @@ const ERRORS_WITH_SUGGESTIONS: usize = 50;
 
 /// Each method records an error and gives `None`, for the caller to return.
 #[derive(Default)]
-pub struct Errors(pub Diagnostics);
+pub struct Errors {
+    pub found: Diagnostics,
+    /// The errors about each unknown name, which a later declaration may explain.
+    unknown: HashMap<String, Vec<usize>>,
+}
 
 impl Errors {
     pub fn add<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
-        self.0.push(diagnostic);
+        self.found.push(diagnostic);
         None
     }
 
@@ -23,7 +29,7 @@ impl Errors {
 
     /// Records an error after which checking goes on as if nothing had happened.
     pub fn note(&mut self, span: Span, message: impl Into<String>) {
-        self.0.push(Diagnostic::error(span, message));
+        self.found.push(Diagnostic::error(span, message));
     }
 
     pub fn unknown<'k, T>(
@@ -32,16 +38,34 @@ impl Errors {
         name: Name,
         known: impl IntoIterator<Item = &'k str>,
     ) -> Option<T> {
-        let suggests = self.0.len() < ERRORS_WITH_SUGGESTIONS;
+        self.unknown.entry(name.text.to_owned()).or_default().push(self.found.len());
+        let suggests = self.found.len() < ERRORS_WITH_SUGGESTIONS;
         let help = suggests.then(|| did_you_mean(name.text, known)).flatten();
         self.add(
             Diagnostic::error(name.span, format!("unknown {what} `{}`", name.text)).with_help(help),
         )
     }
 
+    pub fn declared_later(&mut self, name: Name) {
+        for index in self.unknown.remove(name.text).unwrap_or_default() {
+            self.found[index].help = Some(format!(
+                "`{}` is declared further down, but must come before its use",
+                name.text
+            ));
+        }
+    }
+
+    pub fn not_a_function<T>(&mut self, name: Name) -> Option<T> {
+        self.at(name.span, format!("`{}` is a variable, not a function", name.text))
+    }
+
+    pub fn not_a_variable<T>(&mut self, name: Name) -> Option<T> {
+        self.at(name.span, format!("`{}` is a function, not a variable", name.text))
+    }
+
     /// `first` is [`Span::NONE`] for a library function.
     pub fn duplicate(&mut self, name: Name, first: Span) {
-        self.0.push(if first == Span::NONE {
+        self.found.push(if first == Span::NONE {
             Diagnostic::error(
                 name.span,
                 format!("`{}` is the name of a library function", name.text),
@@ -102,8 +126,9 @@ impl Errors {
 
     pub fn open_return_path(&mut self, function: Name, brace: Span) {
         let message = format!("`{}` can reach its end without returning a value", function.text);
-        let help = "every condition counts as able to go either way, so a loop never closes a path";
-        self.0.push(Diagnostic::error(brace, message).with_help(help.to_owned()));
+        let help =
+            "every path needs a `return`; any condition, even a loop's, counts as able to fail";
+        self.found.push(Diagnostic::error(brace, message).with_help(help.to_owned()));
     }
 
     /// There is no better place for it than the start of the file.

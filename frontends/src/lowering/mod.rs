@@ -126,7 +126,7 @@ impl Context {
 
     /// Ends the entry function with `status`, or with 0.
     pub fn finish(mut self, status: Option<ExprId>) -> Result<Lowered, Diagnostics> {
-        let (errors, warnings) = self.errors.0.into_iter().partition(|found| found.is_error());
+        let (errors, warnings) = self.errors.found.into_iter().partition(|found| found.is_error());
         in_source_order(errors)?;
         let status = status.unwrap_or_else(|| self.builder.i32(0));
         self.builder.exit(status);

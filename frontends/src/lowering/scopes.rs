@@ -44,6 +44,9 @@ impl<'s, T> Scopes<'s, T> {
     /// A second declaration in one scope is an error, and the first one stays.
     pub fn declare(&mut self, name: Name<'s>, meaning: T, errors: &mut Errors) {
         let depth = self.open.len();
+        if depth == 0 {
+            errors.declared_later(name);
+        }
         let entries = self.entries.entry(name.text).or_default();
         match entries.last() {
             Some(first) if first.depth == depth => errors.duplicate(name, first.span),

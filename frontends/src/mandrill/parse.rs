@@ -31,9 +31,15 @@ impl Syntax for Mandrill {
         }
     }
 
+    fn statement_advice(&self, tokens: &str) -> Option<&'static str> {
+        (tokens == " else if ").then_some("Mandrill has no `else if`; put the `if` inside braces")
+    }
+
     fn advice(&self, rest: &str) -> Option<&'static str> {
         Some(match rest.as_bytes() {
-            [b'A'..=b'Z' | b'_', ..] => "a name has lower-case letters only",
+            [b'A'..=b'Z' | b'_', ..] | [b'a'..=b'z', b'0'..=b'9', ..] => {
+                "a name has lower-case letters only"
+            }
             [b'/', b'/' | b'*', ..] | [b'#', ..] => "Mandrill has no comments",
             [b'-', ..] => "Mandrill has no unary minus; write `0 - x`",
             [b'"', ..] => "Mandrill has no strings; write each character with `put = 'a';`",

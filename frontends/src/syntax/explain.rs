@@ -44,10 +44,13 @@ pub fn syntax_error<S: Syntax>(syntax: &S, text: &str, start: usize) -> Diagnost
     let is_missing = found.node == Node::End || is_on_later_line && expected.starts_with("`;`");
     let span = if is_missing && !taken.is_empty() { Span::new(offset, offset) } else { found.span };
     let error = Diagnostic::error(span, format!("expected {expected}, found {shown}"));
-    let last = taken.last().filter(|last| last.span.end == found.span.start);
-    let advice = [last, Some(&found)].into_iter().flatten();
-    let advice =
-        advice.filter_map(|token| syntax.advice(&text[token.span.start as usize..])).next();
+    let statement =
+        taken.rsplit(|token| matches!(token.text, ";" | "{" | "}")).next().unwrap_or_default();
+    let statement = format!(" {}{} ", spell(statement), found.text);
+    let touching = taken.last().filter(|last| last.span.end == found.span.start);
+    let by_token = |token: &Token| syntax.advice(&text[token.span.start as usize..]);
+    let advice = syntax.statement_advice(&statement).or_else(|| common_advice(&statement));
+    let advice = advice.or_else(|| touching.into_iter().chain([&found]).find_map(by_token));
     match unclosed_brace(&taken).filter(|_| found.node == Node::End) {
         Some(brace) => error.with_related(brace, "this `{` is never closed"),
         None => error.with_help(advice.map(String::from)),
@@ -95,8 +98,10 @@ fn expectations<S: Syntax>(before: &str) -> Vec<String> {
     } else if takes("x") {
         let is_type = [": ", "-> ", " as "].iter().any(|mark| before.ends_with(mark));
         classes.push(if is_type { "a type" } else { "a name" });
-    } else if takes("int") || takes("i32") {
+    } else if takes("int") {
         classes.push("a type");
+    } else if takes("i32") {
+        classes.push("`i32`");
     } else if takes("if") {
         classes.push("`if`");
     }
@@ -122,5 +127,23 @@ fn reach<S: Syntax>(text: &str) -> usize {
     match parsed {
         Ok(_) => text.len(),
         Err(error) => error.parse_attempts().map_or(0, |attempts| attempts.max_position),
+    }
+}
+
+/// For habits from C that none of the languages shares.
+fn common_advice(statement: &str) -> Option<&'static str> {
+    let ends_with = |endings: &[&str]| endings.iter().any(|ending| statement.ends_with(ending));
+    if statement.starts_with(" for ( ") {
+        Some("there is no `for`; use `while`")
+    } else if ends_with(&[
+        " + = ", " - = ", " * = ", " / = ", " % = ", " + + ; ", " - - ; ", " + + ",
+    ]) {
+        Some("there is no `++`, `--` or `+=`; write `x = x + 1`")
+    } else if (statement.starts_with(" if ") || statement.starts_with(" while "))
+        && ends_with(&[" = "])
+    {
+        Some("to compare, write `==`")
+    } else {
+        None
     }
 }

@@ -119,6 +119,11 @@ pub trait Syntax {
         None
     }
 
+    /// Advice for a statement that goes wrong at its last token. Each token has a space on both sides.
+    fn statement_advice(&self, _tokens: &str) -> Option<&'static str> {
+        None
+    }
+
     /// Refuses what the grammar reads but this dialect lacks.
     fn restrict(&self, _item: &Statement, _errors: &mut Diagnostics) {}
 }

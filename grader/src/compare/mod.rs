@@ -131,7 +131,7 @@ impl Comparison {
 }
 
 /// The text of a file with a byte-order mark, its line ends untouched.
-pub(crate) fn without_byte_order_mark(bytes: &[u8]) -> Option<Vec<u8>> {
+pub fn without_byte_order_mark(bytes: &[u8]) -> Option<Vec<u8>> {
     let (encoding, mark) = encoding_rs::Encoding::for_bom(bytes)?;
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
     Some(text.into_owned().into_bytes())

@@ -60,7 +60,11 @@ pub fn flow_forward<F: Fact>(
     let mut arriving: Vec<Option<Facts<F>>> = vec![None; function.blocks.len()];
     let exprs = &mut function.exprs;
     for (index, block) in function.blocks.iter_mut().enumerate() {
-        let mut facts = arriving[index].take().unwrap_or(Facts(Vec::new()));
+        // A block that no earlier one leads to is dead, unless it is entered sideways from a later one.
+        let may_run = index == 0 || loops[index].is_some_and(|within| !within.has_one_entrance);
+        let Some(mut facts) = arriving[index].take().or(may_run.then(|| Facts(Vec::new()))) else {
+            continue;
+        };
         if let Some(within @ Loop { has_one_entrance, .. }) = loops[index] {
             facts.forget(|var| !has_one_entrance || assignments.may_change(var, within));
         }

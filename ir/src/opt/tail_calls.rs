@@ -27,7 +27,21 @@ pub fn run(function: &mut Function, setting: &Setting) {
             .then_some((call, span))
     };
     let calls: Vec<_> = function.blocks.iter().map(tail_call).collect();
-    if function.parameter_count > MOST_PARAMETERS || calls.iter().all(Option::is_none) {
+    // A recursion with no way out must go on overflowing the stack, and not become an endless loop.
+    let leads_out = |id: &BlockId| calls[id.index()].is_none();
+    let (mut pending, mut seen, mut can_return) =
+        (vec![BlockId(0)], vec![false; calls.len()], false);
+    while let Some(id) = pending.pop() {
+        if leads_out(&id) && !std::mem::replace(&mut seen[id.index()], true) {
+            let terminator = &function.blocks[id.index()].terminator;
+            can_return |= matches!(terminator, Terminator::Return(_));
+            pending.extend(terminator.successors());
+        }
+    }
+    if function.parameter_count > MOST_PARAMETERS
+        || !can_return
+        || calls.iter().all(Option::is_none)
+    {
         return;
     }
     let mut calls = calls.into_iter();

@@ -19,6 +19,8 @@ const MOST_OUTPUT_BYTES: u64 = 256 << 20;
 
 pub enum Verdict {
     Passed,
+    /// Its expected result was rewritten.
+    Blessed,
     Failed(String),
     Skipped(String),
 }
@@ -103,6 +105,13 @@ impl Judge<'_> {
         let status =
             if run.fault.is_some() && self.case.status == 1 { 1 } else { run.status.into() };
         let fault = run.fault().unwrap_or_default();
+        // Running out of a budget is no result, unless the suite is there to test that.
+        if run.outcome().ends_with("_limit")
+            && !self.case.settings.profile.contains_key("limits")
+            && self.case.errors.is_none()
+        {
+            return Ok(Verdict::Failed(fault.to_owned()));
+        }
         let has_own_wording = program.profile.outside.is_none()
             && match job.content {
                 Content::Source(language) => {
@@ -113,6 +122,9 @@ impl Judge<'_> {
             };
         match (self.output(&output, status, fault)?, &program.origin) {
             (Verdict::Passed, _) if has_own_wording => self.messages(&(program.warnings() + fault)),
+            (Verdict::Blessed, _) if has_own_wording => {
+                self.messages(&(program.warnings() + fault)).map(|_| Verdict::Blessed)
+            }
             (Verdict::Failed(_), Some(origin)) if origin.differs_at_edges => {
                 let warnings: Vec<&str> =
                     origin.warnings.iter().map(|warning| warning.message.as_str()).collect();
@@ -129,7 +141,7 @@ impl Judge<'_> {
         let mismatch = self.case.check(output, status, Mode::Text)?;
         if self.bless && (mismatch.is_some() || self.case.output.is_none()) {
             self.case.bless(output, status)?;
-            return Ok(Verdict::Passed);
+            return Ok(Verdict::Blessed);
         }
         Ok(match mismatch {
             None => Verdict::Passed,

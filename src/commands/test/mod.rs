@@ -78,6 +78,7 @@ impl Arguments {
             .concat();
         let mut jobs = Vec::new();
         for case in &cases {
+            check_settings(case)?;
             let content = self.content(case)?;
             let own = case.settings.targets.iter().flatten().filter(|_| targets.is_empty());
             let chosen: Vec<Profile> = targets
@@ -117,6 +118,7 @@ impl Arguments {
             let verdict = verdict.unwrap_or_else(|error| Verdict::Failed(error.to_string()));
             let line = match &verdict {
                 Verdict::Passed => String::new(),
+                Verdict::Blessed => format!("blessed {name}\n"),
                 Verdict::Skipped(_) if targets.len() > 1 => String::new(),
                 Verdict::Skipped(reason) => format!("skipped {name}{on}: {reason}\n"),
                 Verdict::Failed(report) => format!("FAILED {name}{on}\n{}\n", indent(report)),
@@ -167,6 +169,32 @@ impl Job<'_> {
             [&target.name, target.base].iter().any(|name| self.case.settings.allows_target(name));
         (!is_allowed).then_some("its suite is for other targets")
     }
+}
+
+/// A mistake in a `suite.toml` is one error, not a failure of every case below it.
+fn check_settings(case: &Case) -> Result<()> {
+    let Some(file) = &case.settings.file else { return Ok(()) };
+    let in_file = |error: Error| {
+        Error::usage(format!(
+            "{}: {}",
+            file.display(),
+            error.to_string().trim_start_matches("error: ")
+        ))
+    };
+    case.settings.lang.as_deref().map(pipeline::language).transpose().map_err(in_file)?;
+    for name in case
+        .settings
+        .targets
+        .iter()
+        .flatten()
+        .filter(|name| !Profile::built_in_names().any(|known| known == *name))
+    {
+        Profile::load(name).map_err(in_file)?;
+    }
+    if !case.settings.profile.is_empty() {
+        Profile::load("ir")?.with_settings(&case.settings.profile, file)?;
+    }
+    Ok(())
 }
 
 fn indent(text: &str) -> String {

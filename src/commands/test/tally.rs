@@ -25,7 +25,7 @@ impl Tally {
         let cell = self.rows.entry(row).or_default().entry(target.to_owned()).or_default();
         for counts in [cell, &mut self.total] {
             *match verdict {
-                Verdict::Passed => &mut counts.passed,
+                Verdict::Passed | Verdict::Blessed => &mut counts.passed,
                 Verdict::Failed(_) => &mut counts.failed,
                 Verdict::Skipped(_) => &mut counts.skipped,
             } += 1;
