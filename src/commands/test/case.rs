@@ -106,7 +106,7 @@ impl Judge<'_> {
             if run.fault.is_some() && self.case.status == 1 { 1 } else { run.status.into() };
         let fault = run.fault().unwrap_or_default();
         // Running out of a budget is no result, unless the suite is there to test that.
-        if run.outcome().ends_with("_limit")
+        if matches!(run.outcome(), "step_limit" | "output_limit")
             && !self.case.settings.profile.contains_key("limits")
             && self.case.errors.is_none()
         {
