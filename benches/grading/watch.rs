@@ -19,8 +19,8 @@ pub struct Usage {
 /// Memory is the largest sum of resident sizes that was seen, four times a second.
 pub fn run(command: &mut Command) -> Usage {
     let started = Instant::now();
-    #[expect(clippy::zombie_processes, reason = "`wait4` reaps it")]
-    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+
+    let child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     let (pid, (running, stopped)) = (child.id(), mpsc::channel::<()>());
     let sampler = std::thread::spawn(move || {
         let mut peak = 0;

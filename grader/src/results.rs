@@ -217,7 +217,7 @@ impl CaseResult {
         let mut parts = vec![self.outcome.summary()];
         if let Some(difference) = difference {
             parts.extend(Some(difference.to_string()).filter(|first| first != message));
-            parts.push(difference.diff.trim_end().to_owned());
+            parts.push(format!("expected (-) and printed (+):\n{}", difference.diff.trim_end()));
         }
         parts.extend(Some(log.clone()).filter(|log| !log.is_empty()));
         parts.extend(self.repeat.as_ref().map(|command| format!("repeat with: {command}")));

@@ -159,7 +159,7 @@ impl Selection<'_> {
     /// The deepest folder that has a `[groups]` entry, or else the topmost.
     fn group_of(&self, case: &str) -> String {
         let folders = || case.match_indices('/').map(|(end, _)| &case[..end]);
-        let named = folders().filter(|&folder| self.file.groups.contains_key(folder)).last();
+        let named = folders().rfind(|&folder| self.file.groups.contains_key(folder));
         named.or(folders().next()).unwrap_or(DEFAULT_GROUP).to_owned()
     }
 

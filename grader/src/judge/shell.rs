@@ -155,7 +155,12 @@ impl<'a> Shell<'a> {
             finished.stderr,
         ]
         .concat();
-        Err(Outcome { verdict: Verdict::BuildFailed, ..failure }.with_log(&log).into())
+        let mut failure = Outcome { verdict: Verdict::BuildFailed, ..failure }.with_log(&log);
+        // The message stands alone in the table of marks, so it takes the build's last words along.
+        if let Some(last) = failure.log.lines().last() {
+            failure.message += &format!(" after \"{}\"", last.trim());
+        }
+        Err(failure.into())
     }
 
     /// Puts a repository's files as they are at the recipe's tag, and gives a note if one is due.

@@ -173,7 +173,9 @@ pub fn canvas(results: &Results, options: &Options) -> Result<Report> {
 
 pub fn moodle(results: &Results, options: &Options) -> Result<Report> {
     const USUAL_MAXIMUM: f64 = 100.0;
-    let is_header = |row: &[String]| row.iter().filter(|cell| !cell.is_empty()).count() > 1;
+    let is_header = |row: &[String]| {
+        row.iter().filter(|cell| !cell.is_empty()).count() > (row.len() / 2).max(1)
+    };
     let roster = Roster::read(roster_path(options)?, "has two columns or more", is_header)?;
     // Headers are in the site's language, but the e-mail address always ends the student's details.
     let has_address = |&at: &usize| roster.rows.iter().any(|row| row[at].contains('@'));

@@ -67,10 +67,11 @@ impl Heap {
         let mut live_records = vec![false; self.records.items.len()];
         let mut mark = |value: Value, unvisited: &mut Vec<Handle>| match value.view() {
             View::String(handle) => live_strings[handle as usize] = true,
-            View::Sequence(handle) | View::Object(handle) | View::Method(handle) => {
-                if !std::mem::replace(&mut live_records[handle as usize], true) {
-                    unvisited.push(handle);
-                }
+            View::Sequence(handle) | View::Object(handle) | View::Method(handle)
+                if !live_records[handle as usize] =>
+            {
+                live_records[handle as usize] = true;
+                unvisited.push(handle);
             }
             _ => {}
         };
