@@ -54,7 +54,7 @@ fn each_failure_gets_its_verdict_and_spares_the_rest() {
             "writes-other-bytecode",
             "echo 'sfn \"printNum\" 1' | toolkit asm --target stvc - -o $2; exit",
             "malformed_bytecode",
-            "magic",
+            "stvc bytecode",
         ),
         ("writes-too-much", "head -c 99999 /dev/zero >$2; exit", "output_limit", "output file"),
         (
