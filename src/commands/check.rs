@@ -1,5 +1,8 @@
 use std::path::PathBuf;
 
+use toolkit_source::{Diagnostic, Severity, Source};
+use toolkit_vms::{Executable, Warning};
+
 use super::input::{Content, Input};
 use super::options::LanguageFlag;
 use super::output::{print, say};
@@ -66,8 +69,18 @@ impl Arguments {
             return Ok(program.rendered_warnings(style));
         }
         let (machine, bytes) = program.on_machine()?;
-        (machine.vm.load)(bytes, &program.profile.config)
+        let executable = (machine.vm.load)(bytes, &program.profile.config)
             .map_err(|error| Error::load(&program.name, &error))?;
-        Ok(String::new())
+        let warnings = executable.check().iter().map(|it| describe(it, &*executable)).collect();
+        Ok(Messages::About(Source::new(&program.name, "").into(), warnings).render(style))
     }
+}
+
+/// Bytecode has no lines, so the message itself names the function and the instruction.
+fn describe(Warning { address, message }: &Warning, executable: &dyn Executable) -> Diagnostic {
+    let function = executable.function_name(address.function).map(|name| format!("in {name}, "));
+    let instruction = executable.instruction(*address).map(|text| format!(" (`{text}`)"));
+    let (function, instruction) = (function.unwrap_or_default(), instruction.unwrap_or_default());
+    let message = format!("{function}at instruction {}{instruction}: {message}", address.index);
+    Diagnostic { severity: Severity::Warning, ..Diagnostic::unplaced(message) }
 }

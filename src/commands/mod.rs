@@ -3,6 +3,7 @@
 mod check;
 mod compile;
 mod convert;
+mod debug;
 mod describe;
 mod grade;
 mod init;
@@ -65,6 +66,7 @@ enum Command {
     Grade(grade::Arguments),
     Report(report::Arguments),
     Init(init::Arguments),
+    Debug(debug::Arguments),
     /// List the languages and the built-in targets
     Targets,
     /// Print the completion script for a shell
@@ -120,6 +122,7 @@ fn dispatch(cli: Cli, style: Style) -> Result<u8> {
         Some(Command::Grade(arguments)) => arguments.execute(),
         Some(Command::Report(arguments)) => arguments.execute(),
         Some(Command::Init(arguments)) => arguments.execute(),
+        Some(Command::Debug(arguments)) => arguments.execute(style),
         Some(Command::Targets) => describe::targets(),
         Some(Command::Completions { shell }) => describe::completions(shell),
         Some(Command::Man) => describe::manual(),

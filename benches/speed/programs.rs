@@ -1,0 +1,80 @@
+//! The benchmark programs, and the peers that run them.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use crate::Bench;
+use crate::measure::{Job, Measure, hash};
+
+pub struct Program {
+    /// The row's name, such as `run/c0/calls`.
+    pub name: String,
+    pub path: PathBuf,
+}
+
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The files of a folder that have one of the extensions, in order.
+pub fn files(folder: &Path, extensions: &[&str]) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
+    let mut paths: Vec<_> = paths
+        .filter(|it| extensions.iter().any(|wanted| it.extension() == Some(wanted.as_ref())))
+        .collect();
+    paths.sort();
+    paths
+}
+
+impl Program {
+    /// Those that the filters ask for.
+    pub fn all(bench: &Bench, section: &str, folder: &str, extensions: &[&str]) -> Vec<Program> {
+        let program = |path: PathBuf| Program {
+            name: format!("{section}/{folder}/{}", path.file_stem().unwrap().display()),
+            path,
+        };
+        let paths = files(&root().join("benches/programs").join(folder), extensions);
+        paths.into_iter().map(program).filter(|program| bench.wants(&program.name)).collect()
+    }
+
+    pub fn file(&self, extension: &str) -> PathBuf {
+        self.path.with_extension(extension)
+    }
+
+    pub fn on_toolkit(&self) -> Job {
+        Job::toolkit().arg("run").arg(&self.path).reading(self.file("in"))
+    }
+
+    /// Only for bytecode of the course's own compiler.
+    pub fn on_course_vm(&self) -> Option<Job> {
+        let vm = match self.path.extension()?.to_str()? {
+            "o0" => Job::on_path("navm")?,
+            "cby" => Job::on_path("cilly")?.arg("--vmrun"),
+            _ => return None,
+        };
+        Some(vm.arg(&self.path).reading(self.file("in")))
+    }
+
+    /// The same algorithm in Lua, or in C under `gcc -O2`.
+    pub fn twin(&self, bench: &Bench) -> Option<Job> {
+        if self.file("lua").exists() {
+            return Some(Job::on_path("lua5.4")?.arg(self.file("lua")));
+        }
+        let gcc = Job::on_path("gcc")?
+            .args(&["-O2", "-fwrapv", "-ffp-contract=off", "-o"])
+            .arg(bench.scratch("twin"));
+        let prelude = root().join("benches/programs/cact/prelude.h");
+        match self.file("c").exists() {
+            true => gcc.arg(self.file("c")).run(),
+            false => gcc.arg("-include").arg(prelude).args(&["-x", "c"]).arg(&self.path).run(),
+        };
+        Some(Job::new(bench.scratch("twin")).reading(self.file("in")))
+    }
+
+    /// Each run must have printed the same, and the `.out` file if there is one.
+    pub fn check(&self, runs: impl IntoIterator<Item = Measure>) {
+        let expected = File::open(self.file("out")).ok().map(hash);
+        let outputs: Vec<u64> = runs.into_iter().map(|run| run.output).chain(expected).collect();
+        assert!(outputs.iter().all(|&output| output == outputs[0]), "{}: wrong output", self.name);
+    }
+}

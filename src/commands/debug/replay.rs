@@ -1,0 +1,114 @@
+//! A run that can go to any moment. Runs are deterministic, so going back is running again.
+
+use toolkit_vms::{Executable, Fault, Io, Machine, Stop};
+
+pub struct Replay<'a> {
+    pub executable: &'a dyn Executable,
+    machine: Box<dyn Machine + 'a>,
+    io: Io<'a>,
+    /// Instructions begun, a faulting one included.
+    steps: u64,
+    step_limit: u64,
+    stop: Option<Stop>,
+}
+
+impl<'a> Replay<'a> {
+    pub fn new(
+        executable: &'a dyn Executable,
+        mut io: Io<'a>,
+        step_limit: u64,
+    ) -> Result<Replay<'a>, Box<Fault>> {
+        let machine = executable.start().map_err(|stop| {
+            let Stop::Fault(cause) = stop else {
+                unreachable!("only a limit keeps a run from starting")
+            };
+            Box::new(Fault::new(*cause, &[], Vec::new(), executable))
+        })?;
+        io.record(Some(u64::MAX));
+        let mut replay = Replay { executable, machine, io, steps: 0, step_limit, stop: None };
+        replay.advance(0);
+        Ok(replay)
+    }
+
+    pub fn machine(&self) -> &dyn Machine {
+        &*self.machine
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The exit status or the fault, once the run is over.
+    pub fn ending(&self) -> Option<Result<u8, Fault>> {
+        match self.stop.clone()? {
+            Stop::Exit(status) => Some(Ok(status)),
+            Stop::Fault(cause) => {
+                let operands = self.machine.operands(self.machine.fault_operands());
+                Some(Err(Fault::new(*cause, &self.machine.call_stack(), operands, self.executable)))
+            }
+            Stop::HandOver => unreachable!("all the input is recorded"),
+        }
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.stop.is_some()
+    }
+
+    /// Shows what the program has written. Output is shown once, however often it is replayed.
+    pub fn flush(&mut self) {
+        self.stop = self.io.flush().err().or(self.stop.take());
+    }
+
+    pub fn advance(&mut self, steps: u64) {
+        if self.stop.is_none() {
+            let granted = steps.min(self.step_limit - self.steps);
+            let mut budget = granted;
+            let result = self.machine.run(&mut self.io, &mut budget);
+            self.steps += granted - budget;
+            self.stop = result
+                .err()
+                .or_else(|| (self.steps == self.step_limit).then(|| Stop::step_limit(self.steps)));
+        }
+    }
+
+    /// Takes one step or more, until the test holds, the run ends or `most` steps are taken.
+    pub fn advance_until(&mut self, most: u64, test: impl Fn(&dyn Machine) -> bool) {
+        for _ in 0..most {
+            self.advance(1);
+            if self.has_ended() || test(self.machine()) {
+                break;
+            }
+        }
+    }
+
+    pub fn seek(&mut self, steps: u64) {
+        if steps < self.steps {
+            match self.io.rewind().and_then(|()| self.executable.start()) {
+                Ok(machine) => (self.machine, self.steps, self.stop) = (machine, 0, None),
+                Err(stop) => self.stop = Some(stop),
+            }
+        }
+        self.advance(steps.saturating_sub(self.steps));
+    }
+
+    /// Goes to the `times`th last earlier moment at which the test held, or else to the start.
+    /// Most of the way is replayed at full speed, and only a growing last stretch is watched.
+    pub fn retreat_until(&mut self, mut times: u64, test: impl Fn(&dyn Machine) -> bool) {
+        let (mut end, mut stretch) = (self.steps, 1 << 16);
+        while end > 0 && times > 0 {
+            let start = end.saturating_sub(stretch);
+            self.seek(start);
+            let mut moments = Vec::new();
+            while self.steps < end && !self.has_ended() {
+                moments.extend(test(self.machine()).then_some(self.steps));
+                self.advance(1);
+            }
+            if let Some(&moment) = moments.iter().nth_back(times as usize - 1) {
+                return self.seek(moment);
+            }
+            (times, end, stretch) =
+                (times - moments.len() as u64, start, (stretch * 8).min(1 << 26));
+        }
+        self.seek(end);
+    }
+}

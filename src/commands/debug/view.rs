@@ -1,0 +1,212 @@
+//! The state of a run, as text.
+
+use toolkit_backends::{Slot, VariableInfo};
+use toolkit_formats::CodeAddress;
+use toolkit_ir::Type;
+use toolkit_source::{did_you_mean, printable};
+use toolkit_vms::{Place, Value, Variable};
+
+use super::places::Places;
+use super::replay::Replay;
+
+/// Lines or instructions on each side of the present one.
+const CONTEXT: usize = 5;
+
+/// The most frames, operands, variables or cells that one command shows.
+const MOST_ROWS: usize = 100;
+
+pub struct View<'s, 'a> {
+    pub replay: &'s Replay<'a>,
+    pub places: &'s Places<'a>,
+    pub frame: usize,
+}
+
+impl View<'_, '_> {
+    fn address(&self) -> CodeAddress {
+        let machine = self.replay.machine();
+        if self.frame == 0 { machine.position() } else { machine.call_stack()[self.frame] }
+    }
+
+    /// The place, with its source line and its instruction.
+    pub fn place(&self, heading: &str) -> String {
+        let address = self.address();
+        let line = self.places.line(address).map(|line| self.source_line(line, line));
+        let instruction = self.instruction(address, address);
+        format!(
+            "{heading} {}\n{}{}",
+            self.places.describe(address),
+            line.unwrap_or_default(),
+            instruction.unwrap_or_default()
+        )
+    }
+
+    fn source_line(&self, line: usize, present: usize) -> String {
+        let text = self.places.origin.map(|origin| origin.quote(line)).unwrap_or_default();
+        format!("{} {line:5} | {text}", marker(line == present)).trim_end().to_owned() + "\n"
+    }
+
+    fn instruction(&self, address: CodeAddress, present: CodeAddress) -> Option<String> {
+        let text = self.replay.executable.instruction(address)?;
+        Some(format!("{} {:5}   {}\n", marker(address == present), address.index, printable(&text)))
+    }
+
+    pub fn source(&self) -> String {
+        let (Some(origin), Some(present)) = (self.places.origin, self.places.line(self.address()))
+        else {
+            return self.assembly();
+        };
+        let last = origin.source.line_of(origin.source.text().trim_end().len() as u32);
+        let lines = present.saturating_sub(CONTEXT).max(1)..=last.min(present + CONTEXT);
+        lines.map(|line| self.source_line(line, present)).collect()
+    }
+
+    pub fn assembly(&self) -> String {
+        let present = self.address();
+        let indices = present.index.saturating_sub(CONTEXT as u32)
+            ..=present.index.saturating_add(CONTEXT as u32);
+        indices
+            .filter_map(|index| self.instruction(CodeAddress { index, ..present }, present))
+            .collect()
+    }
+
+    pub fn call_stack(&self) -> String {
+        let row = |(frame, address)| {
+            format!("{} #{frame} {}", marker(frame == self.frame), self.places.describe(address))
+        };
+        rows(self.replay.machine().call_stack().into_iter().enumerate().map(row))
+    }
+
+    pub fn operands(&self) -> String {
+        let operands = self.replay.machine().operands(MOST_ROWS);
+        if operands.is_empty() {
+            return "the operand stack is empty\n".to_owned();
+        }
+        let row = |(depth, &bits)| {
+            format!(
+                "{:>7}: {}",
+                if depth == 0 { "top".to_owned() } else { format!("top-{depth}") },
+                untyped(bits)
+            )
+        };
+        rows(operands.iter().rev().enumerate().map(row))
+    }
+
+    pub fn memory(&self, address: i64, cells: u64) -> Result<String, String> {
+        let machine = self.replay.machine();
+        // On a byte-addressed VM the next cell is the next address that can be read.
+        let cell = |address: i64| Some((address, machine.memory(address)?));
+        let next =
+            |&(address, _): &(i64, i64)| (1..=8).find_map(|step| cell(address.wrapping_add(step)));
+        let first =
+            cell(address).ok_or_else(|| format!("there is no cell at address {address}"))?;
+        let cells =
+            std::iter::successors(Some(first), next).take(cells.min(MOST_ROWS as u64) as usize);
+        Ok(cells
+            .map(|(address, bits)| format!("{}: {}\n", untyped(address), untyped(bits)))
+            .collect())
+    }
+
+    /// By their names in the source if it is known. A name in the bytecode can always be asked for.
+    pub fn variables(&self, wanted: Option<&str>) -> Result<String, String> {
+        let held = self.replay.machine().variables(self.frame);
+        let raw = || held.iter().map(|it| (it.place.to_string(), typed(&it.value, Type::Void)));
+        let mut named: Vec<(String, String)> =
+            self.declared(&held).unwrap_or_else(|| raw().collect());
+        if let Some(wanted) = wanted {
+            let hint = did_you_mean(wanted, named.iter().map(|(name, _)| name.as_str()));
+            named.retain(|(name, _)| name == wanted);
+            named.extend(raw().find(|(name, _)| name == wanted).filter(|_| named.is_empty()));
+            if named.is_empty() {
+                return Err(format!(
+                    "no variable `{wanted}` is here{}",
+                    hint.map_or(String::new(), |hint| format!("; {hint}"))
+                ));
+            }
+        } else if named.is_empty() {
+            return Ok("no variables\n".to_owned());
+        }
+        Ok(rows(
+            named.iter().map(|(name, value)| printable(&format!("{name} = {value}")).into_owned()),
+        ))
+    }
+
+    /// The function's variables and then the globals, with their values.
+    fn declared(&self, held: &[Variable]) -> Option<Vec<(String, String)>> {
+        let debug = &self.places.origin?.debug;
+        let function = debug.function_at(self.address());
+        let all: Vec<&VariableInfo> =
+            function.iter().flat_map(|it| &it.variables).chain(&debug.globals).collect();
+        let value = |info: &VariableInfo| {
+            held.iter().find(|it| is_at(&it.place, &info.slot)).map(|it| &it.value)
+        };
+        // On a VM without calls, a local has become a global with its function's name in front.
+        let prefix = format!("{}.", function.map_or("", |function| &function.name));
+        let describe = |(index, info): (usize, &&VariableInfo)| {
+            let name = info.name.strip_prefix(&prefix).unwrap_or(&info.name);
+            let high = all
+                .get(index + 1)
+                .filter(|next| next.name.strip_suffix(".high") == Some(&info.name));
+            let text = match (value(info)?, high.and_then(|high| value(high))) {
+                (low, Some(high)) => untyped(bits(high)? << 32 | bits(low)? & 0xffff_ffff),
+                (value, None) => typed(value, info.ty),
+            };
+            (!name.contains('.')).then(|| (name.to_owned(), text))
+        };
+        Some(all.iter().enumerate().filter_map(describe).collect())
+    }
+}
+
+fn is_at(place: &Place, slot: &Slot) -> bool {
+    match (place, slot) {
+        (Place::Global(one), Slot::Global(other))
+        | (Place::Argument(one), Slot::Argument(other)) => one == other,
+        (Place::Local(one) | Place::Scoped { depth: 0, slot: one }, Slot::Local(other)) => {
+            one == other
+        }
+        (Place::Named(one), Slot::Named(other)) => one == other,
+        _ => false,
+    }
+}
+
+fn bits(value: &Value) -> Option<i64> {
+    match value {
+        Value::Bits(bits) => Some(*bits),
+        Value::Text(text) => text.parse().ok(),
+    }
+}
+
+fn typed(value: &Value, ty: Type) -> String {
+    match (value, ty) {
+        (Value::Text(text), _) => text.clone(),
+        (&Value::Bits(bits), Type::Bool) => (bits != 0).to_string(),
+        (&Value::Bits(bits), Type::I32 | Type::I64) => bits.to_string(),
+        (&Value::Bits(bits), Type::F32) => format!("{:?}", f64::from_bits(bits as u64) as f32),
+        (&Value::Bits(bits), Type::F64) => format!("{:?}", f64::from_bits(bits as u64)),
+        (&Value::Bits(bits), _) => untyped(bits),
+    }
+}
+
+/// A slot whose type nobody knows. One too wide for an everyday integer gets a second reading.
+fn untyped(bits: i64) -> String {
+    let double = f64::from_bits(bits as u64);
+    match i32::try_from(bits) {
+        Ok(_) => bits.to_string(),
+        Err(_) if (1e-30..1e30).contains(&double.abs()) => {
+            format!("{bits} (as a double, {double:?})")
+        }
+        Err(_) => format!("{bits} ({bits:#x})"),
+    }
+}
+
+fn marker(is_present: bool) -> &'static str {
+    if is_present { "=>" } else { "  " }
+}
+
+fn rows(rows: impl ExactSizeIterator<Item = String>) -> String {
+    let more = rows
+        .len()
+        .checked_sub(MOST_ROWS)
+        .filter(|&more| more > 0)
+        .map(|more| format!("... and {more} more"));
+    rows.take(MOST_ROWS).chain(more).map(|row| row + "\n").collect()
+}
