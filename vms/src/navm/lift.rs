@@ -14,7 +14,8 @@ use super::{
 use crate::Stop;
 use crate::native::builder::{Allowance, Builder, Flow, Key};
 use crate::native::code::{
-    self, Access, Action, Division, Failure, FloatCC, IntCC, Operator, Region, Routine, Unit, Value,
+    self, Access, Action, BlockId, Division, Failure, FloatCC, IntCC, Operator, Region, Routine,
+    Unit, Value,
 };
 use crate::native::{Liftable, Lifted, StackChecks};
 
@@ -25,6 +26,9 @@ const LOCALS: u32 = 1;
 /// A function with more is left to the interpreter.
 const MAX_ARGUMENTS: usize = 256;
 const MAX_OPERANDS: usize = 4096;
+
+/// A higher stack is not copied at each branch.
+const MAX_KEPT_OPERANDS: usize = 64;
 
 const ZERO: Value = Value::Constant(0);
 
@@ -127,7 +131,7 @@ enum Ordered {
 
 #[derive(Clone, Default, PartialEq)]
 struct Shape {
-    /// With each value replaced by 0.
+    /// Where paths meet, each value is replaced by 0.
     slots: Vec<Slot>,
     /// Whether slots that nobody should pop again lie below these: results that a compiler forgot
     /// to drop. They only take room.
@@ -143,6 +147,11 @@ struct Lifter<'p, 'a> {
     results: Vec<usize>,
     stack: Vec<Slot>,
     has_litter: bool,
+    /// For each instruction, whether two paths meet there.
+    merges: Vec<bool>,
+    /// Branch targets with no other way in, such as the code after a bounds check. They keep the
+    /// very values of the stack, which need not pass through variables.
+    continuations: Vec<(BlockId, usize, Shape)>,
     /// The greatest height of the stack in the function, and in this block.
     highest: usize,
     checked_height: usize,
@@ -173,6 +182,8 @@ impl<'p, 'a> Lifter<'p, 'a> {
             results,
             stack,
             has_litter,
+            merges: merges(function),
+            continuations: Vec::new(),
             highest,
             checked_height,
         };
@@ -181,17 +192,27 @@ impl<'p, 'a> Lifter<'p, 'a> {
         } else {
             lifter.block(0, &is_target)?
         }
-        while let Some((index, Shape { slots, has_litter })) = lifter.builder.next_block() {
-            let receive = |(position, slot)| match slot {
-                Slot::Value(_) => Slot::Value(lifter.builder.carried(position)),
-                _ => slot,
-            };
-            lifter.stack = slots.into_iter().enumerate().map(receive).collect();
+        while let Some((index, Shape { slots, has_litter })) = lifter.next_block() {
+            lifter.stack = slots;
             (lifter.has_litter, lifter.checked_height) = (has_litter, lifter.stack.len());
             lifter.block(index, &is_target)?;
         }
         let need = lifter.frame_slots(lifter.highest);
         Some(lifter.builder.finish(need))
+    }
+
+    fn next_block(&mut self) -> Option<(usize, Shape)> {
+        if let Some((block, index, shape)) = self.continuations.pop() {
+            self.builder.switch_to(block);
+            return Some((index, shape));
+        }
+        let (index, mut shape) = self.builder.next_block()?;
+        for (position, slot) in shape.slots.iter_mut().enumerate() {
+            if let Slot::Value(value) = slot {
+                *value = self.builder.carried(position);
+            }
+        }
+        Some((index, shape))
     }
 
     fn block(&mut self, mut index: usize, is_target: &[bool]) -> Option<()> {
@@ -474,6 +495,12 @@ impl<'p, 'a> Lifter<'p, 'a> {
     }
 
     fn goto(&mut self, index: usize) -> Flow {
+        if !self.merges[index] && self.stack.len() <= MAX_KEPT_OPERANDS {
+            let shape = Shape { slots: self.stack.clone(), has_litter: self.has_litter };
+            let block = self.builder.new_block();
+            self.continuations.push((block, index, shape));
+            return self.builder.end(code::Exit::Jump(block), &[]);
+        }
         let blank = |slot: &Slot| match slot {
             Slot::Value(_) | Slot::Order(..) => Slot::Value(ZERO),
             _ => *slot,
@@ -521,4 +548,16 @@ impl<'p, 'a> Lifter<'p, 'a> {
         let results = self.builder.serve(spec.opcode, &operands, spec.pushes.into());
         results.into_iter().try_for_each(|result| self.push_value(result))
     }
+}
+
+fn merges(function: &Function) -> Vec<bool> {
+    use Instruction::*;
+    let mut ways_in = vec![0u32; function.code.len() + 1];
+    ways_in[0] = 1;
+    for (index, instruction) in function.code.iter().enumerate() {
+        ways_in[index + 1] += u32::from(!matches!(instruction, Br(_) | Ret | Panic));
+        let target = instruction.branch_target(index).and_then(|it| ways_in.get_mut(it as usize));
+        target.into_iter().for_each(|ways| *ways += 1);
+    }
+    ways_in.into_iter().map(|ways| ways > 1).collect()
 }

@@ -68,6 +68,7 @@ pub const NAVM: Dialect = Dialect {
         "push 0.0; div.f; dup; cmp.f; not",
         "push 7; div.i",
         "push -1; div.i",
+        "dup; push 77; cmp.i; br.true @; push 9; panic; @:",
         "push 15; and; globa base; load.64; add.i; load.8",
     ],
     // Which NaN comes of two is the host's choice, so one operand of a float operation is a number.
