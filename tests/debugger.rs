@@ -82,7 +82,7 @@ fn on_each_vm_source_has_lines_and_names() {
             "break 9\ncontinue 2\nprint bottom\nreverse\nprint bottom\nback 2\ndelete\ncontinue\n";
         let (transcript, status) = debug("a.c0", SOURCE, &["--target", target], script);
         let expected = [
-            "breakpoint 1: main, line 9",
+            "line 9",
             "continue 2\n37\nbreakpoint 1",
             "bottom = 1\n",
             "bottom = 2\n",

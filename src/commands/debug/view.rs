@@ -114,7 +114,9 @@ impl View<'_, '_> {
             self.declared(&held).unwrap_or_else(|| raw().collect());
         if let Some(wanted) = wanted {
             let hint = did_you_mean(wanted, named.iter().map(|(name, _)| name.as_str()));
-            named.retain(|(name, _)| name == wanted);
+            // On a VM without calls, a local has become a global named `FUNCTION.NAME`.
+            let suffix = format!(".{wanted}");
+            named.retain(|(name, _)| name == wanted || name.ends_with(&suffix));
             named.extend(raw().find(|(name, _)| name == wanted).filter(|_| named.is_empty()));
             if named.is_empty() {
                 return Err(format!(
@@ -139,10 +141,7 @@ impl View<'_, '_> {
         let value = |info: &VariableInfo| {
             held.iter().find(|it| is_at(&it.place, &info.slot)).map(|it| &it.value)
         };
-        // On a VM without calls, a local has become a global with its function's name in front.
-        let prefix = format!("{}.", function.map_or("", |function| &function.name));
         let describe = |(index, info): (usize, &&VariableInfo)| {
-            let name = info.name.strip_prefix(&prefix).unwrap_or(&info.name);
             let high = all
                 .get(index + 1)
                 .filter(|next| next.name.strip_suffix(".high") == Some(&info.name));
@@ -150,7 +149,7 @@ impl View<'_, '_> {
                 (low, Some(high)) => untyped(bits(high)? << 32 | bits(low)? & 0xffff_ffff),
                 (value, None) => typed(value, info.ty),
             };
-            (!name.contains('.')).then(|| (name.to_owned(), text))
+            (!info.name.ends_with(".high")).then(|| (info.name.clone(), text))
         };
         Some(all.iter().enumerate().filter_map(describe).collect())
     }

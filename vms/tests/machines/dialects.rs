@@ -70,6 +70,7 @@ pub const NAVM: Dialect = Dialect {
         "push -1; div.i",
         "dup; push 77; cmp.i; br.true @; push 9; panic; @:",
         "push 15; and; globa base; load.64; add.i; load.8",
+        "pop; globa base; load.64; loca {}; load.64; push 3; shl; add.i; load.64",
     ],
     // Which NaN comes of two is the host's choice, so one operand of a float operation is a number.
     binary: &[

@@ -3,6 +3,7 @@
 
 mod cached_cells;
 mod constant_cells;
+mod element_indices;
 mod inline;
 mod unwritten;
 
@@ -21,6 +22,7 @@ pub(super) fn prepare(unit: &mut Unit) -> Option<()> {
     unit.routines.iter().all(fits).then_some(())?;
     unit.routines.iter_mut().for_each(unwritten::guard_reads);
     constant_cells::propagate(unit);
+    unit.routines.iter_mut().for_each(element_indices::simplify);
     if unit.checks == StackChecks::Coarse {
         inline::inline_calls(&mut unit.routines);
     }

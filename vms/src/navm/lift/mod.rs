@@ -1,6 +1,9 @@
 //! Lifts o0 functions. The addresses that `loca`, `arga` and `globa` push are followed at compile
 //! time to the load or store that takes them, so that slots become variables.
 
+mod control;
+mod operands;
+
 use std::collections::{BTreeSet, HashMap};
 
 use toolkit_formats::navm::{Function, Instruction};
@@ -8,16 +11,14 @@ use toolkit_formats::{CodeAddress, InstructionSet};
 
 use super::host::{Arena, Host};
 use super::{
-    Callee, Loaded, SAVED_SLOTS, argument_slots, bad_branch, branch_targets, end_of_function,
-    no_caller, panic,
+    Callee, Loaded, SAVED_SLOTS, argument_slots, branch_targets, end_of_function, no_caller, panic,
 };
 use crate::Stop;
-use crate::native::builder::{Allowance, Builder, Flow, Key};
-use crate::native::code::{
-    self, Access, Action, BlockId, Division, Failure, FloatCC, IntCC, Operator, Region, Routine,
-    Unit, Value,
-};
+use crate::native::builder::{Allowance, Builder, Flow};
+use crate::native::code::{self, BlockId, Division, IntCC, Operator, Routine, Unit, Value};
 use crate::native::{Liftable, Lifted, StackChecks};
+use control::merges;
+use operands::{Ordered, Slot};
 
 /// The groups of variables.
 const ARGUMENTS: u32 = 0;
@@ -108,25 +109,6 @@ impl Program<'_> {
         };
         self.routines.entry(number).or_insert_with(new).clone()
     }
-}
-
-/// What an operand slot holds.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Slot {
-    Value(Value),
-    /// The result of a `cmp`, kept apart so that the test which follows compares directly.
-    Order(Ordered, Value, Value),
-    VariableAddress(Key),
-    GlobalAddress(u32),
-    /// Whatever was there before `stackalloc`.
-    Stale,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Ordered {
-    Signed,
-    Unsigned,
-    Floats,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -328,236 +310,10 @@ impl<'p, 'a> Lifter<'p, 'a> {
         Ok(Flow::Continues)
     }
 
-    /// The size of the frame with this many operands.
-    fn frame_slots(&self, height: usize) -> u64 {
-        (SAVED_SLOTS + self.function.local_slots as usize + height) as u64
-    }
-
-    fn check_room(&mut self, slots: u64) {
-        if self.program.checks == StackChecks::Exact {
-            let site = self.builder.site(Failure::Stop(self.program.loaded.stack.overflow()));
-            self.builder.perform(Action::Need(slots, site), &[], 0);
-        }
-    }
-
-    fn push(&mut self, slot: Slot) -> Result<(), Stop> {
-        self.stack.push(slot);
-        let height = self.stack.len();
-        if height > self.checked_height {
-            (self.checked_height, self.highest) = (height, self.highest.max(height));
-            self.check_room(self.frame_slots(height));
-        }
-        if height > MAX_OPERANDS { Err(Stop::HandOver) } else { Ok(()) }
-    }
-
-    fn push_value(&mut self, value: Value) -> Result<(), Stop> {
-        self.push(Slot::Value(value))
-    }
-
-    fn pop(&mut self) -> Result<Slot, Stop> {
-        self.stack.pop().ok_or(Stop::HandOver)
-    }
-
-    /// Many compilers drop a result that is not there just before the function ends. That reaches
-    /// into the saved slots, but changes none of them.
-    fn discard(&mut self, slots: usize, next: usize) -> Result<(), Stop> {
-        let is_last = matches!(self.function.code.get(next), None | Some(Instruction::Ret));
-        if slots > self.stack.len() + if is_last { SAVED_SLOTS } else { 0 } {
-            return Err(Stop::HandOver);
-        }
-        self.stack.truncate(self.stack.len().saturating_sub(slots));
-        Ok(())
-    }
-
-    fn value(&mut self, slot: Slot) -> Result<Value, Stop> {
-        match slot {
-            Slot::Value(value) => Ok(value),
-            Slot::Order(..) => {
-                let above = self.compare(slot, IntCC::SignedGreaterThan)?;
-                let below = self.compare(slot, IntCC::SignedLessThan)?;
-                Ok(self.builder.compute(Operator::Sub, &[above, below]))
-            }
-            Slot::GlobalAddress(global) => {
-                Ok(Value::Constant(self.program.loaded.global_addresses[global as usize] as i64))
-            }
-            Slot::VariableAddress(_) | Slot::Stale => Err(Stop::HandOver),
-        }
-    }
-
-    /// Pops values, the top one last.
-    fn pop_values(&mut self, count: usize) -> Result<Vec<Value>, Stop> {
-        let first = self.stack.len().checked_sub(count).ok_or(Stop::HandOver)?;
-        self.stack.split_off(first).into_iter().map(|slot| self.value(slot)).collect()
-    }
-
-    fn values<const N: usize>(&mut self) -> Result<[Value; N], Stop> {
-        self.pop_values(N).map(|values| std::array::from_fn(|index| values[index]))
-    }
-
-    fn compute<const N: usize>(&mut self, operator: Operator) -> Result<(), Stop> {
-        let inputs = self.values::<N>()?;
-        let result = self.builder.compute(operator, &inputs);
-        self.push_value(result)
-    }
-
-    fn divide(&mut self, division: Division) -> Result<(), Stop> {
-        let operands = self.values::<2>()?;
-        let quotient = self.builder.divide(division, Ok(-1), &operands);
-        self.push_value(quotient)
-    }
-
-    fn order(&mut self, ordered: Ordered) -> Result<(), Stop> {
-        let [a, b] = self.values()?;
-        self.push(Slot::Order(ordered, a, b))
-    }
-
-    /// Pops a slot and compares it with 0.
-    fn test(&mut self, condition: IntCC) -> Result<Value, Stop> {
-        self.pop().and_then(|slot| self.compare(slot, condition))
-    }
-
-    fn compare(&mut self, slot: Slot, condition: IntCC) -> Result<Value, Stop> {
-        Ok(match slot {
-            Slot::Order(Ordered::Signed, a, b) => self.builder.compare(condition, a, b),
-            Slot::Order(Ordered::Unsigned, a, b) => {
-                self.builder.compare(condition.unsigned(), a, b)
-            }
-            Slot::Order(Ordered::Floats, a, b) => {
-                let below = Operator::CompareFloats(FloatCC::LessThan);
-                match condition {
-                    IntCC::SignedLessThan => self.builder.compute(below, &[a, b]),
-                    IntCC::SignedGreaterThan => self.builder.compute(below, &[b, a]),
-                    // NaN compares as equal, so neither is below the other.
-                    _ => {
-                        let apart = [[a, b], [b, a]].map(|pair| self.builder.compute(below, &pair));
-                        let apart = self.builder.compute(Operator::Or, &apart);
-                        self.builder.compare(condition, apart, ZERO)
-                    }
-                }
-            }
-            _ => self.value(slot).map(|value| self.builder.compare(condition, value, ZERO))?,
-        })
-    }
-
-    /// A load or a store of this many bytes.
-    fn access(&mut self, instruction: Instruction, bytes: u8, next: usize) -> Result<(), Stop> {
-        let spec = instruction.spec();
-        let stored = self.pop_values(usize::from(spec.pops - 1))?.pop();
-        let (place, globals) = (self.pop()?, &self.program.loaded.program.globals);
-        let loaded = match (place, stored) {
-            (Slot::VariableAddress(key), None) if bytes == 8 => Some(self.builder.read(key)),
-            (Slot::VariableAddress(key), Some(value)) if bytes == 8 => {
-                self.builder.write(key, value);
-                None
-            }
-            (Slot::GlobalAddress(cell), _)
-                if bytes == 8 && globals[cell as usize].bytes.len() >= 8 =>
-            {
-                self.program.cells.insert(cell);
-                self.builder.cell(cell, stored)
-            }
-            (Slot::Value(address), _)
-                if let Some(arena) = self.program.arena
-                    && (!self.is_first_frame || next > arena.made_at) =>
-            {
-                // Rotating makes a huge index of an address that is not aligned, so one test covers both.
-                let offset = self
-                    .builder
-                    .compute(Operator::Sub, &[address, Value::Constant(arena.start as i64)]);
-                let index = self.builder.compute(
-                    Operator::RotateRight,
-                    &[offset, Value::Constant(bytes.ilog2().into())],
-                );
-                let access = Access { region: Region::Memory, bytes, is_signed: false };
-                self.builder.access(access, index, stored, Failure::Ask(spec.opcode), address)
-            }
-            _ => {
-                let operands = [self.value(place)?, stored.unwrap_or(ZERO)];
-                self.builder.serve(spec.opcode, &operands, spec.pushes.into()).pop()
-            }
-        };
-        loaded.map_or(Ok(()), |value| self.push_value(value))
-    }
-
-    fn branch(&mut self, next: usize, offset: i32) -> Flow {
-        match next as i64 + i64::from(offset) {
-            target if target as usize <= self.function.code.len() => self.goto(target as usize),
-            target => self.builder.stop(bad_branch(target), &[]),
-        }
-    }
-
-    fn branch_if(&mut self, condition: IntCC, next: usize, offset: i32) -> Result<(), Stop> {
-        let test = self.test(condition)?;
-        let not_taken = self.builder.fork(test);
-        self.branch(next, offset);
-        self.builder.resume(not_taken);
-        Ok(())
-    }
-
-    fn goto(&mut self, index: usize) -> Flow {
-        if !self.merges[index] && self.stack.len() <= MAX_KEPT_OPERANDS {
-            let shape = Shape { slots: self.stack.clone(), has_litter: self.has_litter };
-            let block = self.builder.new_block();
-            self.continuations.push((block, index, shape));
-            return self.builder.end(code::Exit::Jump(block), &[]);
-        }
-        let blank = |slot: &Slot| match slot {
-            Slot::Value(_) | Slot::Order(..) => Slot::Value(ZERO),
-            _ => *slot,
-        };
-        let shape =
-            Shape { slots: self.stack.iter().map(blank).collect(), has_litter: self.has_litter };
-        let known = self.builder.shapes_at(index).count();
-        if known > usize::from(shape.has_litter)
-            && !self.builder.shapes_at(index).any(|it| *it == shape)
-        {
-            // The heights are uneven. What is on the stack here is given up as litter.
-            let spend =
-                Action::Spend(self.stack.len() as u64, self.builder.site(Failure::HAND_OVER));
-            self.builder.perform(spend, &[], 0);
-            return self.builder.goto(index, Shape { slots: Vec::new(), has_litter: true });
-        }
-        for position in (0..shape.slots.len()).filter(|&it| shape.slots[it] == Slot::Value(ZERO)) {
-            let value = self.value(self.stack[position]).expect("the slot holds a value");
-            self.builder.carry(position, value);
-        }
-        self.builder.goto(index, shape)
-    }
-
-    fn call(&mut self, number: usize) -> Result<(), Stop> {
-        let callee = self.program.loaded.program.functions.get(number).ok_or(Stop::HandOver)?;
-        let first_result = self.stack.len().checked_sub(argument_slots(callee));
-        let first_result = first_result
-            .filter(|_| argument_slots(callee) <= MAX_ARGUMENTS)
-            .ok_or(Stop::HandOver)?;
-        let cost = self.frame_slots(self.stack.len());
-        let arguments = self.pop_values(callee.parameter_slots as usize)?;
-        self.check_room(cost + SAVED_SLOTS as u64 + u64::from(callee.local_slots));
-        let (routine, slots) = self.program.routine(number, callee);
-        for (slot, result) in
-            slots.iter().zip(self.builder.call(routine, cost, &arguments, slots.len()))
-        {
-            self.stack[first_result + slot] = Slot::Value(result);
-        }
-        Ok(())
-    }
-
     fn serve(&mut self, instruction: Instruction) -> Result<(), Stop> {
         let spec = instruction.spec();
         let operands = self.pop_values(spec.pops.into())?;
         let results = self.builder.serve(spec.opcode, &operands, spec.pushes.into());
         results.into_iter().try_for_each(|result| self.push_value(result))
     }
-}
-
-fn merges(function: &Function) -> Vec<bool> {
-    use Instruction::*;
-    let mut ways_in = vec![0u32; function.code.len() + 1];
-    ways_in[0] = 1;
-    for (index, instruction) in function.code.iter().enumerate() {
-        ways_in[index + 1] += u32::from(!matches!(instruction, Br(_) | Ret | Panic));
-        let target = instruction.branch_target(index).and_then(|it| ways_in.get_mut(it as usize));
-        target.into_iter().for_each(|ways| *ways += 1);
-    }
-    ways_in.into_iter().map(|ways| ways > 1).collect()
 }
