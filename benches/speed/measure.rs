@@ -60,7 +60,6 @@ impl Job {
         let input =
             self.input.as_ref().map_or_else(Stdio::null, |path| File::open(path).unwrap().into());
         let mut command = Command::new(&self.program);
-        #[expect(clippy::zombie_processes, reason = "`wait4` reaps it")]
         let mut child =
             command.args(&self.arguments).stdin(input).stdout(Stdio::piped()).spawn().unwrap();
         let output = hash(child.stdout.take().unwrap());
