@@ -50,7 +50,7 @@ pub fn compile(language: &Language, source: &Arc<Source>, profile: &Profile) -> 
             source: source.clone(),
             debug: Default::default(),
             warnings: vec![],
-            differs_at_edges: false,
+            differences: vec![],
         };
         let mut profile = profile.clone();
         let code = match profile.machine {
@@ -59,7 +59,8 @@ pub fn compile(language: &Language, source: &Arc<Source>, profile: &Profile) -> 
                 let inexpressible = |errors| Error::about(Kind::Inexpressible, source, errors);
                 let differences = legalise(&mut module, &profile.capabilities, profile.level, None)
                     .map_err(inexpressible)?;
-                origin.differs_at_edges = !differences.is_empty();
+                origin.differences =
+                    differences.iter().map(|warning| warning.message.clone()).collect();
                 warnings.extend(differences);
                 // The order that was written need not be guessed when the program is run.
                 let order = &mut profile.config.quirks.jump_order;

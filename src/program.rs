@@ -33,8 +33,8 @@ pub struct Origin {
     pub source: Arc<Source>,
     pub debug: DebugInfo,
     pub warnings: Diagnostics,
-    /// A warning says that the target departs from the language somewhere.
-    pub differs_at_edges: bool,
+    /// The warnings that say where the target departs from the language.
+    pub differences: Vec<String>,
 }
 
 impl Origin {

@@ -74,25 +74,30 @@ pub struct Exprs {
 }
 
 impl Exprs {
+    #[inline]
     pub fn head(&self, id: ExprId) -> Head {
         self.nodes[id.index()].head
     }
 
+    #[inline]
     pub fn ty(&self, id: ExprId) -> Type {
         self.nodes[id.index()].ty
     }
 
     /// The effects of the whole tree.
+    #[inline]
     pub fn effects(&self, id: ExprId) -> Effects {
         self.nodes[id.index()].effects
     }
 
+    #[inline]
     pub fn operands(&self, id: ExprId) -> &[ExprId] {
         let start = id.index().checked_sub(1).map_or(0, |last| self.nodes[last].operands_end);
         &self.operands[start as usize..self.nodes[id.index()].operands_end as usize]
     }
 
     /// The operation and its operands, if the node is one.
+    #[inline]
     pub fn as_op(&self, id: ExprId) -> Option<(Op, &[ExprId])> {
         match self.head(id) {
             Head::Op(op) => Some((op, self.operands(id))),
@@ -100,6 +105,7 @@ impl Exprs {
         }
     }
 
+    #[inline]
     pub fn as_const(&self, id: ExprId) -> Option<Value> {
         match self.head(id) {
             Head::Const(value) => Some(value),
@@ -107,6 +113,7 @@ impl Exprs {
         }
     }
 
+    #[inline]
     pub fn as_var(&self, id: ExprId) -> Option<Var> {
         match self.head(id) {
             Head::Get(var) => Some(var),

@@ -88,6 +88,10 @@ impl Input {
             Some(format) => Some(Content::Bytecode(format)),
             None => language.map(Content::Source).or_else(by_extension),
         };
+        // Text on standard input, or under an odd name, is more likely source than broken bytecode.
+        let is_text = str::from_utf8(&self.bytes)
+            .is_ok_and(|text| text.contains(';') && !text.contains('\0'));
+        let target = target.filter(|_| !is_text);
         let as_bytecode = || {
             recognised
                 .or(target.and_then(|target| Some(target.machine?.vm.format)))

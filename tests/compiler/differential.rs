@@ -3,6 +3,7 @@
 use std::process::{Command, Stdio};
 
 use toolkit::{Profile, Program, compile};
+use toolkit_backends::legalise::NO_EXIT_STATUS;
 
 use crate::generate::{Language, Sample, generate};
 use crate::{TARGETS, for_each_seed};
@@ -56,7 +57,22 @@ fn every_target_agrees_with_the_evaluator() {
                     Ok(program) if program.warnings().is_empty() => {
                         assert_eq!(behaviour(&program, &sample.input), expected, "{}", context());
                     }
-                    Ok(_) => assert!(!is_complete, "a warning: {}", context()),
+                    Ok(program) => {
+                        assert!(!is_complete, "a warning: {}", context());
+                        if program
+                            .warnings()
+                            .lines()
+                            .filter(|line| line.starts_with("warning"))
+                            .all(|line| line.ends_with(NO_EXIT_STATUS))
+                        {
+                            assert_eq!(
+                                behaviour(&program, &sample.input).0,
+                                expected.0,
+                                "{}",
+                                context()
+                            );
+                        }
+                    }
                     Err(error) => {
                         assert!(!is_complete && error.exit_status() == 1, "{error}\n{}", context())
                     }

@@ -22,6 +22,9 @@ use crate::runtime::Linker;
 use crate::{Capabilities, Feature};
 use gaps::Gaps;
 
+/// How the one warning ends that concerns the exit status and not the output.
+pub const NO_EXIT_STATUS: &str = "the exit status is always 0";
+
 pub struct Context<'c> {
     capabilities: &'c Capabilities,
     linker: Linker,

@@ -65,7 +65,7 @@ pub fn replace(
             && let Plan::ExitQuietly = plan(&function.exprs, *exit)
         {
             let status = function.exprs.operands(*exit)[0];
-            replacer.context.gaps.differs(block.span, "the exit status is always 0");
+            replacer.context.gaps.differs(block.span, super::NO_EXIT_STATUS);
             block.statements.push(Statement { target: None, value: status, span: block.span });
             let zero = function.exprs.i32(0);
             *exit = function.exprs.op(Op::Exit, &[zero]);

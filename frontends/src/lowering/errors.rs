@@ -49,7 +49,7 @@ impl Errors {
     pub fn declared_later(&mut self, name: Name) {
         for index in self.unknown.remove(name.text).unwrap_or_default() {
             self.found[index].help = Some(format!(
-                "`{}` is declared further down, but must come before its use",
+                "`{}` is declared only later, and must be declared before it is used",
                 name.text
             ));
         }

@@ -11,6 +11,8 @@ use toolkit_source::{Diagnostic, Span, alternatives, printable};
 use super::tokens::token_at;
 use super::{Node, Syntax, Token};
 
+/// More bytes than any grammar reads past the last token that it takes.
+const LOOK_AHEAD: usize = 12;
 const PUNCTUATION: [&str; 11] = [";", ",", ")", "]", "}", ":", "->", "=", "(", "[", "{"];
 
 /// The error in the item that starts at `start`.
@@ -24,7 +26,7 @@ pub fn syntax_error<S: Syntax>(syntax: &S, text: &str, start: usize) -> Diagnost
             Err(lexical) => return lexical,
         };
         // The parser looks a little ahead, so a token that ends near its reach needs asking about.
-        let is_near = token.span.end as usize >= furthest;
+        let is_near = token.span.end as usize + LOOK_AHEAD >= furthest;
         if token.node == Node::End || is_near && !takes::<S>(&spell(&taken), token.text) {
             break token;
         }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use toolkit_backends::legalise::NO_EXIT_STATUS;
 use toolkit_grader::compare::Mode;
 use toolkit_grader::suite::{Case, Kind as Expectation, Mismatch};
 
@@ -125,13 +126,21 @@ impl Judge<'_> {
             (Verdict::Blessed, _) if has_own_wording => {
                 self.messages(&(program.warnings() + fault)).map(|_| Verdict::Blessed)
             }
-            (Verdict::Failed(_), Some(origin)) if origin.differs_at_edges => {
-                let warnings: Vec<&str> =
-                    origin.warnings.iter().map(|warning| warning.message.as_str()).collect();
-                Ok(Verdict::Skipped(format!(
-                    "the result differs, as warned: {}",
-                    warnings.join("; ")
-                )))
+            (Verdict::Failed(report), Some(origin)) => {
+                // A warning about the exit status does not excuse wrong output.
+                let has_right_output = run.fault.is_none()
+                    && matches!(
+                        self.case.check(&output, status, Mode::Text)?,
+                        Some(Mismatch::Status { .. })
+                    );
+                let excuse = origin
+                    .differences
+                    .iter()
+                    .find(|warning| warning.ends_with(NO_EXIT_STATUS) == has_right_output);
+                let part = if has_right_output { "only the status" } else { "the result" };
+                Ok(excuse.map_or(Verdict::Failed(report), |warning| {
+                    Verdict::Skipped(format!("{part} differs, as warned: {warning}"))
+                }))
             }
             (verdict, _) => Ok(verdict),
         }
