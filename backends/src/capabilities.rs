@@ -1,7 +1,5 @@
 //! What a machine can do by itself.
 
-use std::collections::BTreeSet;
-
 use toolkit_ir::Op;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,6 +46,14 @@ pub enum Capability {
 }
 
 impl Capability {
+    fn bit(self) -> u128 {
+        const { assert!(FEATURES.len() + Op::ALL.len() <= 128) };
+        match self {
+            Capability::Feature(feature) => 1 << feature as usize,
+            Capability::Op(op) => 1 << (FEATURES.len() + op as usize),
+        }
+    }
+
     /// Each with its key in a profile. The operations that every machine has are left out.
     pub fn all() -> impl Iterator<Item = (&'static str, Capability)> {
         let varies = |op: &&Op| {
@@ -77,7 +83,8 @@ impl From<Op> for Capability {
 
 #[derive(Clone, Debug, Default)]
 pub struct Capabilities {
-    pub present: BTreeSet<Capability>,
+    /// One bit for each capability, since the passes ask at every node.
+    pub present: u128,
     /// The most cells that all arrays may take together.
     pub array_cells: u64,
     /// Elements of each type that are set aside for the local arrays of recursive functions.
@@ -91,6 +98,11 @@ pub struct Capabilities {
 
 impl Capabilities {
     pub fn has(&self, capability: impl Into<Capability>) -> bool {
-        self.present.contains(&capability.into())
+        self.present & capability.into().bit() != 0
+    }
+
+    pub fn set(&mut self, capability: impl Into<Capability>, is_present: bool) {
+        let bit = capability.into().bit();
+        self.present = if is_present { self.present | bit } else { self.present & !bit };
     }
 }

@@ -166,7 +166,7 @@ impl ProfileFile {
             (name.to_owned(), name, name.to_owned());
         profile.capabilities.extended_profile = None;
         for key in std::mem::take(&mut self.capabilities).keys() {
-            profile.capabilities.present.insert(capability(key, source)?);
+            profile.capabilities.set(capability(key, source)?, true);
         }
         self.apply(&mut profile, source)?;
         Ok(profile)
@@ -188,7 +188,7 @@ impl ProfileFile {
         // The compiler must not write what the profile's own VM refuses.
         if let Some(machine) = profile.machine.filter(|_| self.vm.extended == Some(false)) {
             let stock = Profile::load(machine.backend.name)?.capabilities;
-            profile.capabilities.present.retain(|capability| stock.present.contains(capability));
+            profile.capabilities.present &= stock.present;
             profile.capabilities.array_cells =
                 profile.capabilities.array_cells.min(stock.array_cells);
             profile.capabilities.array_stack =
@@ -289,12 +289,7 @@ impl ProfileFile {
                 }
                 false if stock.has(capability) && !is_float => "cannot do without this",
                 _ => {
-                    let present = &mut profile.capabilities.present;
-                    if wanted {
-                        present.insert(capability)
-                    } else {
-                        present.remove(&capability)
-                    };
+                    profile.capabilities.set(capability, wanted);
                     continue;
                 }
             };
@@ -306,7 +301,7 @@ impl ProfileFile {
             ));
         }
         if !profile.capabilities.has(Feature::F64) {
-            profile.capabilities.present.remove(&Feature::F32.into());
+            profile.capabilities.set(Feature::F32, false);
         }
         Ok(())
     }

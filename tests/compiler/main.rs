@@ -45,6 +45,6 @@ fn capabilities(target: &str) -> Capabilities {
     let mut machine =
         profile.get("extends").map_or_else(small, |parent| capabilities(parent.as_str().unwrap()));
     let own = Capability::all().filter(|(name, _)| profile["capabilities"].get(name).is_some());
-    machine.present.extend(own.map(|(_, capability)| capability));
+    own.for_each(|(_, capability)| machine.set(capability, true));
     machine
 }

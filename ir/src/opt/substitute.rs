@@ -15,15 +15,17 @@ pub fn run(function: &mut Function, setting: &Setting) {
         let mut live = liveness.leaving(index);
         let mut earlier = std::mem::take(&mut block.statements);
         if let Some(root) = block.terminator.value_mut() {
-            *root = absorb(exprs, *root, &mut earlier, setting, |var| live.may_be_read(var));
+            let last = Statement { target: None, value: *root, span: block.span };
+            let last = absorb(exprs, last, &mut earlier, setting, |var| live.may_be_read(var));
+            (*root, block.span) = (last.value, last.span);
             live.read(*root, exprs);
         }
-        while let Some(mut statement) = earlier.pop() {
+        while let Some(statement) = earlier.pop() {
             let is_live = |var| {
                 live.may_be_read(var)
                     && (Some(var) != statement.target || matches!(var, Var::Global(_)))
             };
-            statement.value = absorb(exprs, statement.value, &mut earlier, setting, is_live);
+            let statement = absorb(exprs, statement, &mut earlier, setting, is_live);
             live.step_back(&statement, exprs);
             block.statements.push(statement);
         }
@@ -31,26 +33,35 @@ pub fn run(function: &mut Function, setting: &Setting) {
     }
 }
 
-/// Takes statements off the end of `earlier` for as long as they fit into the tree.
+/// Takes statements off the end of `earlier` for as long as they fit into `user`.
 fn absorb(
     exprs: &mut Exprs,
-    mut root: ExprId,
+    mut user: Statement,
     earlier: &mut Vec<Statement>,
     setting: &Setting,
     is_live: impl Fn(Var) -> bool,
-) -> ExprId {
-    while let Some(&Statement { target: Some(var), value, .. }) = earlier.last() {
+) -> Statement {
+    while let Some(&Statement { target: Some(var), value, span }) = earlier.last() {
         let effects = exprs.effects(value);
         // A call would run with more operands waiting under it.
         let deepens_stack = setting.is_under_recursion && effects.has(Effects::CALLS);
-        if is_live(var) || deepens_stack || !can_move(exprs, root, var, effects) {
+        // A statement has one place, and a fault must be reported at its own.
+        let mixes_places =
+            span != user.span && !effects.is_quiet() && !exprs.effects(user.value).is_quiet();
+        if is_live(var)
+            || deepens_stack
+            || mixes_places
+            || !can_move(exprs, user.value, var, effects)
+        {
             break;
         }
-        root = exprs
-            .rewrite(root, &mut |exprs, id| if exprs.as_var(id) == Some(var) { value } else { id });
+        user.value = exprs.rewrite(user.value, &mut |exprs, id| {
+            if exprs.as_var(id) == Some(var) { value } else { id }
+        });
+        user.span = if effects.is_quiet() { user.span } else { span };
         earlier.pop();
     }
-    root
+    user
 }
 
 /// Whether `var` is read exactly once, and nothing before that read minds coming first.
