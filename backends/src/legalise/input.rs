@@ -12,7 +12,6 @@ use crate::{Capabilities, Feature};
 const FAULTS_AT_END: &str =
     "reading at the end of input is a run-time error, and so is a number with nothing after it";
 const WHOLE_WORDS: &str = "a number must be a whole word of the input and in range; anything else, or the end of input, is a run-time error";
-const ROUNDS_TWICE: &str = "a float is read as a double and then rounded again; anything but a whole word that is a number, or the end of input, is a run-time error";
 const FEWER_SPACES: &str = "a vertical tab or form feed does not separate numbers in the input";
 const ONE_A_LINE: &str = "the input must hold one 32-bit number on each line; anything else, or the end of input, is a run-time error";
 
@@ -38,7 +37,10 @@ pub fn run(module: &mut Module, context: &mut Context) {
     if used.iter().all(is_native) {
         return;
     }
-    let reads_bytes = used.iter().any(|op| matches!(op, Op::ReadByteOrZero | Op::ReadByteOrFault));
+    // Reading an `f32` as a whole `f64` word would round it twice.
+    let reads_bytes = used
+        .iter()
+        .any(|op| matches!(op, Op::ReadByteOrZero | Op::ReadByteOrFault | Op::ScanSingle));
     for id in module.function_ids() {
         routines::replace(module, id, context, |exprs, node| match exprs.as_op(node) {
             Some((op, _)) if op.is_input() && op != Op::ReadByte => {
@@ -62,7 +64,7 @@ fn plan(op: Op, reads_bytes: bool, capabilities: &Capabilities) -> Plan {
             Op::ScanI32 => Plan::Differs("i32_by_word_i64", WHOLE_WORDS),
             Op::ReadWordI32 => Plan::Differs("checked_i32_by_word_i64", FEWER_SPACES),
             Op::ScanF64 => Plan::Differs("f64_by_word_f64", WHOLE_WORDS),
-            Op::ScanSingle => Plan::Differs("f64_by_word_f64", ROUNDS_TWICE),
+
             _ => Plan::Native,
         }
     } else if capabilities.has(Op::ReadByteOrFault) {
