@@ -1,10 +1,8 @@
 //! Chooses the calls to inline.
 
-use std::collections::HashSet;
-
 use crate::analysis::CallGraph;
 use crate::transform::inline_calls;
-use crate::{FunctionId, Head, Module};
+use crate::{FunctionId, Module};
 
 /// In nodes: a callee that is cheap to copy anywhere, and one that may move to its only caller.
 const SMALL: usize = 60;
@@ -30,21 +28,6 @@ impl Inliner {
         let limit = if self.call_sites[id.index()] == 1 { LARGEST } else { SMALL };
         self.is_wanted[id.index()] =
             !graph.is_recursive(id) && !function.owns_arrays() && function.size() <= limit;
-    }
-
-    /// Frees the bodies that have moved into `caller` for good, so that memory stays level.
-    pub fn release_callees(&self, module: &mut Module, graph: &CallGraph, caller: FunctionId) {
-        let mut moved: HashSet<FunctionId> = graph.callees(caller).iter().copied().collect();
-        moved.retain(|callee| {
-            self.is_wanted[callee.index()] && self.call_sites[callee.index()] == 1
-        });
-        let function = module.function(caller);
-        function.walk(|id, _| {
-            if let Head::Call(callee) = function.exprs.head(id) {
-                moved.remove(&callee);
-            }
-        });
-        moved.into_iter().for_each(|callee| drop(module.function_mut(callee).take()));
     }
 
     /// The entry function keeps its call of `main`, so that a listing and a call stack show it.

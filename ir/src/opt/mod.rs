@@ -98,6 +98,7 @@ pub fn optimise_until(module: &mut Module, options: &Options, last: Option<&str>
         return;
     }
     run_passes(module, options, &PASSES[..count].iter().collect::<Vec<_>>());
+    transform::drop_unused_functions(module, |_| false);
     transform::drop_unused_globals(module);
     assert_valid(module, "pruning");
 }
@@ -137,12 +138,8 @@ fn run_passes(module: &mut Module, options: &Options, passes: &[&(&str, Level, P
                 _ => break,
             }
         }
-        if options.level == Level::O2 {
-            inliner.release_callees(module, &graph, id);
-            inliner.consider(module, &graph, id);
-        }
+        inliner.consider(module, &graph, id);
     }
-    transform::drop_unused_functions(module, |_| false);
 }
 
 /// Instructions that a stack machine spends on a node; reading a variable can take two.
