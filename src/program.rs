@@ -4,6 +4,7 @@ use toolkit_backends::DebugInfo;
 use toolkit_formats::CodeAddress;
 use toolkit_ir::Module;
 use toolkit_source::{Diagnostics, Source, printable};
+use toolkit_vms::Executable;
 
 use crate::error::{Error, Messages, Result, Style};
 use crate::profile::{Machine, Profile};
@@ -86,6 +87,12 @@ impl Program {
         let no_bytecode =
             || Error::usage(format!("the target `{}` has no bytecode", self.profile.name));
         self.profile.machine.zip(self.bytecode()).ok_or_else(no_bytecode)
+    }
+
+    pub(crate) fn load(&self) -> Result<Box<dyn Executable>> {
+        let (machine, bytes) = self.on_machine()?;
+        (machine.vm.load)(bytes, &self.profile.config)
+            .map_err(|error| Error::load(&self.name, &error))
     }
 
     pub(crate) fn rendered_warnings(&self, style: Style) -> String {

@@ -4,15 +4,11 @@ use std::io::{BufReader, BufWriter, ErrorKind, Read, Write};
 
 use toolkit_ir::{Module, Trap, eval};
 use toolkit_source::{Span, printable};
-use toolkit_vms::{FaultKind, Frame};
+use toolkit_vms::{CallStack, FaultKind, Frame};
 
 use crate::error::{Error, Result};
 use crate::outside;
 use crate::program::{Code, Origin, Program};
-
-/// How many of the evaluator's innermost and outermost calls a report lists.
-const INNER_CALLS: usize = 12;
-const OUTER_CALLS: usize = 4;
 
 /// How a run ended.
 #[derive(Clone, Debug)]
@@ -189,13 +185,12 @@ impl Program {
                     (FaultKind::BadInstruction, format!("the IR is malformed: {cause}"))
                 }
             };
-            let skipped = run.call_stack.len().saturating_sub(INNER_CALLS + OUTER_CALLS);
-            let (inner, rest) = run.call_stack.split_at(INNER_CALLS.min(run.call_stack.len()));
+            let (inner, skipped, outer) = CallStack::elide(&run.call_stack);
             let describe = |&(id, span)| {
                 call_line(self.origin.as_ref()?, Some(&module.function(id).name), span)
             };
             let (inner, outer) =
-                (inner.iter().filter_map(describe), rest[skipped..].iter().filter_map(describe));
+                (inner.iter().filter_map(describe), outer.iter().filter_map(describe));
             Fault::new(kind, &cause, inner.chain(omitted(skipped)).chain(outer))
         });
         self.ended(result, run.steps, "evaluator")

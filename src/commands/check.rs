@@ -6,7 +6,7 @@ use toolkit_vms::{Executable, Warning};
 use super::input::{Content, Input};
 use super::options::LanguageFlag;
 use super::output::{print, say};
-use crate::error::{Error, Kind, Messages, Result, Style};
+use crate::error::{Kind, Messages, Result, Style};
 use crate::pipeline;
 use crate::profile::Profile;
 
@@ -68,9 +68,7 @@ impl Arguments {
         if program.origin.is_some() {
             return Ok(program.rendered_warnings(style));
         }
-        let (machine, bytes) = program.on_machine()?;
-        let executable = (machine.vm.load)(bytes, &program.profile.config)
-            .map_err(|error| Error::load(&program.name, &error))?;
+        let executable = program.load()?;
         let warnings = executable.check().iter().map(|it| describe(it, &*executable)).collect();
         Ok(Messages::About(Source::new(&program.name, "").into(), warnings).render(style))
     }

@@ -182,8 +182,6 @@ pub struct Frame {
 
 impl CallStack {
     pub fn new(addresses: &[CodeAddress], executable: &dyn Executable) -> CallStack {
-        const INNER_FRAMES: usize = 12;
-        const OUTER_FRAMES: usize = 4;
         let frames = |addresses: &[CodeAddress]| {
             let frame = |&address: &CodeAddress| Frame {
                 address,
@@ -191,9 +189,16 @@ impl CallStack {
             };
             addresses.iter().map(frame).collect()
         };
-        let omitted = addresses.len().saturating_sub(INNER_FRAMES + OUTER_FRAMES);
-        let (inner, rest) =
-            addresses.split_at(if omitted == 0 { addresses.len() } else { INNER_FRAMES });
-        CallStack { inner: frames(inner), omitted, outer: frames(&rest[omitted..]) }
+        let (inner, omitted, outer) = CallStack::elide(addresses);
+        CallStack { inner: frames(inner), omitted, outer: frames(outer) }
+    }
+
+    /// The innermost calls that a report lists, how many it then leaves out, and the outermost.
+    pub fn elide<T>(calls: &[T]) -> (&[T], usize, &[T]) {
+        const INNER_FRAMES: usize = 12;
+        const OUTER_FRAMES: usize = 4;
+        let omitted = calls.len().saturating_sub(INNER_FRAMES + OUTER_FRAMES);
+        let (inner, rest) = calls.split_at(if omitted == 0 { calls.len() } else { INNER_FRAMES });
+        (inner, omitted, &rest[omitted..])
     }
 }

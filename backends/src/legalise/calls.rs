@@ -45,12 +45,6 @@ pub fn run(module: &mut Module, _: &mut Context) {
         hoist(function, |exprs, id| matches!(exprs.head(id), Head::Call(_)));
     }
     let graph = CallGraph::new(module);
-    let mut call_counts = vec![0; module.functions.len()];
-    module
-        .function_ids()
-        .flat_map(|id| graph.callees(id))
-        .for_each(|callee| call_counts[callee.index()] += 1);
-
     let functions = std::mem::take(&mut module.functions);
     let builder = Builder::new(Function::new("_start", Vec::new(), Type::Void));
     let mut merger = Merger {
@@ -62,7 +56,7 @@ pub fn run(module: &mut Module, _: &mut Context) {
     };
     functions
         .iter()
-        .zip(call_counts)
+        .zip(graph.call_counts())
         .for_each(|(function, calls)| merger.add_frame(function, calls));
     merger.builder.jump(merger.frames[module.entry.index()].start);
     functions

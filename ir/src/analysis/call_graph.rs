@@ -42,6 +42,13 @@ impl CallGraph {
         &self.callees[caller.index()]
     }
 
+    /// For each function, how many places call it.
+    pub fn call_counts(&self) -> Vec<usize> {
+        let mut counts = vec![0; self.callees.len()];
+        self.callees.iter().flatten().for_each(|callee| counts[callee.index()] += 1);
+        counts
+    }
+
     /// Whether a call from `caller` to `callee` can lead back to `caller`.
     pub fn can_reenter(&self, caller: FunctionId, callee: FunctionId) -> bool {
         self.cycle[caller.index()] == self.cycle[callee.index()]

@@ -14,11 +14,8 @@ pub struct Inliner {
 }
 
 impl Inliner {
-    pub fn new(module: &Module, graph: &CallGraph) -> Inliner {
-        let mut call_sites = vec![0; module.functions.len()];
-        for callee in module.function_ids().flat_map(|id| graph.callees(id)) {
-            call_sites[callee.index()] += 1;
-        }
+    pub fn new(graph: &CallGraph) -> Inliner {
+        let call_sites = graph.call_counts();
         Inliner { is_wanted: vec![false; call_sites.len()], call_sites }
     }
 

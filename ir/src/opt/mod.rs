@@ -119,7 +119,7 @@ pub fn run_pass(module: &mut Module, name: &str) -> bool {
 fn run_passes(module: &mut Module, options: &Options, passes: &[&(&str, Level, Pass)]) {
     let graph = CallGraph::new(module);
     let guard = StackGuard::new(module, &graph);
-    let mut inliner = inline::Inliner::new(module, &graph);
+    let mut inliner = inline::Inliner::new(&graph);
     for &id in &graph.bottom_up {
         let setting = Setting { options, id, is_under_recursion: guard.leads_to_recursion(id) };
         let original = guard.is_needed().then(|| module.function(id).clone());

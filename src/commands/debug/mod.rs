@@ -70,9 +70,8 @@ impl Arguments {
         let limits = &mut program.profile.config.limits;
         limits.steps = self.max_steps.unwrap_or(limits.steps);
 
-        let ((machine, bytes), config) = (program.on_machine()?, &program.profile.config);
-        let executable =
-            (machine.vm.load)(bytes, config).map_err(|error| Error::load(&program.name, &error))?;
+        let config = &program.profile.config;
+        let executable = program.load()?;
         let is_mid_line = AtomicBool::new(false);
         let (mut input, mut output) = (&input[..], ProgramOutput { is_mid_line: &is_mid_line });
         let io = Io::new(&mut input, &mut output, &config.limits);

@@ -86,9 +86,7 @@ fn configure(profile: Profile, case: &Case, arguments: &Arguments) -> Result<Pro
 /// Bytecode that is not going to be run must still load.
 fn loads(program: Program, case: &Case) -> Result<Program> {
     if case.kind != Expectation::Run && program.origin.is_none() {
-        let (machine, bytes) = program.on_machine()?;
-        (machine.vm.load)(bytes, &program.profile.config)
-            .map_err(|error| Error::load(&program.name, &error))?;
+        program.load()?;
     }
     Ok(program)
 }

@@ -27,7 +27,7 @@ fn run(
 }
 
 /// Runs a randomised test some number of times, or for `TOOLKIT_FUZZ_SECONDS`, and gives the count.
-/// Round N has the seed `TOOLKIT_FUZZ_SEED` + N, which is printed if the round fails.
+/// Round N starts its random numbers from `TOOLKIT_FUZZ_SEED` + N, printed if the round fails.
 fn repeat(quick_rounds: u64, mut round: impl FnMut(&mut Rng)) -> u64 {
     let setting = |name| std::env::var(name).ok().map(|value| value.parse::<u64>().expect(name));
     let deadline =
