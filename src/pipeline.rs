@@ -5,8 +5,7 @@ use std::thread;
 
 use toolkit_backends::legalise::{self, legalise};
 use toolkit_frontends::{LANGUAGES, Language, Lowered, STACK_BYTES};
-use toolkit_ir::opt::{self, Level};
-use toolkit_ir::text;
+use toolkit_ir::{opt, text};
 use toolkit_source::{Diagnostics, Source, alternatives};
 use toolkit_vms::JumpOrder;
 
@@ -68,7 +67,7 @@ pub fn compile(language: &Language, source: &Arc<Source>, profile: &Profile) -> 
                 let options = toolkit_backends::Options {
                     condition_first: *order == JumpOrder::CondBottom,
                     capabilities: &profile.capabilities,
-                    peepholes: profile.level > Level::O0,
+                    level: profile.level,
                 };
                 let emitted = (machine.backend.emit)(&module, &options);
                 let emitted =
@@ -115,13 +114,11 @@ fn optimised(
     last: Option<&str>,
 ) -> Result<Lowered> {
     let mut lowered = language.frontend.lower(source).map_err(|errors| refused(source, errors))?;
-    let i64_variables_are_dear = profile.machine.is_some()
-        && !profile.capabilities.has(toolkit_backends::Feature::I64Variables);
-    opt::optimise_until(
-        &mut lowered.module,
-        &opt::Options { level: profile.level, i64_variables_are_dear },
-        last,
-    );
+    let options = match profile.machine {
+        Some(_) => profile.capabilities.optimiser_options(profile.level),
+        None => opt::Options { level: profile.level, ..opt::Options::default() },
+    };
+    opt::optimise_until(&mut lowered.module, &options, last);
     Ok(lowered)
 }
 

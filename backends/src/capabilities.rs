@@ -1,6 +1,6 @@
 //! What a machine can do by itself.
 
-use toolkit_ir::Op;
+use toolkit_ir::{Op, opt};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Feature {
@@ -60,7 +60,13 @@ impl Capability {
             op.is_quotient()
                 || matches!(
                     op,
-                    Op::Rem | Op::Differs | Op::AnyBit | Op::Negative | Op::Bits | Op::CheckIndex
+                    Op::Rem
+                        | Op::Mask
+                        | Op::Differs
+                        | Op::AnyBit
+                        | Op::Negative
+                        | Op::Bits
+                        | Op::CheckIndex
                 )
                 || **op >= Op::ReadByte && **op != Op::WriteInt
         };
@@ -99,6 +105,14 @@ pub struct Capabilities {
 impl Capabilities {
     pub fn has(&self, capability: impl Into<Capability>) -> bool {
         self.present & capability.into().bit() != 0
+    }
+
+    /// What the optimiser should know of the machine.
+    pub fn optimiser_options(&self, level: opt::Level) -> opt::Options {
+        let has_wide_variables = self.has(Feature::I64Variables);
+        // No routine masks a number that is held in halves.
+        let has_mask = self.has(Op::Mask) && self.has(Feature::I64) && has_wide_variables;
+        opt::Options { level, i64_variables_are_dear: !has_wide_variables, has_mask }
     }
 
     pub fn set(&mut self, capability: impl Into<Capability>, is_present: bool) {

@@ -1,6 +1,7 @@
 //! What the backends share: a list of instructions with labels, and the walk over a function.
 
 use toolkit_formats::CodeAddress;
+use toolkit_ir::opt::Level;
 use toolkit_ir::{
     BlockId, ExprId, Exprs, Function, Head, Op, Statement, Terminator, Trap, Value, Variable,
 };
@@ -35,7 +36,7 @@ impl<I> Code<I> {
             labels: Vec::new(),
             references: Vec::new(),
             barrier: 0,
-            peephole: options.peepholes.then_some(peephole),
+            peephole: (options.level > Level::O0).then_some(peephole),
             lines: vec![(0, Span::NONE)],
             traps: Vec::new(),
             first_block: 0,

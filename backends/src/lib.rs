@@ -14,6 +14,7 @@ mod runtime;
 mod stvc;
 
 use toolkit_ir::Module;
+use toolkit_ir::opt::Level;
 use toolkit_source::Diagnostic;
 
 pub use capabilities::{Capabilities, Capability, Feature};
@@ -40,7 +41,7 @@ pub fn by_name(name: &str) -> Option<&'static Backend> {
 
 pub struct Options<'c> {
     pub capabilities: &'c Capabilities,
-    pub peepholes: bool,
+    pub level: Level,
     /// For a conditional jump that takes its targets from the stack: push the condition first.
     pub condition_first: bool,
 }

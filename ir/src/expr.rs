@@ -235,6 +235,28 @@ impl Exprs {
         visit(id);
     }
 
+    pub fn any(&self, id: ExprId, wanted: impl Fn(ExprId) -> bool) -> bool {
+        let mut found = false;
+        self.walk(id, &mut |node| found |= wanted(node));
+        found
+    }
+
+    /// The node that is evaluated first.
+    pub fn first_leaf(&self, mut id: ExprId) -> ExprId {
+        while let [first, ..] = self.operands(id) {
+            id = *first;
+        }
+        id
+    }
+
+    /// Whether two trees give the same value if nothing is changed between them.
+    pub fn is_same_value(&self, a: ExprId, b: ExprId) -> bool {
+        let mut operands = self.operands(a).iter().zip(self.operands(b));
+        (self.head(a), self.ty(a)) == (self.head(b), self.ty(b))
+            && self.effects(a).is_quiet()
+            && operands.all(|(&a, &b)| self.is_same_value(a, b))
+    }
+
     pub fn each_read(&self, id: ExprId, mut visit: impl FnMut(Var)) {
         self.walk(id, &mut |node| self.as_var(node).into_iter().for_each(&mut visit));
     }

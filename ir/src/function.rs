@@ -128,6 +128,13 @@ impl Block {
         statements.chain(self.terminator.value().map(|value| (value, self.span)))
     }
 
+    /// The root of every tree, with the variable that it is assigned to.
+    pub fn roots_and_targets(&self) -> impl Iterator<Item = (ExprId, Option<Var>)> {
+        let statements =
+            self.statements.iter().map(|statement| (statement.value, statement.target));
+        statements.chain(self.terminator.value().map(|value| (value, None)))
+    }
+
     pub fn roots_mut(&mut self) -> impl Iterator<Item = (&mut ExprId, Span)> {
         let statements =
             self.statements.iter_mut().map(|statement| (&mut statement.value, statement.span));

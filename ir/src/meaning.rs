@@ -26,7 +26,7 @@ impl Op {
             Op::Mul => Value(a.wrapping_mul(b)).fit(ty),
             Op::Neg => Value(a.wrapping_neg()).fit(ty),
             Op::Not => (a == 0).into(),
-            Op::And => Value(a & b),
+            Op::And | Op::Mask => Value(a & b),
             Op::Or => Value(a | b),
             Op::ToI32 => Value(a).fit(Type::I32),
             Op::ToI64 | Op::FromBits => Value(a),

@@ -65,6 +65,8 @@ operations! {
     Rem = "rem", Closed(2, INTEGERS), FAULTS;
     /// `Rem`, but minimum % -1 faults.
     RemOrFault = "rem_or_fault", Closed(2, &[I32]), FAULTS;
+    /// The bits that both operands have. Only the optimiser writes it, for a machine that has it.
+    Mask = "mask", Closed(2, INTEGERS), NONE;
 
     /// With a NaN operand `Ne` is true and the other comparisons are false.
     Eq = "eq", Mapped(2, SCALARS, Bool), NONE;

@@ -9,7 +9,7 @@ use crate::generate::{Language, Sample, generate};
 use crate::{TARGETS, for_each_seed};
 
 /// The output without carriage returns, which only navm adds, and the status unless it faulted.
-fn behaviour(program: &Program, input: &str) -> (String, Option<u8>) {
+pub fn behaviour(program: &Program, input: &str) -> (String, Option<u8>) {
     let mut output = Vec::new();
     let run = program.run(&mut input.as_bytes(), &mut output).unwrap();
     output.retain(|&byte| byte != b'\r');

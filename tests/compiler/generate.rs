@@ -237,7 +237,9 @@ impl Generator {
 
     fn statement(&mut self, depth: usize) -> String {
         let ty = self.pick(self.types);
-        match (self.rng.usize(..14), self.language) {
+        match (self.rng.usize(..18), self.language) {
+            (14.., _) if let Some(text) = self.idiom(ty) => text,
+            (13, _) if depth > 0 => self.counted_loop(depth),
             (0 | 1, _) => self.declaration(2),
             (2 | 3, _) if depth > 0 => {
                 let text = format!("if ({}) {{\n{}}}", self.condition(2), self.block(depth - 1));
@@ -292,17 +294,44 @@ impl Generator {
         }
     }
 
+    /// What people write all the time, and the optimiser looks for.
+    fn idiom(&mut self, ty: &'static str) -> Option<String> {
+        let is_scalar = |it: &Variable| it.is_assignable && it.lengths.is_empty();
+        let (x, y) = (self.variable(ty, is_scalar)?.name, self.variable(ty, is_scalar)?.name);
+        let (value, operator) = (self.expression(ty, 1), self.pick(&["+", "-", "*"]));
+        let [n, m] = [(); 2].map(|()| self.pick(&["2", "2", "2", "8", "10"]));
+        Some(match self.rng.usize(..if ty == self.types[0] { 8 } else { 4 }) {
+            0 | 1 => format!("{x} = {x} {operator} {value};\n"),
+            2 => format!("{x} = {x} * {x} {operator} {value};\n"),
+            3 => {
+                let old = self.fresh(ty, true);
+                let name = old.name.clone();
+                let first = self.magnitude(ty);
+let (start, between) = (self.declare(old, &first), self.statement(0));
+                format!("{start}{name} = {x};\n{x} = {y};\n{between}{y} = {name} {operator} {value};\n")
+            }
+            4 => format!("{y} = {x} + 48 - {x} / {n} * {m};\n"),
+            5 => format!("if ({x} < 0) {{ {x} = 0 - {x}; }}\n{y} = {x} - {x} / {n} * {m};\n"),
+            6 => format!("if ({x} / {n} * {m} == {x}) {{ {x} = {x} / 2; }}\n"),
+            _ => format!("if ({x} - {x} / {n} * {m} != 0) {{ {y} = {y} + 1; }}\n"),
+        })
+    }
+
     /// The counter is stepped first where `continue` could skip it.
     fn counted_loop(&mut self, depth: usize) -> String {
-        let counter = self.fresh(self.types[0], false);
-        let (name, start) = (counter.name.clone(), self.declare(counter, "0"));
-        let (step, steps_first, loops) =
-            (format!("{name} = {name} + 1;\n"), self.rng.bool(), self.loops);
+        let (counter, turns) = (self.fresh(self.types[0], false), self.rng.usize(..5).to_string());
+        let (first, operator, test) = match self.one_in(3) {
+            true => (turns, "-", "> 0".to_owned()),
+            false => (self.pick(&["0", "0", "2"]).to_owned(), "+", format!("< {turns}")),
+        };
+        let (name, start) = (counter.name.clone(), self.declare(counter, &first));
+        let step = format!("{name} = {name} {operator} {};\n", self.pick(&["1", "1", "1", "2"]));
+        let (steps_first, loops) = (self.rng.bool(), self.loops);
         self.loops = usize::from(steps_first);
         let body = self.block(depth - 1);
         self.loops = loops;
         let body = if steps_first { step + &body } else { body + &step };
-        format!("{start}while ({name} < {}) {{\n{body}}}\n", self.rng.usize(..5))
+        format!("{start}while ({name} {test}) {{\n{body}}}\n")
     }
 
     fn variable(&mut self, ty: &str, wanted: impl Fn(&Variable) -> bool) -> Option<Variable> {

@@ -7,6 +7,7 @@ mod differential;
 mod fuzz;
 mod generate;
 mod legalising;
+mod navm_stack;
 mod numerics;
 mod passes;
 

@@ -32,7 +32,7 @@ fn check(targets: &[&str], body: &str, case: impl Fn(&mut Rng) -> (String, Strin
         toolkit_ir::transform::drop_unused_functions(&mut module, |_| false);
         module.functions.iter_mut().for_each(|function| function.always_inline = false);
         legalise(&mut module, &machine, Level::O1, None).unwrap();
-        let options = Options { capabilities: &machine, peepholes: true, condition_first: false };
+        let options = Options { capabilities: &machine, level: Level::O1, condition_first: false };
         let bytes = (toolkit_backends::by_name(target.trim_end_matches("-ext")).unwrap().emit)(
             &module, &options,
         )

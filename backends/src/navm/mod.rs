@@ -1,18 +1,25 @@
 //! The navm backend. Function 0 is the entry function, and all arrays lie in one `alloc` block.
 
+mod frame;
 mod peephole;
+mod schedule;
 mod select;
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use toolkit_formats::CodeAddress;
 use toolkit_formats::navm::{self, Instruction::*, Program};
-use toolkit_ir::{Function, FunctionId, Module, TextId, Type, Var, text::unique_names};
+use toolkit_ir::analysis::{CallGraph, StackUse};
+use toolkit_ir::opt::Level;
+use toolkit_ir::{FunctionId, LocalId, Module, TextId, Type, text::unique_names};
 use toolkit_source::Diagnostic;
 
 use crate::code::{Code, Select};
 use crate::debug::describe;
 use crate::{DebugInfo, Emitted, FunctionInfo, Options, Slot};
+use frame::Frame;
+use schedule::{Kept, schedule};
 use select::Selector;
 
 const SLOT_BYTES: u64 = 8;
@@ -42,30 +49,47 @@ pub fn emit(module: &Module, options: &Options) -> Result<Emitted, Diagnostic> {
     };
     let names =
         unique_names(module.functions.iter().map(|function| function.name.as_str()), '_', &[]);
+    let frames: Vec<Frame> =
+        module.functions.iter().map(|it| Frame::new(it, options.level)).collect();
+    let stack =
+        (options.level == Level::O2).then(|| StackUse::new(module, &CallGraph::new(module)));
     let mut functions = Vec::new();
     for number in module.function_ids() {
         let id = swap_with_entry(module, number);
-        let function = module.function(id);
+        let (function, frame) = (module.function(id), frames[id.index()]);
+        let mut body = Cow::Borrowed(function);
+        let kept = match &stack {
+            Some(stack) if stack.has_room(id) => schedule(body.to_mut(), stack),
+            _ => Kept::default(),
+        };
         let mut code = Code::new(options, peephole::improve);
         let end = code.new_label();
         if id == module.entry {
             allocate_arrays(module, &mut code);
         }
-        let mut selector = Selector { module, function, options, globals: &mut globals, code, end };
-        selector.body(function);
+        let mut selector = Selector {
+            module,
+            function: &body,
+            frames: &frames,
+            frame,
+            kept,
+            options,
+            globals: &mut globals,
+            code,
+            end,
+        };
+        selector.body(&body);
         let mut code = selector.code;
         code.bind(end);
         debug.functions.push(FunctionInfo {
             name: function.name.clone(),
             start: CodeAddress::new(number.index(), 0),
-            variables: describe(&function.locals, |index| {
-                slot(function, toolkit_ir::LocalId::new(index).into())
-            }),
+            variables: describe(&function.locals, |index| frame.slot(LocalId::new(index).into())),
         });
         functions.push(navm::Function {
             name: globals.add_text(names[id.index()].as_bytes()),
-            return_slots: return_slots(function),
-            parameter_slots: function.parameter_count as u32,
+            return_slots: frame.return_slots,
+            parameter_slots: frame.parameter_slots(),
             local_slots: (function.locals.len() - function.parameter_count) as u32,
             code: code.finish(number.index(), &mut debug, |branch, at, target| {
                 if let Br(offset) | BrFalse(offset) | BrTrue(offset) = branch {
@@ -83,20 +107,6 @@ fn swap_with_entry(module: &Module, id: FunctionId) -> FunctionId {
         FunctionId(0) => module.entry,
         _ if id == module.entry => FunctionId(0),
         _ => id,
-    }
-}
-
-fn return_slots(function: &Function) -> u32 {
-    u32::from(function.result != Type::Void)
-}
-
-fn slot(function: &Function, var: Var) -> Slot {
-    match var {
-        Var::Global(global) => Slot::Global(global.0),
-        Var::Local(local) => match local.0.checked_sub(function.parameter_count as u32) {
-            Some(local) => Slot::Local(local),
-            None => Slot::Argument(return_slots(function) + local.0),
-        },
     }
 }
 

@@ -3,13 +3,16 @@
 use toolkit_formats::navm::Instruction::{self, *};
 use toolkit_ir::{ExprId, Function, Head, Module, Op, Statement, TextId, Trap, Type, Var};
 
-use super::{Globals, element_bytes, slot, swap_with_entry};
+use super::{Frame, Globals, Kept, element_bytes, swap_with_entry};
 use crate::code::{Code, Label, Select, is_integer_zero};
 use crate::{Options, Slot};
 
 pub struct Selector<'s> {
     pub module: &'s Module,
     pub function: &'s Function,
+    pub frames: &'s [Frame],
+    pub frame: Frame,
+    pub kept: Kept,
     pub options: &'s Options<'s>,
     pub globals: &'s mut Globals,
     pub code: Code<Instruction>,
@@ -25,11 +28,15 @@ impl Select for Selector<'_> {
     }
 
     fn statement(&mut self, statement: &Statement) {
-        statement.target.into_iter().for_each(|target| self.address(target));
-        self.value(statement.value);
-        match statement.target {
-            Some(_) => self.code.emit(Store64),
-            None if self.function.exprs.ty(statement.value) != Type::Void => self.code.emit(Pop),
+        let &Statement { target, value, .. } = statement;
+        let kept_target = target.and_then(|target| self.kept.destination(target));
+        if !self.lead_with_kept(value, target.is_some()) {
+            kept_target.unwrap_or(target).into_iter().for_each(|target| self.address(target));
+        }
+        self.value(value);
+        match target {
+            Some(_) => self.code.emit_all(kept_target.is_none().then_some(Store64)),
+            None if self.function.exprs.ty(value) != Type::Void => self.code.emit(Pop),
             None => {}
         }
     }
@@ -39,12 +46,15 @@ impl Select for Selector<'_> {
     }
 
     fn jump_if(&mut self, condition: ExprId, when: bool, to: Label) {
+        self.lead_with_kept(condition, false);
         let (is_direct, _) = self.test(condition);
         self.code.emit_to(if when == is_direct { BrTrue(0) } else { BrFalse(0) }, to);
     }
 
     fn leave(&mut self, result: Option<ExprId>) {
-        if let Some(result) = result {
+        let is_in_place =
+            |&result: &ExprId| self.frame.is_in_return_slot(&self.function.exprs, result);
+        if let Some(result) = result.filter(|result| !is_in_place(result)) {
             self.code.emit(ArgA(0));
             self.value(result);
             self.code.emit(Store64);
@@ -66,8 +76,19 @@ impl Select for Selector<'_> {
 }
 
 impl Selector<'_> {
+    /// If a tree starts with a kept value, makes a copy of it for each read. The value itself
+    /// serves as one, unless it has yet to be stored.
+    fn lead_with_kept(&mut self, root: ExprId, is_assigned: bool) -> bool {
+        let Some((var, reads)) = self.kept.read_by(&self.function.exprs, root) else {
+            return false;
+        };
+        let stays = !is_assigned && self.kept.destination(var) != Some(None);
+        self.code.emit_all((usize::from(!stays)..reads).map(|_| Dup));
+        true
+    }
+
     fn address(&mut self, var: Var) {
-        self.code.emit(match slot(self.function, var) {
+        self.code.emit(match self.frame.slot(var) {
             Slot::Argument(slot) => ArgA(slot),
             Slot::Local(slot) => LocA(slot),
             Slot::Global(global) => GlobA(global),
@@ -83,12 +104,14 @@ impl Selector<'_> {
         let exprs = &self.function.exprs;
         match exprs.head(id) {
             Head::Const(value) => self.code.emit(Push(value.0 as u64)),
+            Head::Get(var) if self.kept.destination(var).is_some() => {}
             Head::Get(var) => {
                 self.address(var);
                 self.code.emit(Load64);
             }
             Head::Call(callee) => {
-                self.code.emit_all((exprs.ty(id) != Type::Void).then_some(StackAlloc(1)));
+                let reserved = self.frames[callee.index()].reserved_slots;
+                self.code.emit_all((reserved > 0).then_some(StackAlloc(reserved)));
                 self.values(exprs.operands(id));
                 self.code.emit(Call(swap_with_entry(self.module, callee).0));
             }
@@ -164,7 +187,7 @@ impl Selector<'_> {
             (Op::Mul, _) => &[MulI],
             (Op::Div | Op::DivMinusOne, _) => &[DivI],
             (Op::Neg, _) => &[NegI],
-            (Op::And, _) => &[And],
+            (Op::And | Op::Mask, _) => &[And],
             (Op::Or, _) => &[Or],
             (Op::ToI32, Type::I64) => &[Push(32), Shl, Push(32), Shr],
             (Op::ToI64, Type::F64) => &[FToI],

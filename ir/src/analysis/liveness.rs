@@ -24,8 +24,7 @@ impl Liveness {
         let mut reading = assigning.clone();
         let mut work_left = WORK_PER_NODE * blocks;
         for (index, block) in function.blocks.iter().enumerate() {
-            let targets = block.statements.iter().map(|statement| statement.target).chain([None]);
-            for ((root, _), target) in block.roots().zip(targets) {
+            for (root, target) in block.roots_and_targets() {
                 function.exprs.each_read(root, |var| {
                     work_left += WORK_PER_NODE;
                     if let Var::Local(local) = var

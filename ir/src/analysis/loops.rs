@@ -24,6 +24,12 @@ pub struct Loop {
     pub has_one_entrance: bool,
 }
 
+impl Loop {
+    pub fn contains(self, block: BlockId) -> bool {
+        (self.first..=self.last).contains(&block.index())
+    }
+}
+
 /// For each block that is the target of a backward jump, the loop that it starts.
 pub fn loops(predecessors: &[Vec<BlockId>]) -> Vec<Option<Loop>> {
     struct Run {
@@ -74,12 +80,17 @@ impl Assignments {
         found
     }
 
-    pub fn may_change(&self, var: Var, within: Loop) -> bool {
-        let meets = |blocks: &Vec<usize>| {
-            let next = blocks.get(blocks.partition_point(|&block| block < within.first));
-            next.is_some_and(|&block| block <= within.last)
+    /// How many assignments, and blocks with calls, in the loop may change the variable.
+    pub fn changes(&self, var: Var, within: Loop) -> usize {
+        let count = |blocks: &Vec<usize>| {
+            blocks.partition_point(|&block| block <= within.last)
+                - blocks.partition_point(|&block| block < within.first)
         };
-        self.blocks.get(&var).is_some_and(meets)
-            || matches!(var, Var::Global(_)) && meets(&self.blocks_with_calls)
+        let by_calls = if let Var::Global(_) = var { count(&self.blocks_with_calls) } else { 0 };
+        self.blocks.get(&var).map_or(0, count) + by_calls
+    }
+
+    pub fn may_change(&self, var: Var, within: Loop) -> bool {
+        self.changes(var, within) > 0
     }
 }

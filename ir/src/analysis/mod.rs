@@ -4,8 +4,10 @@ mod call_graph;
 mod facts;
 mod liveness;
 mod loops;
+mod stack;
 
 pub use call_graph::CallGraph;
 pub use facts::{Fact, Facts, flow_forward};
 pub use liveness::Liveness;
 pub use loops::{Assignments, Loop, loops, predecessors};
+pub use stack::StackUse;

@@ -44,8 +44,10 @@ fn binary(exprs: &mut Exprs, op: Op, a: ExprId, b: ExprId) -> Option<ExprId> {
         return None;
     }
     let Some(Value(constant)) = exprs.as_const(b) else {
-        exprs.as_const(a)?;
-        return Some(build(exprs, op.mirrored()?, &[b, a]));
+        return match exprs.as_const(a) {
+            Some(_) => Some(build(exprs, op.mirrored()?, &[b, a])),
+            None => constant_last(exprs, op, a, b),
+        };
     };
     let can_drop = exprs.effects(a).is_quiet();
     match (op.wrapping(), constant) {
@@ -85,4 +87,14 @@ fn reassociate(exprs: &mut Exprs, op: Op, a: ExprId, outer: i64) -> Option<ExprI
     };
     let combined = exprs.constant(exprs.ty(x), Value(combined));
     Some(build(exprs, inner_op, &[x, combined]))
+}
+
+/// `x + 48 - x / 10 * 10` is `x - x / 10 * 10 + 48`, whose reads of `x` are neighbours.
+fn constant_last(exprs: &mut Exprs, op: Op, a: ExprId, b: ExprId) -> Option<ExprId> {
+    let (inner_op @ (Op::Add | Op::Sub), &[x, constant]) = exprs.as_op(a)? else { return None };
+    exprs.as_const(constant).filter(|_| matches!(op, Op::Add | Op::Sub))?;
+    exprs.is_same_value(x, exprs.first_leaf(b)).then(|| {
+        let variable = exprs.op(op, &[x, b]);
+        exprs.op(inner_op, &[variable, constant])
+    })
 }

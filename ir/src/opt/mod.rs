@@ -9,17 +9,17 @@ mod invariants;
 mod invert_loops;
 mod propagate;
 mod ranges;
+mod remainders;
 mod share_slots;
-mod stack;
+mod specialise;
 mod substitute;
 mod tail_calls;
 mod thread;
 
 pub use fold::fold;
 
-use crate::analysis::CallGraph;
+use crate::analysis::{CallGraph, StackUse};
 use crate::{ExprId, Exprs, Function, FunctionId, Head, Module, Type, assert_valid, transform};
-use stack::StackGuard;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
@@ -36,6 +36,8 @@ pub struct Options {
     pub level: Level,
     /// On the target, keeping a 64-bit integer in a variable costs more than computing it again.
     pub i64_variables_are_dear: bool,
+    /// The target has [`Op::Mask`](crate::Op::Mask).
+    pub has_mask: bool,
 }
 
 /// What a pass may know besides its function.
@@ -51,8 +53,14 @@ enum Pass {
     Inline,
 }
 
+type ModulePass = (&'static str, Level, fn(&mut Module));
+
+/// The passes over the whole module, which come first.
+const MODULE_PASSES: [ModulePass; 2] =
+    [("globals", Level::O1, globals::run), ("specialise", Level::O2, specialise::run)];
+
 /// The passes over one function, in order, each with the level that turns it on.
-const PASSES: [(&str, Level, Pass); 14] = [
+const PASSES: [(&str, Level, Pass); 16] = [
     ("inline", Level::O2, Pass::Inline),
     ("tail-calls", Level::O2, Pass::Function(tail_calls::run)),
     ("propagate", Level::O1, Pass::Function(propagate::run)),
@@ -67,13 +75,14 @@ const PASSES: [(&str, Level, Pass); 14] = [
     ("share-slots", Level::O1, Pass::Function(share_slots::run)),
     ("thread", Level::O1, Pass::Function(thread::run)),
     ("invert-loops", Level::O1, Pass::Function(invert_loops::run)),
+    // A loop's first test now stands alone, and is often known.
+    ("propagate", Level::O2, Pass::Function(propagate::run)),
+    ("thread", Level::O2, Pass::Function(thread::run)),
 ];
-
-const GLOBALS: &str = "globals";
 
 /// The names of the passes, in the order in which each first runs.
 pub fn pass_names() -> Vec<&'static str> {
-    let mut names = vec![GLOBALS];
+    let mut names: Vec<&str> = MODULE_PASSES.iter().map(|pass| pass.0).collect();
     for (name, ..) in &PASSES {
         names.extend((!names.contains(name)).then_some(name));
     }
@@ -92,10 +101,14 @@ pub fn optimise_until(module: &mut Module, options: &Options, last: Option<&str>
     let count =
         PASSES.iter().position(|pass| Some(pass.0) == last).map_or(PASSES.len(), |at| at + 1);
     transform::drop_unused_functions(module, |_| false);
-    globals::run(module);
-    assert_valid(module, GLOBALS);
-    if last == Some(GLOBALS) {
-        return;
+    for (name, level, run) in MODULE_PASSES {
+        if level <= options.level {
+            run(module);
+            assert_valid(module, name);
+        }
+        if last == Some(name) {
+            return;
+        }
     }
     run_passes(module, options, &PASSES[..count].iter().collect::<Vec<_>>());
     transform::drop_unused_functions(module, |_| false);
@@ -105,10 +118,12 @@ pub fn optimise_until(module: &mut Module, options: &Options, last: Option<&str>
 
 /// Runs one pass alone, for its tests. Gives `false` if there is none of that name.
 pub fn run_pass(module: &mut Module, name: &str) -> bool {
-    let options = Options { level: Level::O2, ..Options::default() };
+    let options = Options { level: Level::O2, has_mask: true, ..Options::default() };
     match PASSES.iter().find(|pass| pass.0 == name) {
         Some(pass) => run_passes(module, &options, &[pass]),
-        None if name == GLOBALS => globals::run(module),
+        None if let Some((.., run)) = MODULE_PASSES.iter().find(|pass| pass.0 == name) => {
+            run(module)
+        }
         None => return false,
     }
     true
@@ -118,11 +133,11 @@ pub fn run_pass(module: &mut Module, name: &str) -> bool {
 /// more stack than before is done again at a lower level.
 fn run_passes(module: &mut Module, options: &Options, passes: &[&(&str, Level, Pass)]) {
     let graph = CallGraph::new(module);
-    let guard = StackGuard::new(module, &graph);
+    let stack = StackUse::new(module, &graph);
     let mut inliner = inline::Inliner::new(&graph);
     for &id in &graph.bottom_up {
-        let setting = Setting { options, id, is_under_recursion: guard.leads_to_recursion(id) };
-        let original = guard.is_needed().then(|| module.function(id).clone());
+        let setting = Setting { options, id, is_under_recursion: stack.leads_to_recursion(id) };
+        let original = (!stack.may_grow(id)).then(|| module.function(id).clone());
         for level in [Level::O2, Level::O1].into_iter().filter(|&level| level <= options.level) {
             for (name, _, pass) in passes.iter().filter(|pass| pass.1 <= level) {
                 match pass {
@@ -132,7 +147,7 @@ fn run_passes(module: &mut Module, options: &Options, passes: &[&(&str, Level, P
                 crate::verify::assert_valid_function(module, id, name);
             }
             match &original {
-                Some(original) if !guard.allows(id, module.function(id)) => {
+                Some(original) if !stack.is_no_worse(id, module.function(id)) => {
                     *module.function_mut(id) = original.clone();
                 }
                 _ => break,

@@ -22,6 +22,10 @@ impl Fact for SameAs {
 }
 
 pub fn run(function: &mut Function, _: &Setting) {
+    propagate(function);
+}
+
+pub fn propagate(function: &mut Function) {
     flow_forward(
         function,
         |exprs, root, facts| {

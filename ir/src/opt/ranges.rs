@@ -1,7 +1,8 @@
 //! Works out the range of each integer, and removes the bounds checks, narrowings and
-//! comparisons that it proves idle.
+//! comparisons that it proves idle. A remainder whose sign cannot matter becomes a mask.
 
 use super::Setting;
+use super::remainders::{divisibility, remainder};
 use crate::analysis::{Fact, Facts, flow_forward};
 use crate::{ExprId, Exprs, Function, Head, Op, Type, Value, Var};
 
@@ -42,21 +43,25 @@ impl Fact for Range {
 
 /// The first round proves that loop counters do not wrap. From that follows that they are never
 /// negative, which the second round needs for the bounds checks.
-pub fn run(function: &mut Function, _: &Setting) {
-    narrow(function, &vec![false; function.locals.len()]);
-    let mut has_checks = false;
-    function.walk(|id, _| has_checks |= function.exprs.head(id) == Head::Op(Op::CheckIndex));
-    if has_checks {
+pub fn run(function: &mut Function, setting: &Setting) {
+    let has_mask = setting.options.has_mask;
+    narrow(function, &vec![false; function.locals.len()], has_mask);
+    let (exprs, mut sign_matters) = (&function.exprs, false);
+    function.walk(|id, _| {
+        sign_matters |= exprs.head(id) == Head::Op(Op::CheckIndex)
+            || has_mask && remainder(exprs, id).is_some();
+    });
+    if sign_matters {
         let never_negative = never_negative(function);
-        narrow(function, &never_negative);
+        narrow(function, &never_negative, has_mask);
     }
 }
 
-fn narrow(function: &mut Function, never_negative: &[bool]) {
+fn narrow(function: &mut Function, never_negative: &[bool], has_mask: bool) {
     flow_forward(
         function,
         |exprs, root, facts| {
-            let (root, range) = Known { facts, never_negative }.rewrite(exprs, root);
+            let (root, range) = Known { facts, never_negative }.rewrite(exprs, root, has_mask);
             let ty = exprs.ty(root);
             (root, (ty.is_integer() && range != Range::of(ty)).then_some(range))
         },
@@ -86,21 +91,34 @@ impl Known<'_> {
         }
     }
 
-    fn rewrite(&self, exprs: &mut Exprs, id: ExprId) -> (ExprId, Range) {
+    fn rewrite(&self, exprs: &mut Exprs, id: ExprId, has_mask: bool) -> (ExprId, Range) {
         let (mut a, mut b) = (None, None);
         let id = exprs.map_operands(id, |exprs, operand| {
-            let (operand, range) = self.rewrite(exprs, operand);
+            let (operand, range) = self.rewrite(exprs, operand, has_mask);
             b = Some(range);
             a = a.or(b);
             operand
         });
         match (exprs.as_op(id), a.zip(b)) {
             (Some((op, &[left, ..])), Some((a, b))) if !exprs.ty(left).is_float() => {
-                operation(exprs, id, op, a, b)
+                let masked = if has_mask { as_mask(exprs, id, a) } else { None };
+                masked.unwrap_or_else(|| operation(exprs, id, op, a, b))
             }
             _ => (id, self.leaf(exprs, id)),
         }
     }
+}
+
+/// `first` is the range of the first operand.
+fn as_mask(exprs: &mut Exprs, id: ExprId, first: Range) -> Option<(ExprId, Range)> {
+    if let Some((op @ (Op::Eq | Op::Ne), &[a, b])) = exprs.as_op(id) {
+        let (dividend, bits) = divisibility(exprs, a, b)?;
+        let low = exprs.op_const(Op::Mask, dividend, bits);
+        return Some((exprs.op_const(op, low, 0), Range::of(Type::Bool)));
+    }
+    let (dividend, bits) = remainder(exprs, id).filter(|_| first.least >= 0)?;
+    let range = Range { least: 0, most: first.most.min(bits.into()) };
+    Some((exprs.op_const(Op::Mask, dividend, bits), range))
 }
 
 fn operation(exprs: &mut Exprs, id: ExprId, op: Op, a: Range, b: Range) -> (ExprId, Range) {
@@ -118,6 +136,8 @@ fn operation(exprs: &mut Exprs, id: ExprId, op: Op, a: Range, b: Range) -> (Expr
         Op::Sub => (corners(|a, b| a - b), Op::SubFits),
         Op::Mul => (corners(|a, b| a * b), Op::MulFits),
         Op::ToI32 | Op::ToI64 => (a, op),
+        Op::Neg => (corners(|a, _| -a), op),
+        Op::Mask if b.least >= 0 => (Range { least: 0, ..b }, op),
         _ if op.is_quotient() && b.least > 0 => (corners(|a, b| a / b), op),
         _ if op.is_remainder() && b.least > 0 => {
             (Range { least: a.least.clamp(1 - b.most, 0), most: a.most.clamp(0, b.most - 1) }, op)
@@ -190,7 +210,8 @@ fn never_negative(function: &Function) -> Vec<bool> {
     for statement in function.statements() {
         let Some(Var::Local(target)) = statement.target else { continue };
         exprs.walk(statement.value, &mut |id| match exprs.head(id) {
-            Head::Const(Value(0..)) | Head::Op(Op::AddFits | Op::MulFits | Op::Div | Op::Rem) => {}
+            Head::Const(Value(0..))
+            | Head::Op(Op::AddFits | Op::MulFits | Op::Div | Op::Rem | Op::Mask) => {}
             Head::Get(Var::Local(source)) => dependants[source.index()].push(target.index()),
             _ => failed.push(target.index()),
         });

@@ -44,7 +44,9 @@ fn absorb(
     while let Some(&Statement { target: Some(var), value, span }) = earlier.last() {
         let effects = exprs.effects(value);
         // A call would run with more operands waiting under it.
-        let deepens_stack = setting.is_under_recursion && effects.has(Effects::CALLS);
+        let deepens_stack = setting.is_under_recursion
+            && effects.has(Effects::CALLS)
+            && !comes_first(exprs, user.value, var);
         // A statement has one place, and a fault must be reported at its own.
         let mixes_places =
             span != user.span && !effects.is_quiet() && !exprs.effects(user.value).is_quiet();
@@ -62,6 +64,14 @@ fn absorb(
         earlier.pop();
     }
     user
+}
+
+/// Whether nothing is pushed before the tree reads `var`, not even room for a call's result.
+fn comes_first(exprs: &Exprs, mut id: ExprId, var: Var) -> bool {
+    while let Some((_, &[first, ..])) = exprs.as_op(id) {
+        id = first;
+    }
+    exprs.as_var(id) == Some(var)
 }
 
 /// Whether `var` is read exactly once, and nothing before that read minds coming first.

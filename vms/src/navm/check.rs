@@ -19,8 +19,18 @@ pub(super) fn check(loaded: &Loaded) -> Vec<Warning> {
         &functions.iter().map(|it| it.code.contains(&Instruction::Ret)).collect();
     let mut findings = Findings::for_size(functions.iter().map(|it| it.code.len()).sum());
     for (number, function) in functions.iter().enumerate() {
-        let checker =
-            Checker { loaded, number, function, returns, targets: branch_targets(function) };
+        let reads_result = function
+            .code
+            .windows(2)
+            .any(|pair| pair == [Instruction::ArgA(0), Instruction::Load64]);
+        let checker = Checker {
+            loaded,
+            number,
+            function,
+            returns,
+            targets: branch_targets(function),
+            reads_result,
+        };
         findings.follow(&checker, number, 0, Path::default());
     }
     findings.finish()
@@ -33,6 +43,8 @@ struct Checker<'a> {
     /// For each function, whether it has a `ret`.
     returns: &'a [bool],
     targets: Vec<bool>,
+    /// The function loads from its return slot, so its callers put something there.
+    reads_result: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -162,7 +174,7 @@ impl Check for Checker<'_> {
                 Err(stop) => return fails(stop),
             },
             Ret if self.number == 0 => return fails(no_caller()),
-            Ret if function.return_slots > 0 && path.is_unset(0) => {
+            Ret if function.return_slots > 0 && path.is_unset(0) && !self.reads_result => {
                 return Err(
                     "the function returns without storing its result through `arga 0`".to_owned()
                 );

@@ -3,7 +3,7 @@
 use toolkit_formats::navm::{Function, Instruction};
 
 use super::operands::Slot;
-use super::{Lifter, MAX_ARGUMENTS, MAX_KEPT_OPERANDS, Shape, ZERO};
+use super::{Called, Lifter, MAX_ARGUMENTS, MAX_KEPT_OPERANDS, Shape, ZERO};
 use crate::Stop;
 use crate::native::builder::Flow;
 use crate::native::code::{self, Action, Failure, IntCC};
@@ -67,9 +67,15 @@ impl Lifter<'_, '_> {
             .filter(|_| argument_slots(callee) <= MAX_ARGUMENTS)
             .ok_or(Stop::HandOver)?;
         let cost = self.frame_slots(self.stack.len());
-        let arguments = self.pop_values(callee.parameter_slots as usize)?;
+        let mut results = self.stack[first_result..].iter().take(callee.return_slots as usize);
+        let gets_results = results.len() > 0
+            && results.all(|slot| matches!(slot, Slot::Value(_) | Slot::Order(..)));
+        let called = Called { number, gets_results };
+        let arguments =
+            self.pop_values(argument_slots(callee) - called.first_given(callee) as usize)?;
+        self.stack.resize(first_result + callee.return_slots as usize, Slot::Stale);
         self.check_room(cost + SAVED_SLOTS as u64 + u64::from(callee.local_slots));
-        let (routine, slots) = self.program.routine(number, callee);
+        let (routine, slots) = self.program.routine(called, callee);
         for (slot, result) in
             slots.iter().zip(self.builder.call(routine, cost, &arguments, slots.len()))
         {

@@ -57,7 +57,7 @@ impl Liftable for Loaded {
             checks,
             arena: host.set_arena_aside(),
             allowance: Allowance::for_size(self.size()),
-            functions: vec![0],
+            functions: vec![Called { number: 0, gets_results: false }],
             routines: HashMap::new(),
             cells: BTreeSet::new(),
         };
@@ -84,30 +84,47 @@ impl Liftable for Loaded {
     }
 }
 
+/// A function, and how it is called.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Called {
+    number: usize,
+    /// Its return slots hold values, which it may read, or leave as they are.
+    gets_results: bool,
+}
+
+impl Called {
+    /// The first argument slot that the caller has set.
+    fn first_given(self, function: &Function) -> u32 {
+        if self.gets_results { 0 } else { function.return_slots }
+    }
+}
+
 struct Program<'a> {
     loaded: &'a Loaded,
     checks: StackChecks,
     arena: Option<Arena>,
     allowance: Allowance,
     /// The function of each routine. If function 0 is called, it is lifted a second time.
-    functions: Vec<usize>,
+    functions: Vec<Called>,
     /// For each function that is called: its routine, and the return slots that it can set.
-    routines: HashMap<usize, (usize, Vec<usize>)>,
+    routines: HashMap<Called, (usize, Vec<usize>)>,
     /// The globals whose first 8 bytes are a cell.
     cells: BTreeSet<u32>,
 }
 
 impl Program<'_> {
-    fn routine(&mut self, number: usize, function: &Function) -> (usize, Vec<usize>) {
+    fn routine(&mut self, called: Called, function: &Function) -> (usize, Vec<usize>) {
         let new = || {
-            let is_set = |&slot: &u32| function.code.contains(&Instruction::ArgA(slot));
-            self.functions.push(number);
+            let is_set = |&slot: &u32| {
+                called.gets_results || function.code.contains(&Instruction::ArgA(slot))
+            };
+            self.functions.push(called);
             (
                 self.functions.len() - 1,
                 (0..function.return_slots).filter(is_set).map(|it| it as usize).collect(),
             )
         };
-        self.routines.entry(number).or_insert_with(new).clone()
+        self.routines.entry(called).or_insert_with(new).clone()
     }
 }
 
@@ -140,17 +157,18 @@ struct Lifter<'p, 'a> {
 }
 
 impl<'p, 'a> Lifter<'p, 'a> {
-    fn lift(program: &'p mut Program<'a>, number: usize, is_first_frame: bool) -> Option<Routine> {
+    fn lift(program: &'p mut Program<'a>, called: Called, is_first_frame: bool) -> Option<Routine> {
+        let number = called.number;
         let function = &program.loaded.program.functions[number];
-        let results = if is_first_frame { Vec::new() } else { program.routine(number, function).1 };
-        let parameters = if is_first_frame { 0 } else { function.parameter_slots };
+        let results = if is_first_frame { Vec::new() } else { program.routine(called, function).1 };
+        let first_given = called.first_given(function);
+        let parameters =
+            if is_first_frame { 0 } else { argument_slots(function) as u32 - first_given };
         let mut builder =
             Builder::new(CodeAddress::new(number, 0), 64, parameters, results.len() as u32);
         for parameter in 0..parameters {
-            builder.write(
-                (ARGUMENTS, (function.return_slots + parameter).into()),
-                Value::Temporary(parameter),
-            );
+            builder
+                .write((ARGUMENTS, (first_given + parameter).into()), Value::Temporary(parameter));
         }
         let is_target = branch_targets(function);
 

@@ -1,12 +1,11 @@
-//! Keeps the optimiser from overflowing a stack that the plain translation fits. It counts slots
-//! as navm does, whose stack is by far the smallest.
+//! How much stack a program needs. Slots are counted as navm does, whose stack is by far the smallest.
 
-use crate::analysis::CallGraph;
+use super::CallGraph;
 use crate::{ExprId, Exprs, Function, FunctionId, Head, Module, Terminator, Type, Value};
 
 /// The words that a call saves.
 const LINKAGE: usize = 3;
-/// Without recursion, a program that needs less than this cannot be made to overflow.
+/// Outside a recursion, a program that needs less than this cannot be made to overflow.
 const SAFE_SLOTS: usize = 10_000;
 
 #[derive(Clone, Copy, Default)]
@@ -14,36 +13,49 @@ struct Need {
     locals: usize,
     /// The most slots in use at once, counting the callees that do not lead to a recursion.
     peak: usize,
+    /// Likewise, but counting every callee up to the point where it recurses.
+    deepest: usize,
     leads_to_recursion: bool,
 }
 
-pub struct StackGuard {
-    before: Vec<Need>,
-    is_needed: bool,
+pub struct StackUse {
+    needs: Vec<Need>,
+    has_room: Vec<bool>,
 }
 
-impl StackGuard {
-    pub fn new(module: &Module, graph: &CallGraph) -> StackGuard {
+impl StackUse {
+    pub fn new(module: &Module, graph: &CallGraph) -> StackUse {
         let need = |id| Need { leads_to_recursion: graph.is_recursive(id), ..Need::default() };
-        let mut guard =
-            StackGuard { before: module.function_ids().map(need).collect(), is_needed: false };
+        let mut stack =
+            StackUse { needs: module.function_ids().map(need).collect(), has_room: Vec::new() };
         for &id in &graph.bottom_up {
-            guard.before[id.index()] = guard.measure(module.function(id));
+            stack.needs[id.index()] = stack.measure(module.function(id));
         }
-        let whole = guard.before[module.entry.index()];
-        StackGuard { is_needed: whole.leads_to_recursion || whole.peak > SAFE_SLOTS, ..guard }
+        let is_shallow = stack.needs[module.entry.index()].deepest <= SAFE_SLOTS;
+        let recursive = module.function_ids().filter(|&id| graph.is_recursive(id));
+        let may_run_deep = graph.reachable_from(recursive);
+        stack.has_room = may_run_deep.into_iter().map(|deep| is_shallow && !deep).collect();
+        stack
     }
 
-    pub fn is_needed(&self) -> bool {
-        self.is_needed
+    /// The function always starts far from the end of the stack.
+    pub fn has_room(&self, id: FunctionId) -> bool {
+        self.has_room[id.index()]
     }
 
+    /// The function's frame can lie under a recursion, where every slot counts.
     pub fn leads_to_recursion(&self, id: FunctionId) -> bool {
-        self.before[id.index()].leads_to_recursion
+        self.needs[id.index()].leads_to_recursion
     }
 
-    pub fn allows(&self, id: FunctionId, optimised: &Function) -> bool {
-        let (before, after) = (self.before[id.index()], self.measure(optimised));
+    /// No growth of the function's frame can overflow a stack that the program now fits.
+    pub fn may_grow(&self, id: FunctionId) -> bool {
+        self.has_room(id) && !self.leads_to_recursion(id)
+    }
+
+    /// Whether another body for the function needs no more stack than the one that was measured.
+    pub fn is_no_worse(&self, id: FunctionId, body: &Function) -> bool {
+        let (before, after) = (self.needs[id.index()], self.measure(body));
         after.peak <= before.peak && (after.locals <= before.locals || !after.leads_to_recursion)
     }
 
@@ -59,6 +71,7 @@ impl StackGuard {
             }
         }
         need.peak = need.peak.max(need.locals);
+        need.deepest = need.deepest.max(need.peak);
         need
     }
 
@@ -67,10 +80,12 @@ impl StackGuard {
         match (exprs.head(id), operands) {
             (Head::Call(callee), _) => {
                 below += usize::from(exprs.ty(id) != Type::Void);
-                let callee = self.before[callee.index()];
+                let callee = self.needs[callee.index()];
                 need.leads_to_recursion |= callee.leads_to_recursion;
-                let above = if callee.leads_to_recursion { 0 } else { callee.peak };
-                need.peak = need.peak.max(below + operands.len() + LINKAGE + above);
+                let frame = below + operands.len() + LINKAGE;
+                need.peak =
+                    need.peak.max(frame + if callee.leads_to_recursion { 0 } else { callee.peak });
+                need.deepest = need.deepest.max(frame + callee.deepest);
             }
             // A comparison with zero does not push the zero.
             (Head::Op(op), &[_, zero])

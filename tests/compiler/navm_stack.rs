@@ -1,0 +1,54 @@
+//! What the optimiser does with navm's stack must stay regular, and fit where the plain code fits.
+
+use toolkit::{Profile, Program, compile};
+use toolkit_vms::Config;
+
+use crate::differential::behaviour;
+use crate::for_each_seed;
+use crate::generate::{Language, generate};
+
+fn on_navm(source: &str, settings: &str) -> Program {
+    let profile = Profile::from_toml(&format!("extends = 'navm'\n{settings}")).unwrap();
+    compile("c0", source, &profile).unwrap()
+}
+
+#[test]
+fn optimised_code_does_the_same_and_draws_no_warning() {
+    for_each_seed("regular", 400, |seed| {
+        let sample = generate(Language::C0, seed);
+        let [plain, optimised] =
+            [0, 2].map(|it| on_navm(&sample.source, &format!("optimise = {it}")));
+        let [expected, found] = [&plain, &optimised].map(|it| behaviour(it, &sample.input));
+        assert_eq!(found, expected, "seed {seed}\n{}", sample.source);
+        let navm = toolkit_vms::by_name("navm").unwrap();
+        let loaded = (navm.load)(optimised.bytecode().unwrap(), &Config::default()).unwrap();
+        let warnings: Vec<String> = loaded.check().into_iter().map(|it| it.message).collect();
+        assert!(warnings.is_empty(), "seed {seed}: {warnings:?}\n{}", sample.source);
+    });
+}
+
+#[test]
+fn no_level_needs_more_stack_under_a_recursion() {
+    const DIVE: &str = "
+        fn dive(depth: int) -> int {
+            if depth > 0 { return 1 + dive(depth - 1); }
+            return at_the_bottom();
+        }
+        fn main() -> void { putint(dive(getint())); }";
+    for_each_seed("deep", 60, |seed| {
+        let sample = generate(Language::C0, seed);
+        let source = sample.source.replace("fn main(", "fn at_the_bottom(") + DIVE;
+        let input = format!("50\n{}", sample.input);
+        let run = |level: u8, slots: usize| {
+            let settings = format!("optimise = {level}\nlimits.stack = {slots}");
+            behaviour(&on_navm(&source, &settings), &input)
+        };
+        let sizes: Vec<usize> = (1..2048).collect();
+        let expected = run(0, sizes.len());
+        let least = sizes[sizes.partition_point(|&slots| run(0, slots) != expected)];
+        // After a fault, too small a stack could pass for the right result.
+        for level in (1..=2).filter(|_| expected.1.is_some()) {
+            assert_eq!(run(level, least), expected, "seed {seed}, -O{level}\n{source}");
+        }
+    });
+}
