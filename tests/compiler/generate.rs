@@ -307,8 +307,10 @@ impl Generator {
                 let old = self.fresh(ty, true);
                 let name = old.name.clone();
                 let first = self.magnitude(ty);
-let (start, between) = (self.declare(old, &first), self.statement(0));
-                format!("{start}{name} = {x};\n{x} = {y};\n{between}{y} = {name} {operator} {value};\n")
+                let (start, between) = (self.declare(old, &first), self.statement(0));
+                format!(
+                    "{start}{name} = {x};\n{x} = {y};\n{between}{y} = {name} {operator} {value};\n"
+                )
             }
             4 => format!("{y} = {x} + 48 - {x} / {n} * {m};\n"),
             5 => format!("if ({x} < 0) {{ {x} = 0 - {x}; }}\n{y} = {x} - {x} / {n} * {m};\n"),

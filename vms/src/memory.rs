@@ -45,6 +45,9 @@ impl StackSize {
     }
 }
 
+/// The least that a stack grows by.
+pub(crate) const SPARE_SLOTS: usize = 1024;
+
 /// An operand stack that grows on demand. Instructions read their operands before they change
 /// anything, so that a fault leaves the stack as the instruction found it.
 pub(crate) struct Stack<'a, T> {
@@ -66,6 +69,17 @@ impl<T: Copy> Stack<'_, T> {
             None => extend(self.slots, value),
         }
         self.height += 1;
+    }
+
+    /// Adds spare slots if there are fewer than this many.
+    #[inline(always)]
+    pub fn reserve(&mut self, spare: usize)
+    where
+        T: Default,
+    {
+        while self.slots.len() < self.height + spare {
+            extend(self.slots, T::default());
+        }
     }
 
     #[inline(always)]
@@ -113,7 +127,7 @@ pub(crate) fn top_of<T: Copy, const N: usize>(slots: &[T], height: usize) -> Res
 #[cold]
 #[inline(never)]
 fn extend<T: Copy>(slots: &mut Vec<T>, value: T) {
-    let added = slots.len() / 8 + 1024;
+    let added = slots.len() / 8 + SPARE_SLOTS;
     slots.reserve_exact(added);
     slots.resize(slots.len() + added, value);
 }

@@ -5,10 +5,10 @@ use toolkit_formats::cilly::Instruction;
 
 use super::host::serve;
 use super::scopes::Scopes;
-use super::shortcuts::Shortcuts;
+use super::shortcuts::{Shortcuts, WINDOW};
 use super::{Loaded, division_overflow, no_caller, no_closures};
 use crate::fault::Trap;
-use crate::memory::{Cells, Stack, topmost};
+use crate::memory::{Cells, SPARE_SLOTS, Stack, topmost};
 use crate::stepping::Core;
 use crate::{FaultKind, Io, Machine, Place, Stop, Variable};
 
@@ -20,7 +20,7 @@ pub(super) struct Interpreter<'a> {
     returns: Vec<Return>,
     cells: Cells,
     next: usize,
-    shortcuts: Shortcuts,
+    shortcuts: Shortcuts<'a>,
 }
 
 /// An entry of the PC stack.
@@ -38,7 +38,7 @@ impl<'a> Interpreter<'a> {
         let (scopes, cells) = (Scopes::new(loaded.limits.memory_bytes), Cells::new(&loaded.limits));
         Interpreter {
             loaded,
-            slots: Vec::new(),
+            slots: vec![0; WINDOW + SPARE_SLOTS],
             height: 0,
             scopes,
             returns: Vec::new(),
@@ -82,19 +82,17 @@ impl Machine for Interpreter<'_> {
         // A frame's scopes run from the one that its call opened to the one that the next call did.
         let first_scope =
             |frame| self.returns.iter().rev().nth(frame).map(|it| it.scopes.saturating_sub(1));
-        let open = self.scopes.open();
-        let end = frame.checked_sub(1).and_then(first_scope).unwrap_or(open.len()).min(open.len());
-        let own = open.get(first_scope(frame).unwrap_or(1).max(1)..end).unwrap_or_default();
-        let bits = |scope: &'_ Vec<i32>| {
-            scope.iter().take(Variable::MOST).map(|&it| it.into()).collect::<Vec<_>>()
+        let height = self.scopes.height();
+        let end = frame.checked_sub(1).and_then(first_scope).unwrap_or(height).min(height);
+        let own = first_scope(frame).unwrap_or(1).max(1)..end;
+        let bits = |scope| {
+            let values = self.scopes.scope(scope).iter().take(Variable::MOST);
+            values.map(|&it| it.into()).collect::<Vec<_>>()
         };
-        let locals = own.iter().rev().zip(0..).flat_map(|(scope, depth)| {
+        let locals = own.rev().zip(0..).flat_map(|(scope, depth)| {
             Variable::numbered(bits(scope), move |slot| Place::Scoped { depth, slot })
         });
-        let globals = open
-            .first()
-            .into_iter()
-            .flat_map(|scope| Variable::numbered(bits(scope), Place::Global));
+        let globals = (0..height.min(1)).flat_map(|it| Variable::numbered(bits(it), Place::Global));
         locals.chain(globals).collect()
     }
 
@@ -110,7 +108,7 @@ struct Running<'a, 'r> {
     scopes: &'r mut Scopes,
     returns: &'r mut Vec<Return>,
     cells: &'r mut Cells,
-    shortcuts: &'r Shortcuts,
+    shortcuts: &'r mut Shortcuts<'a>,
     next: usize,
 }
 
@@ -137,11 +135,11 @@ impl<'a> Core<'a> for Running<'a, '_> {
     #[inline(always)]
     fn take_shortcuts(&mut self, budget: &mut u64) {
         if *budget > 1
-            && let Some(first) = self.shortcuts.at(self.next)
+            && self.shortcuts.starts_at(self.next)
+            && let Some(scopes) = self.scopes.view()
         {
-            let usable = self.stack.slots.len().min(self.loaded.stack.slots);
-            let (slots, scopes) = (&mut self.stack.slots[..usable], self.scopes.windows());
-            self.next = self.shortcuts.run(first, slots, &mut self.stack.height, scopes, budget);
+            let most_slots = self.loaded.stack.slots;
+            self.next = self.shortcuts.take(self.next, &mut self.stack, most_slots, scopes, budget);
         }
     }
 }
