@@ -263,6 +263,8 @@ impl Function {
     }
 
     pub fn drop_unreachable_blocks(&mut self) {
-        self.arrange(&(0..self.blocks.len()).map(BlockId::new).collect::<Vec<_>>());
+        if self.reachable_from(BlockId(0)).contains(&false) {
+            self.arrange(&(0..self.blocks.len()).map(BlockId::new).collect::<Vec<_>>());
+        }
     }
 }

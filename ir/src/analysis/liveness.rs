@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use super::predecessors;
+use super::{Lists, predecessors};
 use crate::{ExprId, Exprs, Function, LocalId, Statement, Var};
 
 /// How much searching is allowed for each node and block of the function.
@@ -9,10 +9,18 @@ const WORK_PER_NODE: usize = 32;
 /// Which locals may still be read.
 pub struct Liveness {
     /// For each block, the locals that are live at its start and end, apart from the pinned ones.
-    pub live_in: Vec<Vec<LocalId>>,
-    pub live_out: Vec<Vec<LocalId>>,
+    pub live_in: Lists<LocalId>,
+    pub live_out: Lists<LocalId>,
     /// Locals that count as live everywhere: arrays, and those left when the work ran out.
     pub pinned: Vec<bool>,
+}
+
+/// The last local of which each thing was found true in a block, which saves clearing the marks.
+#[derive(Clone, Copy, Default)]
+struct Marks {
+    assigned: Option<LocalId>,
+    live_in: Option<LocalId>,
+    live_out: Option<LocalId>,
 }
 
 impl Liveness {
@@ -20,49 +28,54 @@ impl Liveness {
     pub fn new(function: &Function) -> Liveness {
         let (locals, blocks) = (function.locals.len(), function.blocks.len());
         // For each local, the blocks that assign it, and those that read it before that.
-        let mut assigning: Vec<Vec<usize>> = vec![Vec::new(); locals];
-        let mut reading = assigning.clone();
+        let (mut assigning, mut reading) = (Vec::new(), Vec::new());
+        let mut last_assigned_in = vec![None; locals];
         let mut work_left = WORK_PER_NODE * blocks;
-        for (index, block) in function.blocks.iter().enumerate() {
+        for (index, block) in (0u32..).zip(&function.blocks) {
             for (root, target) in block.roots_and_targets() {
                 function.exprs.each_read(root, |var| {
                     work_left += WORK_PER_NODE;
                     if let Var::Local(local) = var
-                        && assigning[local.index()].last() != Some(&index)
+                        && last_assigned_in[local.index()] != Some(index)
                     {
-                        reading[local.index()].push(index);
+                        reading.push((local.0, index));
                     }
                 });
                 if let Some(Var::Local(local)) = target {
-                    assigning[local.index()].push(index);
+                    last_assigned_in[local.index()] = Some(index);
+                    assigning.push((local.0, index));
                 }
             }
         }
+        let [assigning, reading] = [assigning, reading].map(|it| Lists::new(locals, &it));
 
         let predecessors = predecessors(function);
-        let (mut live_in, mut live_out) = (vec![Vec::new(); blocks], vec![Vec::new(); blocks]);
-        let mut pinned = vec![false; locals];
-        // The last local that each block was found to assign, which saves clearing the marks.
-        let mut assigns = vec![None; blocks];
-        for (index, mut pending) in reading.into_iter().enumerate() {
+        let (mut live_in, mut live_out, mut pending) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut pinned, mut marks) = (vec![false; locals], vec![Marks::default(); blocks]);
+        for (index, variable) in function.locals.iter().enumerate() {
             let local = LocalId::new(index);
-            pinned[index] = function.locals[index].ty.element().is_some()
-                || work_left == 0 && !pending.is_empty();
-            assigning[index].iter().for_each(|&block| assigns[block] = Some(local));
-            while let Some(block) = pending.pop().filter(|_| !pinned[index]) {
-                if live_in[block].last() == Some(&local) {
+            if variable.ty.element().is_some() || work_left == 0 && !reading[index].is_empty() {
+                pinned[index] = true;
+                continue;
+            }
+            assigning[index].iter().for_each(|&block| marks[block as usize].assigned = Some(local));
+            pending.extend_from_slice(&reading[index]);
+            while let Some(block) = pending.pop() {
+                if marks[block as usize].live_in.replace(local) == Some(local) {
                     continue;
                 }
-                live_in[block].push(local);
-                for before in predecessors[block].iter().map(|before| before.index()) {
+                live_in.push((block, local));
+                for before in &predecessors[block as usize] {
                     work_left = work_left.saturating_sub(1);
-                    if live_out[before].last() != Some(&local) {
-                        live_out[before].push(local);
-                        pending.extend((assigns[before] != Some(local)).then_some(before));
+                    let marks = &mut marks[before.index()];
+                    if marks.live_out.replace(local) != Some(local) {
+                        live_out.push((before.0, local));
+                        pending.extend((marks.assigned != Some(local)).then_some(before.0));
                     }
                 }
             }
         }
+        let [live_in, live_out] = [live_in, live_out].map(|it| Lists::new(blocks, &it));
         Liveness { live_in, live_out, pinned }
     }
 

@@ -3,16 +3,15 @@
 
 use std::collections::HashMap;
 
-use crate::{BlockId, Effects, Function, Var};
+use super::Lists;
+use crate::{BlockId, Effects, Function, GlobalId, Var};
 
-pub fn predecessors(function: &Function) -> Vec<Vec<BlockId>> {
-    let mut predecessors = vec![Vec::new(); function.blocks.len()];
+pub fn predecessors(function: &Function) -> Lists<BlockId> {
+    let mut edges = Vec::with_capacity(2 * function.blocks.len());
     for (index, block) in function.blocks.iter().enumerate() {
-        for target in block.terminator.successors() {
-            predecessors[target.index()].push(BlockId::new(index));
-        }
+        edges.extend(block.terminator.successors().iter().map(|to| (to.0, BlockId::new(index))));
     }
-    predecessors
+    Lists::new(function.blocks.len(), &edges)
 }
 
 /// The blocks from `first` to `last`. Every jump back into them comes from among them.
@@ -31,17 +30,17 @@ impl Loop {
 }
 
 /// For each block that is the target of a backward jump, the loop that it starts.
-pub fn loops(predecessors: &[Vec<BlockId>]) -> Vec<Option<Loop>> {
+pub fn loops(predecessors: &Lists<BlockId>) -> Vec<Option<Loop>> {
     struct Run {
         first: usize,
         last: usize,
         earliest_source: usize,
     }
-    let mut loops = vec![None; predecessors.len()];
+    let mut loops = vec![None; predecessors.count()];
     // The blocks after the current one, split into runs, nearest on top.
     let mut runs: Vec<Run> = Vec::new();
-    for (first, sources) in predecessors.iter().enumerate().rev() {
-        let sources = || sources.iter().map(|source| source.index());
+    for first in (0..predecessors.count()).rev() {
+        let sources = || predecessors[first].iter().map(|source| source.index());
         let mut last = sources().fold(first, usize::max);
         let mut earliest_source = first;
         while let Some(inner) = runs.pop_if(|run| run.first <= last) {
@@ -62,32 +61,48 @@ pub fn loops(predecessors: &[Vec<BlockId>]) -> Vec<Option<Loop>> {
 
 /// The blocks in which each variable may change.
 pub struct Assignments {
-    blocks: HashMap<Var, Vec<usize>>,
-    blocks_with_calls: Vec<usize>,
+    /// A list for each local, and then for each global that is assigned.
+    blocks: Lists<u32>,
+    globals: HashMap<GlobalId, u32>,
+    blocks_with_calls: Vec<u32>,
 }
 
 impl Assignments {
     pub fn new(function: &Function) -> Assignments {
-        let mut found = Assignments { blocks: HashMap::new(), blocks_with_calls: Vec::new() };
-        for (index, block) in function.blocks.iter().enumerate() {
+        let (mut found, mut globals, mut blocks_with_calls) =
+            (Vec::new(), HashMap::new(), Vec::new());
+        for (index, block) in (0..).zip(&function.blocks) {
             for target in block.statements.iter().filter_map(|statement| statement.target) {
-                found.blocks.entry(target).or_default().push(index);
+                let unused = (function.locals.len() + globals.len()) as u32;
+                let list = match target {
+                    Var::Local(local) => local.0,
+                    Var::Global(global) => *globals.entry(global).or_insert(unused),
+                };
+                found.push((list, index));
             }
             if block.roots().any(|(root, _)| function.exprs.effects(root).has(Effects::CALLS)) {
-                found.blocks_with_calls.push(index);
+                blocks_with_calls.push(index);
             }
         }
-        found
+        let blocks = Lists::new(function.locals.len() + globals.len(), &found);
+        Assignments { blocks, globals, blocks_with_calls }
     }
 
     /// How many assignments, and blocks with calls, in the loop may change the variable.
     pub fn changes(&self, var: Var, within: Loop) -> usize {
-        let count = |blocks: &Vec<usize>| {
-            blocks.partition_point(|&block| block <= within.last)
-                - blocks.partition_point(|&block| block < within.first)
+        let count = |blocks: &[u32]| {
+            blocks.partition_point(|&block| block as usize <= within.last)
+                - blocks.partition_point(|&block| (block as usize) < within.first)
         };
-        let by_calls = if let Var::Global(_) = var { count(&self.blocks_with_calls) } else { 0 };
-        self.blocks.get(&var).map_or(0, count) + by_calls
+        match var {
+            // One that was added since has no list.
+            Var::Local(local) if local.index() + self.globals.len() >= self.blocks.count() => 0,
+            Var::Local(local) => count(&self.blocks[local.index()]),
+            Var::Global(global) => {
+                let own = self.globals.get(&global).map(|&list| &self.blocks[list as usize]);
+                own.map_or(0, count) + count(&self.blocks_with_calls)
+            }
+        }
     }
 
     pub fn may_change(&self, var: Var, within: Loop) -> bool {

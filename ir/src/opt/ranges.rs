@@ -3,7 +3,7 @@
 
 use super::Setting;
 use super::remainders::{divisibility, remainder};
-use crate::analysis::{Fact, Facts, flow_forward};
+use crate::analysis::{Fact, Facts, Lists, flow_forward};
 use crate::{ExprId, Exprs, Function, Head, Op, Type, Value, Var};
 
 /// Wide enough for the exact result of any operation on two `i64`s.
@@ -205,21 +205,23 @@ fn assume(
 /// negative. It assumes this of all, and then withdraws it wherever it fails.
 fn never_negative(function: &Function) -> Vec<bool> {
     let exprs = &function.exprs;
-    let mut dependants = vec![Vec::new(); function.locals.len()];
+    let mut dependants = Vec::new();
     let mut failed: Vec<usize> = (0..function.parameter_count).collect();
     for statement in function.statements() {
         let Some(Var::Local(target)) = statement.target else { continue };
         exprs.walk(statement.value, &mut |id| match exprs.head(id) {
             Head::Const(Value(0..))
             | Head::Op(Op::AddFits | Op::MulFits | Op::Div | Op::Rem | Op::Mask) => {}
-            Head::Get(Var::Local(source)) => dependants[source.index()].push(target.index()),
+            Head::Get(Var::Local(source)) => dependants.push((source.0, target.index())),
             _ => failed.push(target.index()),
         });
     }
+    let dependants = Lists::new(function.locals.len(), &dependants);
     let mut holds = vec![true; function.locals.len()];
     while let Some(local) = failed.pop() {
-        holds[local] = false;
-        failed.append(&mut dependants[local]);
+        if std::mem::take(&mut holds[local]) {
+            failed.extend(&dependants[local]);
+        }
     }
     holds
 }

@@ -5,7 +5,7 @@ use std::collections::{BinaryHeap, HashMap};
 
 use super::Setting;
 use crate::analysis::Liveness;
-use crate::{Function, LocalId, Type, Var};
+use crate::{Function, LocalId, Type, Var, Variable};
 
 pub fn run(function: &mut Function, _: &Setting) {
     let mut lifetimes: Vec<(usize, usize, usize)> = lifetimes(function)
@@ -15,7 +15,7 @@ pub fn run(function: &mut Function, _: &Setting) {
         .collect();
     lifetimes.sort_unstable();
 
-    let old = std::mem::take(&mut function.locals);
+    let mut old = std::mem::take(&mut function.locals);
     let mut slots = vec![LocalId(0); old.len()];
     // For each type, its slots with the position at which each comes free.
     let mut in_use: HashMap<Type, BinaryHeap<Reverse<(usize, LocalId)>>> = HashMap::new();
@@ -26,7 +26,8 @@ pub fn run(function: &mut Function, _: &Setting) {
                 in_use.pop();
                 slot
             }
-            _ => function.add_local(old[local].clone()),
+            _ => function
+                .add_local(Variable { name: std::mem::take(&mut old[local].name), ..old[local] }),
         };
         in_use.push(Reverse((last, slots[local])));
     }

@@ -56,8 +56,9 @@ fn decide_known_branches(function: &mut Function) {
 /// For each block, the first block with any work in it that control reaches from there.
 fn destinations(function: &Function) -> Vec<BlockId> {
     let mut destinations: Vec<Option<BlockId>> = vec![None; function.blocks.len()];
+    let mut path = Vec::new();
     for start in 0..function.blocks.len() {
-        let (mut at, mut path) = (BlockId::new(start), Vec::new());
+        let mut at = BlockId::new(start);
         // Marking each block with itself first also ends an empty endless loop.
         while destinations[at.index()].is_none() {
             destinations[at.index()] = Some(at);
@@ -68,7 +69,7 @@ fn destinations(function: &Function) -> Vec<BlockId> {
             }
         }
         let end = destinations[at.index()];
-        path.into_iter().for_each(|block| destinations[block.index()] = end);
+        path.drain(..).for_each(|block| destinations[block.index()] = end);
     }
     destinations.into_iter().flatten().collect()
 }

@@ -13,6 +13,11 @@ pub fn inline_calls(module: &mut Module, caller: FunctionId, wanted: impl Fn(Fun
         Head::Call(callee) if wanted(callee) => Some(callee),
         _ => None,
     };
+    let (function, mut any) = (module.function(caller), false);
+    function.walk(|id, _| any |= callee_of(&function.exprs, id).is_some());
+    if !any {
+        return;
+    }
     let mut function = module.function_mut(caller).take();
     hoist(&mut function, |exprs, id| callee_of(exprs, id).is_some());
     Builder::rebuild(&mut function, |builder, block| {
