@@ -74,6 +74,11 @@ pub struct Exprs {
 }
 
 impl Exprs {
+    pub fn with_capacity(nodes: usize) -> Exprs {
+        Exprs { nodes: Vec::with_capacity(nodes), operands: Vec::with_capacity(nodes) }
+    }
+
+
     #[inline]
     pub fn head(&self, id: ExprId) -> Head {
         self.nodes[id.index()].head

@@ -226,6 +226,13 @@ impl Function {
         self.map_roots(|exprs, root, _| exprs.rewrite(root, &mut change));
     }
 
+    /// Frees the nodes that are out of use, and lays the rest out in the order of the code.
+    pub fn compact(&mut self) {
+        let nodes = self.size() - self.blocks.len();
+        let old = std::mem::replace(&mut self.exprs, Exprs::with_capacity(nodes));
+        self.map_roots(|exprs, root, _| exprs.import(&old, root, &mut Exprs::add));
+    }
+
     /// Redirects every read of, and assignment to, a variable.
     pub fn rename(&mut self, rename: impl Fn(Var) -> Var) {
         self.rewrite(|exprs, id| match exprs.as_var(id) {

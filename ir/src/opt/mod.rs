@@ -153,7 +153,8 @@ fn run_passes(module: &mut Module, options: &Options, passes: &[&(&str, Level, P
                 _ => break,
             }
         }
-        inliner.consider(module, &graph, id);
+        module.function_mut(id).compact();
+inliner.consider(module, &graph, id);
     }
 }
 
