@@ -74,8 +74,7 @@ impl Builder {
 
     pub fn finish(mut self) -> Function {
         self.function.arrange(&self.layout);
-        self.function.exprs.shrink_to_fit();
-        self.function.blocks.shrink_to_fit();
+        self.function.trim();
         self.function
     }
 

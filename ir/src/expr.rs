@@ -78,7 +78,6 @@ impl Exprs {
         Exprs { nodes: Vec::with_capacity(nodes), operands: Vec::with_capacity(nodes) }
     }
 
-
     #[inline]
     pub fn head(&self, id: ExprId) -> Head {
         self.nodes[id.index()].head
@@ -281,6 +280,16 @@ impl Exprs {
     /// Whether any node, in use or not, has such a type.
     pub fn has_type(&self, wanted: impl Fn(Type) -> bool) -> bool {
         self.nodes.iter().any(|node| wanted(node.ty))
+    }
+
+    /// In use or not.
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Whether any node, in use or not, is such an operation.
+    pub fn has_op(&self, wanted: impl Fn(Op) -> bool) -> bool {
+        self.nodes.iter().any(|node| matches!(node.head, Head::Op(op) if wanted(op)))
     }
 
     pub fn shrink_to_fit(&mut self) {

@@ -226,11 +226,24 @@ impl Function {
         self.map_roots(|exprs, root, _| exprs.rewrite(root, &mut change));
     }
 
+    /// Gives back spare capacity. A small function moves instead of shrinking in place: thousands
+    /// of those would leave the heap full of holes, which slow every later allocation.
+    pub(crate) fn trim(&mut self) {
+        const SMALL: usize = 4096;
+        if self.exprs.node_count() + self.blocks.len() <= SMALL {
+            *self = self.clone();
+        } else {
+            self.exprs.shrink_to_fit();
+            self.blocks.shrink_to_fit();
+        }
+    }
+
     /// Frees the nodes that are out of use, and lays the rest out in the order of the code.
     pub fn compact(&mut self) {
         let nodes = self.size() - self.blocks.len();
         let old = std::mem::replace(&mut self.exprs, Exprs::with_capacity(nodes));
         self.map_roots(|exprs, root, _| exprs.import(&old, root, &mut Exprs::add));
+        self.trim();
     }
 
     /// Redirects every read of, and assignment to, a variable.

@@ -10,7 +10,7 @@ pub fn run(module: &mut Module, context: &mut Context) {
         clear_globals_first(module);
     }
     let globals = &module.globals;
-    for function in &mut module.functions {
+    for function in module.functions.iter_mut().filter(|it| it.exprs.has_op(|op| op == Op::Clear)) {
         let cleared =
             |exprs: &toolkit_ir::Exprs, statement: &Statement| match exprs.as_op(statement.value) {
                 Some((Op::Clear, &[array])) => Some((array, exprs.as_var(array)?)),

@@ -12,7 +12,7 @@ pub fn singles_as_doubles(module: &mut Module, context: &mut Context) {
             && matches!(head, Head::Op(Op::Add | Op::Sub | Op::Mul | Op::Div | Op::ToF32))
     };
     let mut rounds = false;
-    for function in &module.functions {
+    for function in module.functions.iter().filter(|it| it.exprs.has_type(|ty| ty == Type::F32)) {
         function
             .walk(|id, _| rounds |= needs_rounding(function.exprs.head(id), function.exprs.ty(id)));
     }

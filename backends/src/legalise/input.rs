@@ -17,7 +17,7 @@ const ONE_A_LINE: &str = "the input must hold one 32-bit number on each line; an
 
 pub fn run(module: &mut Module, context: &mut Context) {
     let mut used = Vec::new();
-    for function in &module.functions {
+    for function in module.functions.iter().filter(|it| it.exprs.has_op(Op::is_input)) {
         function.walk(|id, _| match function.exprs.as_op(id) {
             Some((op, _)) if op.is_input() && !used.contains(&op) => used.push(op),
             _ => {}

@@ -154,7 +154,7 @@ fn run_passes(module: &mut Module, options: &Options, passes: &[&(&str, Level, P
             }
         }
         module.function_mut(id).compact();
-inliner.consider(module, &graph, id);
+        inliner.consider(module, &graph, id);
     }
 }
 

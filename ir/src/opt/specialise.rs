@@ -35,6 +35,9 @@ impl Case {
 pub fn run(module: &mut Module) {
     let graph = CallGraph::new(module);
     let is_recursive: Vec<bool> = module.function_ids().map(|id| graph.is_recursive(id)).collect();
+    if !is_recursive.contains(&true) {
+        return;
+    }
     let sizes: Vec<usize> = module.functions.iter().map(Function::size).collect();
     let work_left = sizes.iter().sum::<usize>() + FREE_FAMILIES * LARGEST_FAMILY;
     let mut copier = Copier { graph: &graph, sizes, copies: HashMap::new(), work_left };
