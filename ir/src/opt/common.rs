@@ -3,35 +3,44 @@
 use std::collections::HashMap;
 
 use super::{Setting, VARIABLE_COST, node_cost};
-use crate::{Builder, Effects, ExprId, Exprs, Function, Head, Op, Type, Var};
+use crate::{Effects, ExprId, Exprs, Function, Head, LocalId, Op, Statement, Type, Var, Variable};
+
+/// A longer block is taken in parts of this many statements, which keeps the tables small.
+const LONGEST_PART: usize = 256;
 
 pub fn run(function: &mut Function, setting: &Setting) {
-    Builder::rebuild(function, |builder, mut block| {
-        let targets: Vec<Option<Var>> =
-            block.statements.iter().map(|statement| statement.target).collect();
-        let mut values = Values::default();
-        let mut numbered = Vec::new();
-        for (position, (root, _)) in block.roots().enumerate() {
-            let has_calls = builder.effects(root).has(Effects::CALLS);
-            let tree = values.number(builder, root, has_calls);
-            values.count(&tree);
-            numbered.push(tree);
-            values.calls += usize::from(has_calls);
-            targets
-                .get(position)
-                .copied()
-                .flatten()
-                .into_iter()
-                .for_each(|var| *values.versions.entry(var).or_default() += 1);
+    let Function { blocks, exprs, locals, .. } = function;
+    for block in blocks {
+        // The terminator's value takes part as a last statement.
+        let last = block.terminator.value().map(|value| Statement {
+            target: None,
+            value,
+            span: block.span,
+        });
+        let statements: Vec<Statement> = block.statements.drain(..).chain(last).collect();
+        for part in statements.chunks(LONGEST_PART) {
+            let mut values = Values::default();
+            let trees: Vec<Numbered> = part.iter().map(|it| values.add(exprs, it)).collect();
+            for (&statement, tree) in part.iter().zip(&trees) {
+                let mut save = |exprs: &mut Exprs, value| {
+                    let ty = Some(exprs.ty(value)).filter(|&ty| setting.may_keep(ty))?;
+                    let temporary = LocalId::new(locals.len());
+                    locals.push(Variable::new("", ty));
+                    block.statements.push(Statement {
+                        target: Some(temporary.into()),
+                        value,
+                        ..statement
+                    });
+                    Some(exprs.get(temporary, ty))
+                };
+                let value = values.share(exprs, statement.value, tree, &mut save);
+                block.statements.push(Statement { value, ..statement });
+            }
         }
-        for (position, ((root, span), tree)) in block.roots_mut().zip(numbered).enumerate() {
-            builder.span = span;
-            *root = values.share(builder, *root, &tree, setting);
-            targets.get(position).into_iter().for_each(|&target| builder.assign(target, *root));
+        if let Some(root) = block.terminator.value_mut() {
+            *root = block.statements.pop().map_or(*root, |last| last.value);
         }
-        builder.span = block.span;
-        builder.terminate(block.terminator);
-    });
+    }
 }
 
 /// A tree in which equal values have equal numbers. One that cannot be shared has none.
@@ -56,6 +65,15 @@ struct Values {
 }
 
 impl Values {
+    fn add(&mut self, exprs: &Exprs, statement: &Statement) -> Numbered {
+        let has_calls = exprs.effects(statement.value).has(Effects::CALLS);
+        let tree = self.number(exprs, statement.value, has_calls);
+        self.count(&tree);
+        self.calls += usize::from(has_calls);
+        statement.target.into_iter().for_each(|var| *self.versions.entry(var).or_default() += 1);
+        tree
+    }
+
     fn number(&mut self, exprs: &Exprs, id: ExprId, has_calls: bool) -> Numbered {
         let operands: Vec<Numbered> = exprs
             .operands(id)
@@ -99,27 +117,26 @@ impl Values {
         }
     }
 
+    /// `save` assigns a value to a new temporary before the statement, and gives a read of that.
     fn share(
         &mut self,
-        builder: &mut Builder,
+        exprs: &mut Exprs,
         id: ExprId,
         tree: &Numbered,
-        setting: &Setting,
+        save: &mut impl FnMut(&mut Exprs, ExprId) -> Option<ExprId>,
     ) -> ExprId {
         if let Some(saved) = tree.number.and_then(|number| self.shared[number].saved) {
             return saved;
         }
-        let pairs = builder.operands(id).to_vec().into_iter().zip(&tree.operands);
-        let operands: Vec<ExprId> =
-            pairs.map(|(operand, tree)| self.share(builder, operand, tree, setting)).collect();
-        let id = builder.with_operands(id, &operands);
+        let mut trees = tree.operands.iter();
+        let id = exprs.map_operands(id, |exprs, operand| {
+            trees.next().map_or(operand, |tree| self.share(exprs, operand, tree, save))
+        });
         let Some(value) = tree.number.map(|number| &mut self.shared[number]) else { return id };
         // One store and a load for each use, against computing it again.
-        let pays = value.uses.saturating_sub(1) * value.cost > (value.uses + 1) * VARIABLE_COST;
-        if pays && setting.may_keep(builder.ty(id)) {
-            *value.saved.insert(builder.save(id))
-        } else {
-            id
+        if value.uses.saturating_sub(1) * value.cost > (value.uses + 1) * VARIABLE_COST {
+            value.saved = save(exprs, id);
         }
+        value.saved.unwrap_or(id)
     }
 }

@@ -10,10 +10,10 @@ const LARGEST_TREE: usize = 64;
 
 pub fn run(function: &mut Function, setting: &Setting) {
     let liveness = Liveness::new(function);
-    let exprs = &mut function.exprs;
+    let (exprs, mut earlier) = (&mut function.exprs, Vec::new());
     for (index, block) in function.blocks.iter_mut().enumerate() {
         let mut live = liveness.leaving(index);
-        let mut earlier = std::mem::take(&mut block.statements);
+        earlier.append(&mut block.statements);
         if let Some(root) = block.terminator.value_mut() {
             let last = Statement { target: None, value: *root, span: block.span };
             let last = absorb(exprs, last, &mut earlier, setting, |var| live.may_be_read(var));
