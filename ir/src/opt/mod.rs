@@ -1,5 +1,6 @@
 //! The optimiser. No pass changes a program's output, exit status or faults.
 
+mod arguments;
 mod common;
 mod dead_stores;
 mod fold;
@@ -56,8 +57,11 @@ enum Pass {
 type ModulePass = (&'static str, Level, fn(&mut Module));
 
 /// The passes over the whole module, which come first.
-const MODULE_PASSES: [ModulePass; 2] =
-    [("globals", Level::O1, globals::run), ("specialise", Level::O2, specialise::run)];
+const MODULE_PASSES: [ModulePass; 3] = [
+    ("globals", Level::O1, globals::run),
+    ("arguments", Level::O1, arguments::run),
+    ("specialise", Level::O2, specialise::run),
+];
 
 /// The passes over one function, in order, each with the level that turns it on.
 const PASSES: [(&str, Level, Pass); 16] = [
