@@ -5,8 +5,10 @@
 //! Between tests a run may pass its limit, but it cannot show that: output and faults are first
 //! checked against the exact count.
 
+use cranelift_codegen::ir::condcodes::CondCode;
 use cranelift_codegen::ir::{
-    self, AbiParam, BlockArg, InstBuilder, JumpTableData, MemFlagsData, Signature, Type, types,
+    self, AbiParam, BlockArg, InstBuilder, InstructionData, JumpTableData, MemFlagsData, Opcode,
+    Signature, Type, types,
 };
 use cranelift_frontend::{FunctionBuilder, Variable};
 use cranelift_module::{FuncId, Module};
@@ -58,6 +60,7 @@ pub(super) fn emit_routine(
         compiled,
     };
     let graph = Graph::new(routine);
+    let depths = graph.depths(&graph.loops());
     for &id in &graph.order {
         let (block, unpaid) = emitter.blocks[id];
         emitter.builder.switch_to_block(block);
@@ -70,7 +73,7 @@ pub(super) fn emit_routine(
             emitter.enter(block, &routine.blocks[0].site);
         }
         routine.blocks[id].operations.iter().for_each(|operation| emitter.operation(operation));
-        emitter.exit(&routine.blocks[id], |target| graph.rank[target] <= graph.rank[id]);
+        emitter.exit(&routine.blocks[id], &depths, |target| graph.rank[target] <= graph.rank[id]);
     }
     emitter.finish(routine.results);
 }
@@ -100,21 +103,27 @@ impl Emitter<'_, '_> {
         self.guard(is_enough, site, &[]);
     }
 
-    fn exit(&mut self, block: &Block, goes_back: impl Fn(BlockId) -> bool) {
+    fn exit(&mut self, block: &Block, depths: &[u32], goes_back: impl Fn(BlockId) -> bool) {
         match &block.exit {
             &Exit::Jump(target) => {
                 let (target_block, unpaid) = &mut self.blocks[target];
                 let (target_block, unpaid) = (*target_block, *unpaid.get_or_insert(self.unpaid));
-                self.pay_down_to(unpaid);
                 if goes_back(target) {
                     self.check_fuel(&block.site);
                 }
+                self.pay_down_to(unpaid);
                 self.builder.ins().jump(target_block, &[]);
             }
             Exit::Branch(targets) => {
                 let test = self.integer(block.inputs[0]);
                 let [taken, other] = targets.map(|target| self.only_edge_to(target));
-                self.builder.ins().brif(test, taken, &[], other, &[]);
+                // Cranelift lays out the second target first, and that should be the one in the loop.
+                if depths[targets[0]] > depths[targets[1]] {
+                    let opposite = self.opposite(test);
+                    self.builder.ins().brif(opposite, other, &[], taken, &[]);
+                } else {
+                    self.builder.ins().brif(test, taken, &[], other, &[]);
+                }
             }
             Exit::Switch { choices, targets } => self.switch(block.inputs[0], choices, targets),
             Exit::Return => {
@@ -124,6 +133,18 @@ impl Emitter<'_, '_> {
             }
             Exit::Stop => self.stop(&block.site, &block.inputs),
         }
+    }
+
+    fn opposite(&mut self, test: ir::Value) -> ir::Value {
+        let graph = &self.builder.func.dfg;
+        let definition = |value| graph.value_def(value).inst().map(|it| graph.insts[it]);
+        // Cranelift itself turns a comparison of integers round, but not one of floats.
+        if let Some(InstructionData::Unary { opcode: Opcode::Uextend, arg }) = definition(test)
+            && let Some(InstructionData::FloatCompare { cond, args: [a, b], .. }) = definition(arg)
+        {
+            return self.builder.ins().fcmp(cond.complement(), a, b);
+        }
+        self.builder.ins().icmp_imm_u(IntCC::Equal, test, 0)
     }
 
     fn only_edge_to(&mut self, target: BlockId) -> ir::Block {
