@@ -50,17 +50,25 @@ pub fn start_up(bench: &Bench) {
 
 pub fn steps(bench: &Bench) {
     let mut table = Table::new("Millions of instructions executed", &["-O2", "natrium", "ratio"]);
-    let mut ratios = Vec::new();
-    for program in Program::all(bench, "steps", "c0", &["c0"]) {
-        let theirs = Program { name: program.name.clone(), path: program.file("o0") };
-        let runs = [program.on_toolkit().arg("-O2"), theirs.on_toolkit()]
-            .map(|job| job.stats(&bench.scratch("stats.json")));
-        program.check(runs.iter().map(|(run, _)| *run));
-        let [ours, theirs] = runs.map(|(_, stats)| stats["steps"].as_f64().unwrap() / 1e6);
-        ratios.push(ours / theirs);
-        table.row(&program.name, &[figure(ours, 1), figure(theirs, 1), figure(ours / theirs, 2)]);
+    for (folder, goal) in [("c0", Some(0.75)), ("other", None)] {
+        let mut ratios = Vec::new();
+        for program in Program::all(bench, "steps", folder, &["c0"]) {
+            let Some(theirs) = program.by_natrium(bench) else {
+                absent(&program.name, "natrium");
+                continue;
+            };
+            let runs = [program.on_toolkit().arg("-O2"), theirs]
+                .map(|job| job.stats(&bench.scratch("stats.json")));
+            program.check(runs.iter().map(|(run, _)| *run));
+            let [ours, theirs] = runs.map(|(_, stats)| stats["steps"].as_f64().unwrap() / 1e6);
+            ratios.push(ours / theirs);
+            table.row(
+                &program.name,
+                &[figure(ours, 1), figure(theirs, 1), figure(ours / theirs, 2)],
+            );
+        }
+        table.mean(folder, 2, &ratios, goal);
     }
-    table.mean("c0", 2, &ratios, Some(0.75));
 }
 
 pub fn beside_natrium(bench: &Bench) {
@@ -96,7 +104,7 @@ pub fn scaling(bench: &Bench) {
             }
             let sources = [10_000, 100_000].map(|lines| generate(bench, shape, lines));
             let [small, large] =
-                best_of(3, [&compile(&sources[0], level), &compile(&sources[1], level)]);
+                best_of(7, [&compile(&sources[0], level), &compile(&sources[1], level)]);
             let run = |level| Job::toolkit().args(&["run", level]).arg(&sources[0]).run().output;
             assert_eq!(run(level), run("--target=ir"), "{name}: wrong output");
             let cells = [

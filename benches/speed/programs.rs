@@ -45,6 +45,16 @@ impl Program {
         Job::toolkit().arg("run").arg(&self.path).reading(self.file("in"))
     }
 
+    /// Our VM, on what the course's compiler makes of a C0 program.
+    pub fn by_natrium(&self, bench: &Bench) -> Option<Job> {
+        let mut bytecode = self.file("o0");
+        if !bytecode.exists() {
+            bytecode = bench.scratch("natrium.o0");
+            Job::on_path("natrium")?.arg(&self.path).arg("-o").arg(&bytecode).run();
+        }
+        Some(Job::toolkit().arg("run").arg(bytecode).reading(self.file("in")))
+    }
+
     /// Only for bytecode of the course's own compiler.
     pub fn on_course_vm(&self) -> Option<Job> {
         let vm = match self.path.extension()?.to_str()? {

@@ -7,21 +7,23 @@ use crate::differential::behaviour;
 use crate::for_each_seed;
 use crate::generate::{Language, generate};
 
-fn on_navm(source: &str, settings: &str) -> Program {
-    let profile = Profile::from_toml(&format!("extends = 'navm'\n{settings}")).unwrap();
-    compile("c0", source, &profile).unwrap()
+fn on_navm(language: Language, source: &str, settings: &str) -> Program {
+    let profile = Profile::from_toml(&format!("extends = 'navm-ext'\n{settings}")).unwrap();
+    compile(language.name(), source, &profile).unwrap()
 }
 
 #[test]
 fn optimised_code_does_the_same_and_draws_no_warning() {
     for_each_seed("regular", 400, |seed| {
-        let sample = generate(Language::C0, seed);
+        let language = Language::ALL[seed as usize % Language::ALL.len()];
+        let sample = generate(language, seed);
         let [plain, optimised] =
-            [0, 2].map(|it| on_navm(&sample.source, &format!("optimise = {it}")));
+            [0, 2].map(|it| on_navm(language, &sample.source, &format!("optimise = {it}")));
         let [expected, found] = [&plain, &optimised].map(|it| behaviour(it, &sample.input));
         assert_eq!(found, expected, "seed {seed}\n{}", sample.source);
         let navm = toolkit_vms::by_name("navm").unwrap();
-        let loaded = (navm.load)(optimised.bytecode().unwrap(), &Config::default()).unwrap();
+        let config = Config { extended: true, ..Config::default() };
+        let loaded = (navm.load)(optimised.bytecode().unwrap(), &config).unwrap();
         let warnings: Vec<String> = loaded.check().into_iter().map(|it| it.message).collect();
         assert!(warnings.is_empty(), "seed {seed}: {warnings:?}\n{}", sample.source);
     });
@@ -41,7 +43,7 @@ fn no_level_needs_more_stack_under_a_recursion() {
         let input = format!("50\n{}", sample.input);
         let run = |level: u8, slots: usize| {
             let settings = format!("optimise = {level}\nlimits.stack = {slots}");
-            behaviour(&on_navm(&source, &settings), &input)
+            behaviour(&on_navm(Language::C0, &source, &settings), &input)
         };
         let sizes: Vec<usize> = (1..2048).collect();
         let expected = run(0, sizes.len());

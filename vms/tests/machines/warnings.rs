@@ -79,6 +79,7 @@ const SOUND: &[(&str, &str)] = &[
         "navm",
         "fn f locals 1; scan.i; br.false on; loca 0; push 1; store.64; on: loca 0; load.64; pop",
     ),
+    ("navm", "fn f; push 3; call g; pop; fn g returns 1; arga 0; load.64; print.i; ret"),
     ("navm", "fn f; fn forever; again: push 1; br.true again"),
     ("navm", "fn f; scan.i; br.true bad; push 1; bad: push 1; push 2; panic"),
     (
