@@ -29,21 +29,35 @@ fn optimised_code_does_the_same_and_draws_no_warning() {
     });
 }
 
+/// A recursion that no level can shrink, which would leave room to spare.
+const DIVES: [(Language, &str); 3] = [
+    (
+        Language::C0,
+        "fn dive(n: int) -> void { if n > 0 { dive(n - 1); } else { putint(bottom()); } putln(); }
+         fn main() -> void { dive(getint()); }",
+    ),
+    (
+        Language::Cilly,
+        "fn dive(n: i32) { if (n > 0) dive(n - 1); else print(bottom()); print(n); }
+         fn main() { dive(getint()); }",
+    ),
+    (
+        Language::Cact,
+        "void dive(int n) { if (n > 0) dive(n - 1); else print_int(bottom()); print_int(n); }
+         int main() { dive(get_int()); return 0; }",
+    ),
+];
+
 #[test]
 fn no_level_needs_more_stack_under_a_recursion() {
-    const DIVE: &str = "
-        fn dive(depth: int) -> int {
-            if depth > 0 { return 1 + dive(depth - 1); }
-            return at_the_bottom();
-        }
-        fn main() -> void { putint(dive(getint())); }";
-    for_each_seed("deep", 60, |seed| {
-        let sample = generate(Language::C0, seed);
-        let source = sample.source.replace("fn main(", "fn at_the_bottom(") + DIVE;
+    for_each_seed("deep", 150, |seed| {
+        let (language, dive) = DIVES[seed as usize % DIVES.len()];
+        let sample = generate(language, seed);
+        let source = sample.source.replace(" main(", " bottom(") + dive;
         let input = format!("50\n{}", sample.input);
         let run = |level: u8, slots: usize| {
             let settings = format!("optimise = {level}\nlimits.stack = {slots}");
-            behaviour(&on_navm(Language::C0, &source, &settings), &input)
+            behaviour(&on_navm(language, &source, &settings), &input)
         };
         let sizes: Vec<usize> = (1..2048).collect();
         let expected = run(0, sizes.len());

@@ -20,27 +20,35 @@ struct Need {
 
 pub struct StackUse {
     needs: Vec<Need>,
-    has_room: Vec<bool>,
+    is_recursive: Vec<bool>,
+    /// Apart from its own recursion, the function starts far from the end of the stack.
+    is_entered_with_room: Vec<bool>,
 }
 
 impl StackUse {
     pub fn new(module: &Module, graph: &CallGraph) -> StackUse {
-        let need = |id| Need { leads_to_recursion: graph.is_recursive(id), ..Need::default() };
-        let mut stack =
-            StackUse { needs: module.function_ids().map(need).collect(), has_room: Vec::new() };
+        let is_recursive: Vec<bool> =
+            module.function_ids().map(|id| graph.is_recursive(id)).collect();
+        let need = |&leads_to_recursion| Need { leads_to_recursion, ..Need::default() };
+        let needs = is_recursive.iter().map(need).collect();
+        let mut stack = StackUse { needs, is_recursive, is_entered_with_room: Vec::new() };
         for &id in &graph.bottom_up {
             stack.needs[id.index()] = stack.measure(module.function(id));
         }
         let is_shallow = stack.needs[module.entry.index()].deepest <= SAFE_SLOTS;
-        let recursive = module.function_ids().filter(|&id| graph.is_recursive(id));
-        let may_run_deep = graph.reachable_from(recursive);
-        stack.has_room = may_run_deep.into_iter().map(|deep| is_shallow && !deep).collect();
+        let recursive = module.function_ids().filter(|id| stack.is_recursive[id.index()]);
+        let called_from_recursion = recursive.flat_map(|caller| {
+            graph.callees(caller).iter().copied().filter(move |&it| !graph.can_reenter(caller, it))
+        });
+        let may_start_deep = graph.reachable_from(called_from_recursion);
+        stack.is_entered_with_room =
+            may_start_deep.iter().map(|deep| is_shallow && !deep).collect();
         stack
     }
 
     /// The function always starts far from the end of the stack.
     pub fn has_room(&self, id: FunctionId) -> bool {
-        self.has_room[id.index()]
+        self.is_entered_with_room[id.index()] && !self.is_recursive[id.index()]
     }
 
     /// The function's frame can lie under a recursion, where every slot counts.
@@ -53,10 +61,12 @@ impl StackUse {
         self.has_room(id) && !self.leads_to_recursion(id)
     }
 
-    /// Whether another body for the function needs no more stack than the one that was measured.
-    pub fn is_no_worse(&self, id: FunctionId, body: &Function) -> bool {
+    /// Whether another body for the function fits wherever the one that was measured does.
+    pub fn fits_as_well(&self, id: FunctionId, body: &Function) -> bool {
         let (before, after) = (self.needs[id.index()], self.measure(body));
-        after.peak <= before.peak && (after.locals <= before.locals || !after.leads_to_recursion)
+        let has_become_a_loop = self.is_entered_with_room[id.index()] && !after.leads_to_recursion;
+        // A run need not reach the peak, but it always has the locals.
+        has_become_a_loop || after.locals <= before.locals && after.peak <= before.peak
     }
 
     fn measure(&self, function: &Function) -> Need {

@@ -7,6 +7,10 @@ use crate::analysis::{Assignments, Loop, loops, predecessors};
 use crate::{ExprId, Exprs, Function, Head, LocalId, Op, Statement, Terminator, Variable};
 
 pub fn run(function: &mut Function, setting: &Setting) {
+    // A tree that is moved may run where it would not have, and need more stack than the rest.
+    if !setting.has_room {
+        return;
+    }
     let predecessors = predecessors(function);
     let assignments = Assignments::new(function);
     let mut open: Vec<Loop> = Vec::new();

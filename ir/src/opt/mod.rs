@@ -47,6 +47,8 @@ struct Setting<'o> {
     id: FunctionId,
     /// The function's frame can lie under a recursion, where every slot counts.
     is_under_recursion: bool,
+    /// The function never runs near the end of the stack, so its own operands may pile higher.
+    has_room: bool,
 }
 
 enum Pass {
@@ -140,18 +142,23 @@ fn run_passes(module: &mut Module, options: &Options, passes: &[&(&str, Level, P
     let stack = StackUse::new(module, &graph);
     let mut inliner = inline::Inliner::new(&graph);
     for &id in &graph.bottom_up {
-        let setting = Setting { options, id, is_under_recursion: stack.leads_to_recursion(id) };
+        let setting = Setting {
+            options,
+            id,
+            is_under_recursion: stack.leads_to_recursion(id),
+            has_room: stack.has_room(id),
+        };
         let original = (!stack.may_grow(id)).then(|| module.function(id).clone());
         for level in [Level::O2, Level::O1].into_iter().filter(|&level| level <= options.level) {
             for (name, _, pass) in passes.iter().filter(|pass| pass.1 <= level) {
                 match pass {
                     Pass::Function(run) => run(module.function_mut(id), &setting),
-                    Pass::Inline => inliner.run(module, id),
+                    Pass::Inline => inliner.run(module, id, stack.may_grow(id)),
                 }
                 crate::verify::assert_valid_function(module, id, name);
             }
             match &original {
-                Some(original) if !stack.is_no_worse(id, module.function(id)) => {
+                Some(original) if !stack.fits_as_well(id, module.function(id)) => {
                     *module.function_mut(id) = original.clone();
                 }
                 _ => break,

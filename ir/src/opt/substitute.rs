@@ -3,7 +3,7 @@
 
 use super::Setting;
 use crate::analysis::Liveness;
-use crate::{Effects, ExprId, Exprs, Function, Op, Statement, Var};
+use crate::{Effects, ExprId, Exprs, Function, Head, Op, Statement, Terminator, Type, Var};
 
 /// Keeps trees shallow, and the search for each use short.
 const LARGEST_TREE: usize = 64;
@@ -14,9 +14,11 @@ pub fn run(function: &mut Function, setting: &Setting) {
     for (index, block) in function.blocks.iter_mut().enumerate() {
         let mut live = liveness.leaving(index);
         earlier.append(&mut block.statements);
+        let returns = matches!(block.terminator, Terminator::Return(_));
         if let Some(root) = block.terminator.value_mut() {
             let last = Statement { target: None, value: *root, span: block.span };
-            let last = absorb(exprs, last, &mut earlier, setting, |var| live.may_be_read(var));
+            let last =
+                absorb(exprs, last, returns, &mut earlier, setting, |var| live.may_be_read(var));
             (*root, block.span) = (last.value, last.span);
             live.read(*root, exprs);
         }
@@ -25,7 +27,8 @@ pub fn run(function: &mut Function, setting: &Setting) {
                 live.may_be_read(var)
                     && (Some(var) != statement.target || matches!(var, Var::Global(_)))
             };
-            let statement = absorb(exprs, statement, &mut earlier, setting, is_live);
+            let is_stored = statement.target.is_some();
+            let statement = absorb(exprs, statement, is_stored, &mut earlier, setting, is_live);
             live.step_back(&statement, exprs);
             block.statements.push(statement);
         }
@@ -33,27 +36,29 @@ pub fn run(function: &mut Function, setting: &Setting) {
     }
 }
 
-/// Takes statements off the end of `earlier` for as long as they fit into `user`.
+/// Takes statements off the end of `earlier` for as long as they fit into `user`, whose value
+/// `is_stored` if it is assigned or returned.
 fn absorb(
     exprs: &mut Exprs,
     mut user: Statement,
+    is_stored: bool,
     earlier: &mut Vec<Statement>,
     setting: &Setting,
     is_live: impl Fn(Var) -> bool,
 ) -> Statement {
     while let Some(&Statement { target: Some(var), value, span }) = earlier.last() {
         let effects = exprs.effects(value);
-        // A call would run with more operands waiting under it.
-        let deepens_stack = setting.is_under_recursion
-            && effects.has(Effects::CALLS)
-            && !comes_first(exprs, user.value, var);
+        let minds_depth = match effects.has(Effects::CALLS) {
+            true => setting.is_under_recursion || !setting.has_room,
+            false => !setting.has_room && !exprs.operands(value).is_empty(),
+        };
         // A statement has one place, and a fault must be reported at its own.
         let mixes_places =
             span != user.span && !effects.is_quiet() && !exprs.effects(user.value).is_quiet();
-        if is_live(var)
-            || deepens_stack
-            || mixes_places
+        if is_live(var) || mixes_places
             || !can_move(exprs, user.value, var, effects)
+ // Where it stands now, the value has one address under it.
+ || minds_depth && waiting_under(exprs, user.value, var) > Some(usize::from(!is_stored))
         {
             break;
         }
@@ -66,12 +71,14 @@ fn absorb(
     user
 }
 
-/// Whether nothing is pushed before the tree reads `var`, not even room for a call's result.
-fn comes_first(exprs: &Exprs, mut id: ExprId, var: Var) -> bool {
-    while let Some((_, &[first, ..])) = exprs.as_op(id) {
-        id = first;
+/// How many slots the tree has pushed when it reads `var`.
+fn waiting_under(exprs: &Exprs, id: ExprId, var: Var) -> Option<usize> {
+    if exprs.as_var(id) == Some(var) {
+        return Some(0);
     }
-    exprs.as_var(id) == Some(var)
+    let has_result_slot = matches!(exprs.head(id), Head::Call(_)) && exprs.ty(id) != Type::Void;
+    let mut operands = (usize::from(has_result_slot)..).zip(exprs.operands(id));
+    operands.find_map(|(below, &operand)| Some(below + waiting_under(exprs, operand, var)?))
 }
 
 /// Whether `var` is read exactly once, and nothing before that read minds coming first.
