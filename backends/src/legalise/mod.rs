@@ -15,7 +15,7 @@ mod plan;
 mod routines;
 mod wrap;
 
-use toolkit_ir::{Module, assert_valid, opt};
+use toolkit_ir::{Module, Type, assert_valid, opt};
 use toolkit_source::Diagnostics;
 
 use crate::runtime::Linker;
@@ -76,15 +76,22 @@ pub fn legalise(
             break;
         }
     }
+    // A backend would cut such a variable short without a word.
+    debug_assert!(
+        last.is_some() || capabilities.has(Feature::I64Variables) || !has_i64_variables(module)
+    );
     Ok(context.gaps.into_warnings())
+}
+
+fn has_i64_variables(module: &Module) -> bool {
+    let locals = module.functions.iter().flat_map(|function| &function.locals);
+    locals.chain(&module.globals).any(|variable| variable.ty == Type::I64)
 }
 
 /// The passes of `-O1` add no variables and no operations, so the module stays legal.
 fn tidy(module: &mut Module, context: &mut Context) {
     if context.changed || context.linker.is_used() {
-        opt::optimise(
-            module,
-            &opt::Options { level: context.level.min(opt::Level::O1), ..Default::default() },
-        );
+        let options = context.capabilities.optimiser_options(context.level.min(opt::Level::O1));
+        opt::optimise(module, &opt::Options { has_mask: false, ..options });
     }
 }

@@ -55,10 +55,13 @@ fn absorb(
         // A statement has one place, and a fault must be reported at its own.
         let mixes_places =
             span != user.span && !effects.is_quiet() && !exprs.effects(user.value).is_quiet();
-        if is_live(var) || mixes_places
-            || !can_move(exprs, user.value, var, effects)
- // Where it stands now, the value has one address under it.
- || minds_depth && waiting_under(exprs, user.value, var) > Some(usize::from(!is_stored))
+        if is_live(var) || mixes_places || !can_move(exprs, user.value, var, effects) {
+            break;
+        }
+        // Where it stands now, the value has one address under it.
+        let room = Some(usize::from(!is_stored));
+        if minds_depth && waiting_under(exprs, user.value, var) > room
+            || setting.options.i64_variables_are_dear && may_strand_i64(exprs, user.value, value)
         {
             break;
         }
@@ -69,6 +72,13 @@ fn absorb(
         earlier.pop();
     }
     user
+}
+
+/// A machine without calls or arrays puts the waiting operands into variables around each call
+/// and each load, and a 64-bit operand would not fit.
+fn may_strand_i64(exprs: &Exprs, user: ExprId, value: ExprId) -> bool {
+    exprs.any(value, |id| matches!(exprs.head(id), Head::Call(_) | Head::Op(Op::Load)))
+        && exprs.any(user, |id| exprs.ty(id) == Type::I64)
 }
 
 /// How many slots the tree has pushed when it reads `var`.
