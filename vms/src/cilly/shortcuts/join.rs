@@ -33,7 +33,9 @@ pub fn all(code: &[Instruction], quirks: Quirks) -> Shortcuts<'_> {
                 path = Path { stretches: [own.clone(), test], next, if_zero };
             }
         }
-        starts.push((!own.is_empty()).then(|| {
+        // One instruction alone is quicker in the interpreter, unless it jumps on to a shortcut.
+        let is_worth_it = own.len() > 1 || code[own.clone()].iter().any(|it| it.target().is_some());
+        starts.push(is_worth_it.then(|| {
             let steps: Vec<Instruction> = path.indices().map(|index| code[index]).collect();
             let footprint = Footprint::of(steps.iter().copied());
             let operations = joiner.join(&steps, footprint.pops as u16);
