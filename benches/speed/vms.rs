@@ -71,7 +71,7 @@ pub fn interpreters(bench: &Bench) {
                 continue;
             };
             let [ours, course] =
-                best_of(2, [&program.on_toolkit().args(&["--engine", "interpreter"]), &course]);
+                best_of(4, [&program.on_toolkit().args(&["--engine", "interpreter"]), &course]);
             program.check([ours, course]);
             ratios.push(ours.seconds / course.seconds);
             let cells = [

@@ -104,7 +104,11 @@ impl Joiner<'_> {
                 Some(Pop | JmpFalse(_) | JmpTrue(_)) => (output, steps + 1),
                 _ => (output, steps),
             };
-            operations.push(Operation { operator, inputs, output, steps_before: done as u16 });
+            let steps_before = done as u16;
+            push(
+                &mut operations,
+                Operation { operator, inputs, factor: None, output, steps_before },
+            );
             for spec in rest[..steps].iter().map(|it| it.spec()) {
                 height = height + u16::from(spec.pushes) - u16::from(spec.pops);
             }
@@ -127,6 +131,24 @@ impl Joiner<'_> {
         self.constants.insert(value, offset);
         Some(Operand { area: Area::Constants, offset })
     }
+}
+
+/// An operation takes in the multiplication before it, if that made its first input.
+fn push(operations: &mut Vec<Operation>, mut next: Operation) {
+    if let Some(&Operation { operator: Operator::Mul, inputs, factor: None, output, steps_before }) =
+        operations.last()
+        && output.area == Area::Stack
+    {
+        if next.operator == Operator::Add && next.inputs[1] == output {
+            next.inputs.reverse();
+        }
+        if next.inputs[0] == output && next.operator != Operator::Copy {
+            (next.inputs[0], next.factor, next.steps_before) =
+                (inputs[0], Some(inputs[1]), steps_before);
+            operations.pop();
+        }
+    }
+    operations.push(next);
 }
 
 fn operator(instruction: Instruction) -> Option<Operator> {

@@ -33,7 +33,7 @@ enum Area {
 }
 
 /// On the stack, the offset counts from the lowest value that the shortcut pops.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Operand {
     area: Area,
     offset: u16,
@@ -59,6 +59,8 @@ enum Operator {
 struct Operation {
     operator: Operator,
     inputs: [Operand; 2],
+    /// What the first input is multiplied by beforehand.
+    factor: Option<Operand>,
     output: Operand,
     /// How many of the shortcut's instructions come before this operation's.
     steps_before: u16,
@@ -176,26 +178,35 @@ fn perform(operations: &[Operation], windows: &[&Window; 5]) -> Result<i32, usiz
     let cell = |Operand { area, offset }| &windows[area as usize][usize::from(offset)];
     let mut result = 0;
     for operation in operations {
-        // Loading in each arm measures faster than loading once for all.
         let [a, b] = [0, 1].map(|side| move || cell(operation.inputs[side]).get());
-        result = match operation.operator {
-            Operator::Add => a().wrapping_add(b()),
-            Operator::Sub => a().wrapping_sub(b()),
-            Operator::Mul => a().wrapping_mul(b()),
-            Operator::Div => a().checked_div(b()).ok_or(operation.steps_before)?,
-            Operator::Gt => (a() > b()).into(),
-            Operator::Ge => (a() >= b()).into(),
-            Operator::Lt => (a() < b()).into(),
-            Operator::Le => (a() <= b()).into(),
-            Operator::Eq => (a() == b()).into(),
-            Operator::Ne => (a() != b()).into(),
-            Operator::Or => (a() | b() != 0).into(),
-            Operator::And => ((a() != 0) & (b() != 0)).into(),
-            Operator::Copy => a(),
+        let computed = match operation.factor {
+            Some(factor) => compute(operation.operator, || a().wrapping_mul(cell(factor).get()), b),
+            None => compute(operation.operator, a, b),
         };
+        result = computed.ok_or(operation.steps_before)?;
         cell(operation.output).set(result);
     }
     Ok(result)
+}
+
+/// Loading the operands in each arm measures faster than loading them once for all.
+#[inline(always)]
+fn compute(operator: Operator, a: impl Fn() -> i32, b: impl Fn() -> i32) -> Option<i32> {
+    Some(match operator {
+        Operator::Add => a().wrapping_add(b()),
+        Operator::Sub => a().wrapping_sub(b()),
+        Operator::Mul => a().wrapping_mul(b()),
+        Operator::Div => a().checked_div(b())?,
+        Operator::Gt => (a() > b()).into(),
+        Operator::Ge => (a() >= b()).into(),
+        Operator::Lt => (a() < b()).into(),
+        Operator::Le => (a() <= b()).into(),
+        Operator::Eq => (a() == b()).into(),
+        Operator::Ne => (a() != b()).into(),
+        Operator::Or => (a() | b() != 0).into(),
+        Operator::And => ((a() != 0) & (b() != 0)).into(),
+        Operator::Copy => a(),
+    })
 }
 
 /// The variable that an instruction loads or stores, if a window reaches it.
