@@ -201,6 +201,12 @@ impl Function {
         }
     }
 
+    /// Whether any node in use is `wanted`.
+    pub fn any(&self, wanted: impl Fn(&Exprs, ExprId) -> bool) -> bool {
+        let mut roots = self.blocks.iter().flat_map(Block::roots);
+        roots.any(|(root, _)| self.exprs.any(root, |id| wanted(&self.exprs, id)))
+    }
+
     /// Visits every read of, and assignment to, a variable.
     pub fn each_variable(&self, mut visit: impl FnMut(Var)) {
         self.walk(|id, _| self.exprs.as_var(id).into_iter().for_each(&mut visit));

@@ -46,10 +46,8 @@ impl Fact for Range {
 pub fn run(function: &mut Function, setting: &Setting) {
     let has_mask = setting.options.has_mask;
     narrow(function, &vec![false; function.locals.len()], has_mask);
-    let (exprs, mut sign_matters) = (&function.exprs, false);
-    function.walk(|id, _| {
-        sign_matters |= exprs.head(id) == Head::Op(Op::CheckIndex)
-            || has_mask && remainder(exprs, id).is_some();
+    let sign_matters = function.any(|exprs, id| {
+        exprs.head(id) == Head::Op(Op::CheckIndex) || has_mask && remainder(exprs, id).is_some()
     });
     if sign_matters {
         let never_negative = never_negative(function);

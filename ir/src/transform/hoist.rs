@@ -5,9 +5,7 @@ use crate::{Builder, ExprId, Exprs, Function};
 /// Gives each node that `wanted` picks a statement of its own, which assigns it to a temporary.
 /// A node that is already the root of a statement stays there.
 pub fn hoist(function: &mut Function, wanted: impl Fn(&Exprs, ExprId) -> bool) {
-    let mut any = false;
-    function.walk(|id, _| any |= wanted(&function.exprs, id));
-    if !any {
+    if !function.any(&wanted) {
         return;
     }
     Builder::rebuild(function, |builder, mut block| {

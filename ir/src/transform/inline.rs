@@ -13,13 +13,12 @@ pub fn inline_calls(module: &mut Module, caller: FunctionId, wanted: impl Fn(Fun
         Head::Call(callee) if wanted(callee) => Some(callee),
         _ => None,
     };
-    let (function, mut any) = (module.function(caller), false);
-    function.walk(|id, _| any |= callee_of(&function.exprs, id).is_some());
-    if !any {
+    let is_wanted = |exprs: &Exprs, id| callee_of(exprs, id).is_some();
+    if !module.function(caller).any(is_wanted) {
         return;
     }
     let mut function = module.function_mut(caller).take();
-    hoist(&mut function, |exprs, id| callee_of(exprs, id).is_some());
+    hoist(&mut function, is_wanted);
     Builder::rebuild(&mut function, |builder, block| {
         for statement in block.statements {
             match callee_of(builder, statement.value) {

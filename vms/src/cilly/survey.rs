@@ -33,7 +33,7 @@ pub(super) struct Function {
 impl Survey {
     pub fn new(code: &[Instruction]) -> Option<Survey> {
         let mut survey = Survey {
-            targets: jump_targets(code),
+            targets: targets_of(code, |it| !matches!(it, Instruction::Call(..))),
             functions: vec![Function { start: 0, arguments: 0, results: None }],
             numbers: HashMap::new(),
             global_counts: vec![0],
@@ -119,9 +119,10 @@ impl Survey {
     }
 }
 
-fn jump_targets(code: &[Instruction]) -> Vec<bool> {
+/// For each instruction, whether one of those that are `wanted` leads to it.
+pub(super) fn targets_of(code: &[Instruction], wanted: impl Fn(&Instruction) -> bool) -> Vec<bool> {
     let mut is_target = vec![false; code.len()];
-    for jump in code.iter().filter(|it| !matches!(it, Instruction::Call(..))) {
+    for jump in code.iter().filter(|it| wanted(it)) {
         let target = jump.target().and_then(|target| is_target.get_mut(target as usize));
         target.into_iter().for_each(|is_target| *is_target = true);
     }

@@ -10,6 +10,7 @@ use super::{
     variable,
 };
 use crate::Quirks;
+use crate::cilly::survey::targets_of;
 
 /// In instructions. It keeps every height of the stack within a window.
 const LONGEST: usize = 1024;
@@ -17,10 +18,7 @@ const LONGEST: usize = 1024;
 const LONGEST_TEST: usize = 32;
 
 pub fn all(code: &[Instruction], quirks: Quirks) -> Shortcuts<'_> {
-    let mut is_target = vec![false; code.len()];
-    for target in code.iter().filter_map(|it| it.target()) {
-        is_target.get_mut(target as usize).into_iter().for_each(|it| *it = true);
-    }
+    let is_target = targets_of(code, |_| true);
     let mut joiner = Joiner { code, is_target, quirks, constants: HashMap::new() };
     let mut starts = Vec::with_capacity(code.len());
     while starts.len() < code.len() {
