@@ -112,8 +112,8 @@ impl Messages {
     }
 }
 
-impl From<toolkit_grader::Error> for Error {
-    fn from(error: toolkit_grader::Error) -> Error {
+impl From<toolkit_suites::Error> for Error {
+    fn from(error: toolkit_suites::Error) -> Error {
         Error {
             kind: Kind::Usage,
             messages: Messages::Plain { file: None, text: error.to_string() },

@@ -1,6 +1,6 @@
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    toolkit_grader::supervise_if_asked();
+    toolkit_sandbox::supervise_if_asked();
     toolkit::commands::main()
 }

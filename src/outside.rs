@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use toolkit_grader::shell::{Script, variable};
+use toolkit_suites::shell::{Script, variable};
 use toolkit_vms::FaultKind;
 
 use crate::error::{Error, Result};

@@ -7,7 +7,7 @@ use std::process::Command;
 use libtest_mimic::{Arguments, Failed, Trial};
 use toolkit_formats::FORMATS;
 use toolkit_frontends::{LANGUAGES, Language};
-use toolkit_grader::suite::{Case, Discovery, Kind};
+use toolkit_suites::suite::{Case, Discovery, Kind};
 
 /// On these, no case may be skipped.
 const COMPLETE_TARGETS: [&str; 5] = ["ir", "navm-ext", "mandrill-ext", "cilly-ext", "stvc"];

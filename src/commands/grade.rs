@@ -4,11 +4,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use indicatif::{ProgressBar, ProgressStyle};
 use toolkit_grader::assignment::Course;
 use toolkit_grader::grade::{Observer, Options, grade};
-use toolkit_grader::parallel::Workers;
 use toolkit_grader::report;
 use toolkit_grader::results::Shard;
 use toolkit_grader::{Language, Target, Toolkit};
 use toolkit_source::count;
+use toolkit_suites::parallel::Workers;
 
 use super::output::{print, say};
 use crate::error::{Error, Result};

@@ -39,7 +39,7 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
         .map(fs::metadata)
         .transpose()
         .map_err(failed)?;
-    Ok(toolkit_grader::replace_file(&path.canonicalize().unwrap_or(path.to_owned()), bytes)?)
+    Ok(toolkit_suites::files::replace_file(&path.canonicalize().unwrap_or(path.to_owned()), bytes)?)
 }
 
 pub fn refuse_overwriting(output: &Path, input: Option<&Path>) -> Result<()> {

@@ -2,9 +2,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use toolkit_grader::Points;
 use toolkit_grader::report::{FORMATS, Options, student_pages};
 use toolkit_grader::results::Results;
+use toolkit_suites::Points;
 
 use super::input::named;
 use super::output::{print, say, write_file};

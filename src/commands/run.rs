@@ -136,6 +136,6 @@ fn without_byte_order_mark(file: File) -> io::Result<Box<dyn Read + Send>> {
     let mut bytes = Vec::new();
     reader.read_to_end(&mut bytes)?;
     Ok(Box::new(io::Cursor::new(
-        toolkit_grader::compare::without_byte_order_mark(&bytes).unwrap_or(bytes),
+        toolkit_suites::compare::without_byte_order_mark(&bytes).unwrap_or(bytes),
     )))
 }

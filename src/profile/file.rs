@@ -8,9 +8,9 @@ use std::time::Duration;
 use serde::Deserialize;
 use toml::Spanned;
 use toolkit_backends::{Capabilities, Capability, Feature};
-use toolkit_grader::shell::Script;
 use toolkit_ir::opt::Level;
 use toolkit_source::{Diagnostic, Source, Span, did_you_mean, unexpected_character};
+use toolkit_suites::shell::Script;
 use toolkit_vms::{Config, Engine, JumpOrder};
 
 use super::{Machine, Profile};
@@ -318,5 +318,5 @@ fn capability(key: &Spanned<String>, source: &Arc<Source>) -> Result<Capability>
 fn bytes(value: &toml::Value) -> Option<u64> {
     value
         .as_str()
-        .map_or_else(|| value.as_integer()?.try_into().ok(), toolkit_grader::assignment::parse_size)
+        .map_or_else(|| value.as_integer()?.try_into().ok(), toolkit_suites::size::parse_size)
 }

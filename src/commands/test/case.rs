@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use toolkit_backends::legalise::NO_EXIT_STATUS;
-use toolkit_grader::compare::Mode;
-use toolkit_grader::suite::{Case, Kind as Expectation, Mismatch};
+use toolkit_suites::compare::Mode;
+use toolkit_suites::suite::{Case, Kind as Expectation, Mismatch};
 
 use super::{Arguments, Job};
 use crate::commands::input::{Content, Input};

@@ -7,9 +7,9 @@ use std::path::PathBuf;
 
 use toolkit_formats::Format;
 use toolkit_frontends::Language;
-use toolkit_grader::parallel::Workers;
-use toolkit_grader::suite::{Case, Discovery};
 use toolkit_source::printable;
+use toolkit_suites::parallel::Workers;
+use toolkit_suites::suite::{Case, Discovery};
 
 use super::input::{self, Content, Input};
 use super::options::{EngineFlag, LanguageFlag, LevelFlag};

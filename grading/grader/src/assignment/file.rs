@@ -1,0 +1,189 @@
+//! The keys of an assignment file.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use toolkit_sandbox::{Layer, search_path};
+use toolkit_suites::Points;
+use toolkit_suites::compare::Mode;
+use toolkit_suites::shell::Script;
+
+use super::limits::LimitKeys;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct AssignmentFile {
+    pub name: String,
+    pub lang: Option<String>,
+    pub target: Option<String>,
+    pub suite: PathBuf,
+    #[serde(default)]
+    pub task: Task,
+    pub compare: Option<Mode>,
+    pub tolerance: Option<f64>,
+    pub checker: Option<String>,
+    pub check_suite: Option<bool>,
+    pub submission: Recipe,
+    /// By the name of a submission.
+    #[serde(default)]
+    pub overrides: BTreeMap<String, Recipe>,
+    #[serde(default)]
+    pub groups: BTreeMap<String, Group>,
+    #[serde(default)]
+    pub limits: LimitKeys,
+    #[serde(default)]
+    pub sandbox: Isolation,
+}
+
+/// What students are to write.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Task {
+    Lexer,
+    #[serde(alias = "syntax")]
+    Parser,
+    Semantics,
+    Interpreter,
+    #[default]
+    #[serde(alias = "final")]
+    Compiler,
+    Vm,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Protocol {
+    #[serde(rename = "judge.toml")]
+    JudgeToml,
+    #[serde(rename = "mandrill")]
+    Mandrill,
+}
+
+/// How a submission is built and called.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Recipe {
+    pub build: Option<String>,
+    pub compile: Option<String>,
+    pub run: Option<String>,
+    pub protocol: Option<Protocol>,
+    /// The job to take from `judge.toml`.
+    pub job: Option<String>,
+    /// What to check out of a git repository.
+    pub tag: Option<String>,
+}
+
+impl Recipe {
+    pub const COMPILE_PLACEHOLDERS: &[&str] = &["source", "output"];
+
+    pub fn run_placeholders(task: Task) -> &'static [&'static str] {
+        if task == Task::Interpreter { &["source", "input"] } else { &["bytecode", "input"] }
+    }
+
+    pub(super) fn over(self, base: &Recipe) -> Recipe {
+        let base = base.clone();
+        let has_command = self.compile.is_some() || self.run.is_some();
+        let inherits_commands = self.protocol.is_none();
+        Recipe {
+            build: self.build.or(base.build),
+            compile: self.compile.or(base.compile.filter(|_| inherits_commands)),
+            run: self.run.or(base.run.filter(|_| inherits_commands)),
+            protocol: self.protocol.or(base.protocol.filter(|_| !has_command)),
+            job: self.job.or(base.job),
+            tag: self.tag.or(base.tag),
+        }
+    }
+
+    pub(super) fn check(&self, task: Task) -> Result<(), String> {
+        let only_runs = matches!(task, Task::Interpreter | Task::Vm);
+        let problem = match (self.protocol, &self.compile, &self.run) {
+            (Some(_), Some(_), _) | (Some(_), _, Some(_)) => {
+                "give a `protocol` or commands, not both"
+            }
+            (Some(Protocol::JudgeToml), ..) if only_runs => {
+                "judge.toml has no command for this task"
+            }
+            (Some(Protocol::Mandrill), ..) if task == Task::Semantics => {
+                "the mandrill protocol has no such stage"
+            }
+            (None, Some(_), _) if only_runs => "this task has a `run` command and no `compile`",
+            (None, _, None) if only_runs => "`run` or `protocol` is missing",
+            (None, None, _) if !only_runs => "`compile` or `protocol` is missing",
+            (None, _, Some(_)) if !only_runs && task != Task::Compiler => {
+                "this task has nothing to `run`"
+            }
+            _ => "",
+        };
+        if !problem.is_empty() {
+            return Err(problem.to_owned());
+        }
+        let commands = [
+            ("build", &self.build, &[][..]),
+            ("compile", &self.compile, Recipe::COMPILE_PLACEHOLDERS),
+            ("run", &self.run, Recipe::run_placeholders(task)),
+        ];
+        for (key, command, placeholders) in commands {
+            let Some(command) = command else { continue };
+            let script =
+                Script::new(command, placeholders).map_err(|cause| format!("{key}: {cause}"))?;
+            if key == "run" && task != Task::Interpreter && !script.uses("bytecode") {
+                return Err("run: {bytecode} is missing".to_owned());
+            }
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Group {
+    /// Shared among its cases, in proportion to their weights.
+    pub points: Option<Points>,
+    /// Multiplies each case's weight.
+    pub weight: Option<Points>,
+    pub hidden: Option<bool>,
+}
+
+/// The `[sandbox]` table.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct Isolation {
+    pub read: Vec<PathBuf>,
+    /// Paths, or names of programs on `PATH`.
+    pub hide: Vec<PathBuf>,
+    pub env: BTreeMap<String, String>,
+    pub disable: Vec<Layer>,
+    /// Takes the place of our layers, to run each command in a container.
+    pub wrapper: Option<String>,
+}
+
+impl Isolation {
+    pub const WRAPPER_PLACEHOLDERS: &[&str] = &["command", "folder", "name"];
+
+    pub fn hides_toolkit(&self) -> bool {
+        self.hide.iter().any(|name| name.as_os_str() == "toolkit")
+    }
+
+    /// The paths of what `hide` names, in a file that lies in `folder`.
+    pub fn hidden_paths(&self, folder: &Path) -> Vec<PathBuf> {
+        let places: Vec<_> = search_path().into_iter().chain([folder.to_owned()]).collect();
+        self.hide.iter().flat_map(|name| places.iter().map(move |place| place.join(name))).collect()
+    }
+
+    pub(super) fn resolve(&mut self, folder: &Path) -> Result<(), String> {
+        for path in &mut self.read {
+            let in_home = path.strip_prefix("~").ok().zip(std::env::home_dir());
+            *path = in_home.map_or_else(|| folder.join(&path), |(rest, home)| home.join(rest));
+            path.metadata()
+                .map_err(|cause| format!("[sandbox] read: {}: {cause}", path.display()))?;
+        }
+        match self.wrapper.as_ref().map(|wrapper| Script::new(wrapper, Self::WRAPPER_PLACEHOLDERS))
+        {
+            Some(Err(cause)) => Err(format!("[sandbox] wrapper: {cause}")),
+            Some(Ok(script)) if !script.uses("command") => {
+                Err("[sandbox] wrapper: {command} is missing".to_owned())
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! What staff ask for: an assignment file, checked and with its cases found.
+
+mod cases;
+mod course;
+mod file;
+mod limits;
+mod testconf;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+pub(crate) use cases::{Expectation, GradedCase};
+pub use course::Course;
+use file::AssignmentFile;
+pub(crate) use file::{Isolation, Protocol, Recipe, Task};
+pub(crate) use limits::Limits;
+use testconf::TestConf;
+use toolkit_suites::files::folder_of;
+use toolkit_suites::shell::Script;
+use toolkit_suites::{At, Error, Result, text_file};
+
+use crate::Toolkit;
+
+pub(crate) struct Assignment {
+    pub name: String,
+    /// As it was typed.
+    pub file: PathBuf,
+    /// The absolute folder that the file's paths start from.
+    pub folder: PathBuf,
+    pub task: Task,
+    pub cases: Vec<GradedCase>,
+    pub limits: Limits,
+    pub checker: Option<Script>,
+    pub checks_suite: bool,
+    pub isolation: Isolation,
+    /// What no submission may see.
+    pub secrets: Vec<PathBuf>,
+    /// More variables for `judge.toml` commands, each with the extension of its file.
+    pub variables: BTreeMap<String, String>,
+    pub recipe: Recipe,
+    /// By the name of a submission.
+    pub overrides: BTreeMap<String, Recipe>,
+}
+
+impl Assignment {
+    fn load(path: &Path, toolkit: &Toolkit) -> Result<Assignment> {
+        let mut file: AssignmentFile = text_file::parse_toml(path, &text_file::read(path)?)?;
+        let folder = folder_of(path).canonicalize().at(path)?;
+        let suite = folder.join(&file.suite);
+        let testconf = TestConf::find(&suite)?;
+        let task = file.task;
+        let limits =
+            file.limits.resolve(testconf.as_ref().and_then(|conf| conf.time_limit)).at(path)?;
+
+        let job = testconf.as_ref().map_or(&file.name, |conf| &conf.name);
+        file.submission.job.get_or_insert_with(|| job.clone());
+        file.submission
+            .check(task)
+            .map_err(|cause| Error::at(path, format!("[submission]: {cause}")))?;
+        let mut overrides = BTreeMap::new();
+        for (name, recipe) in &file.overrides {
+            let recipe = recipe.clone().over(&file.submission);
+            recipe
+                .check(task)
+                .map_err(|cause| Error::at(path, format!("[overrides.{name}]: {cause}")))?;
+            overrides.insert(name.clone(), recipe);
+        }
+        file.sandbox.resolve(&folder).at(path)?;
+        let placeholders = ["source", "input", "expected", "actual"];
+        let checker = file.checker.as_ref().map(|command| Script::new(command, &placeholders));
+        let checker =
+            checker.transpose().map_err(|cause| Error::at(path, format!("checker: {cause}")))?;
+
+        let selection =
+            cases::Selection { file: &file, path, folder: &folder, limits: &limits, toolkit };
+        let cases = selection.cases(&suite, testconf.as_ref())?;
+        let mut secrets = vec![suite, folder.join(path.file_name().unwrap_or_default())];
+        // A case may be a link to a file that lies elsewhere.
+        let files =
+            cases.iter().flat_map(|graded| graded.case.output.iter().chain([&graded.case.source]));
+        let elsewhere: Vec<_> = files
+            .filter_map(|file| file.canonicalize().ok())
+            .filter(|file| !file.starts_with(&secrets[0]))
+            .collect();
+        secrets.extend(elsewhere);
+        Ok(Assignment {
+            name: file.name,
+            file: path.to_owned(),
+            folder,
+            task,
+            cases,
+            limits,
+            checker,
+            checks_suite: file.check_suite.unwrap_or(true),
+            isolation: file.sandbox,
+            secrets,
+            variables: testconf.map(|conf| conf.variables()).unwrap_or_default(),
+            recipe: file.submission,
+            overrides,
+        })
+    }
+
+    pub fn recipe_for(&self, submission: &str) -> &Recipe {
+        self.overrides.get(submission).unwrap_or(&self.recipe)
+    }
+}

@@ -1,0 +1,23 @@
+//! Hand-ins, builds, verdicts, marks and reports.
+//!
+//! Grading goes down this list: [`assignment`] reads what staff ask for, `submission` finds and
+//! unpacks what students hand in, `judge` gives one case its verdict inside a sandbox, [`grade`]
+//! schedules and records the work, and [`report`] turns its [`results`] into other formats.
+//!
+//! The grader knows no language and no target. It asks the [`Toolkit`] about them, and reaches our
+//! compiler and VMs by running the `toolkit` command as it runs any submission.
+
+pub mod assignment;
+pub mod grade;
+pub mod report;
+pub mod results;
+
+mod fingerprint;
+mod folders;
+mod judge;
+mod submission;
+mod toolkit;
+mod verdict;
+
+pub use toolkit::{Language, Target, Toolkit};
+pub use verdict::{Outcome, Stage, Verdict};

@@ -1,0 +1,137 @@
+//! What can be said of one submission on one case.
+
+use serde::{Deserialize, Serialize};
+use toolkit_source::printable;
+use toolkit_suites::Error;
+use toolkit_suites::compare::Difference;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    Accepted,
+    WrongAnswer,
+    BuildFailed,
+    RejectedValid,
+    AcceptedInvalid,
+    CompilerCrashed,
+    NoOutput,
+    MalformedBytecode,
+    RuntimeError,
+    TimeLimit,
+    MemoryLimit,
+    OutputLimit,
+    /// A right refusal by a submission that refuses every valid program too.
+    NotCounted,
+    NotRun,
+    /// Our failure, which leaves the mark blank.
+    GraderError,
+}
+
+impl Verdict {
+    pub fn label(self) -> &'static str {
+        match self {
+            Verdict::Accepted => "accepted",
+            Verdict::WrongAnswer => "wrong answer",
+            Verdict::BuildFailed => "build failed",
+            Verdict::RejectedValid => "rejected a valid program",
+            Verdict::AcceptedInvalid => "accepted an invalid program",
+            Verdict::CompilerCrashed => "compiler crashed",
+            Verdict::NoOutput => "no output file",
+            Verdict::MalformedBytecode => "malformed bytecode",
+            Verdict::RuntimeError => "runtime error",
+            Verdict::TimeLimit => "time or step limit",
+            Verdict::MemoryLimit => "memory limit",
+            Verdict::OutputLimit => "output limit",
+            Verdict::NotCounted => "not counted",
+            Verdict::NotRun => "not run",
+            Verdict::GraderError => "grader error",
+        }
+    }
+}
+
+/// How far a case got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Stage {
+    Build,
+    Compile,
+    Load,
+    Run,
+    Compare,
+}
+
+/// A verdict and the evidence for it. All of its text is safe to print.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Outcome {
+    pub verdict: Verdict,
+    pub stage: Stage,
+    /// One line that gives the cause.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub message: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub difference: Option<Box<Difference>>,
+    /// What the command that failed said, or our VM's account of the fault.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub log: String,
+    /// Instructions executed on our VM.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub steps: Option<u64>,
+    /// Wall time, which plays no part in the verdict.
+    #[serde(default)]
+    pub seconds: f64,
+}
+
+impl Outcome {
+    pub(crate) fn new(verdict: Verdict, stage: Stage, message: impl AsRef<str>) -> Outcome {
+        let message = printable(message.as_ref()).into_owned();
+        Outcome {
+            verdict,
+            stage,
+            message,
+            difference: None,
+            log: String::new(),
+            steps: None,
+            seconds: 0.0,
+        }
+    }
+
+    pub(crate) fn accepted(stage: Stage) -> Outcome {
+        Outcome::new(Verdict::Accepted, stage, "")
+    }
+
+    pub(crate) fn our_failure(stage: Stage, error: Error) -> Outcome {
+        Outcome::new(Verdict::GraderError, stage, error.to_string())
+    }
+
+    /// Keeps the first and last lines of a long log, since the cause may be at either end.
+    pub(crate) fn with_log(self, log: &[u8]) -> Outcome {
+        const LINE_BYTES: usize = 200;
+        let kept = if self.stage == Stage::Build { 20 } else { 5 };
+        let lines = || log.trim_ascii_end().split(|&byte| byte == b'\n');
+        let cut = kept..lines().count().saturating_sub(kept);
+        let shown = lines().enumerate().filter_map(|(index, line)| match index {
+            _ if !cut.contains(&index) => {
+                let line = line.trim_ascii_end();
+                let dots = if line.len() > LINE_BYTES { "..." } else { "" };
+                let text = String::from_utf8_lossy(&line[..line.len().min(LINE_BYTES)]);
+                Some(printable(&text.replace('\t', "    ")).into_owned() + dots)
+            }
+            _ => (index == cut.start).then(|| format!("[{} lines cut]", cut.len())),
+        });
+        Outcome { log: shown.collect::<Vec<_>>().join("\n"), ..self }
+    }
+
+    pub fn passed(&self) -> bool {
+        self.verdict == Verdict::Accepted
+    }
+
+    /// The verdict and its cause in one line.
+    pub fn summary(&self) -> String {
+        let label = self.verdict.label();
+        if self.message.is_empty() {
+            label.to_owned()
+        } else {
+            format!("{label}: {}", self.message)
+        }
+    }
+}
