@@ -22,7 +22,7 @@ pub enum Mode {
     Tokens,
     /// As `Tokens`, and numbers may be off by the tolerance.
     Float,
-    /// The C0 course's judge: as `Text`, and white space at both ends of the whole.
+    /// The C0 course's judge: as `Text`, white space at both ends, and a lone blank line.
     Rurikawa,
     /// PKU's autotest: exact, and the expected file's last line is the exit status.
     Pku,
@@ -98,6 +98,7 @@ impl Comparison {
         let (expected, actual) = (self.mode.normalise(expected), self.mode.normalise(actual));
         let places = match self.mode {
             Mode::Tokens | Mode::Float => self.first_different_words(&expected, &actual),
+            Mode::Rurikawa => first_difference_but_for_a_blank_line(&expected, &actual),
             _ => first_different_line(&expected, &actual).map(|line| (line, line)),
         };
         places.map(|(expected_line, line)| Difference::new(&expected, expected_line, &actual, line))
@@ -177,6 +178,30 @@ fn common_prefix(a: &[u8], b: &[u8]) -> usize {
 fn first_different_line(expected: &[u8], actual: &[u8]) -> Option<usize> {
     let same = &expected[..common_prefix(expected, actual)];
     (expected != actual).then(|| lines(same).count() - 1)
+}
+
+/// The indices of the two lines. Between two lines of text, one output may have one blank line more
+/// than the other, but not two.
+fn first_difference_but_for_a_blank_line(expected: &[u8], actual: &[u8]) -> Option<(usize, usize)> {
+    let (expected, actual): (Vec<_>, Vec<_>) = (lines(expected).collect(), lines(actual).collect());
+    let blanks_at_start = |lines: &[&[u8]]| lines.iter().take_while(|line| line.is_empty()).count();
+    let (mut wanted, mut found) = (0, 0);
+    while wanted < expected.len() || found < actual.len() {
+        let wanted_blanks = blanks_at_start(&expected[wanted..]);
+        let found_blanks = blanks_at_start(&actual[found..]);
+        if wanted_blanks.abs_diff(found_blanks) > 1 {
+            let shared = wanted_blanks.min(found_blanks);
+            return Some((wanted + shared, found + shared));
+        }
+        wanted += wanted_blanks;
+        found += found_blanks;
+        match (expected.get(wanted), actual.get(found)) {
+            (None, None) => break,
+            (a, b) if a != b => return Some((wanted, found)),
+            _ => (wanted, found) = (wanted + 1, found + 1),
+        }
+    }
+    None
 }
 
 #[cfg(test)]

@@ -8,12 +8,16 @@ fn difference(mode: Mode, expected: &[u8], actual: &[u8]) -> Option<Difference> 
 #[test]
 fn each_mode_frees_what_it_says_and_no_more() {
     let modes = [Exact, Text, Rurikawa, Lines, Tokens, Float];
-    let rows: [(&str, &str, &[Mode]); 10] = [
+    let rows: [(&str, &str, &[Mode]); 14] = [
         ("a\n", "a\n", &modes),
         ("a\nb\n", "a\r\nb\r\n", &modes[1..]),
         ("a\n", "a", &modes[2..]),
         ("a\nb\n", "a \nb\n\n\n", &modes[3..]),
         ("a\n", "\n a\n", &[Rurikawa, Tokens, Float]),
+        ("a\nb\n", "a\n\nb\n", &[Rurikawa, Tokens, Float]),
+        ("a\n\n\nb\n\nc", "a\n\nb\nc", &[Rurikawa, Tokens, Float]),
+        ("a\nb\n", "a\n\n\nb\n", &modes[4..]),
+        ("a\nb\n", "a\n\nc\n", &[]),
         ("1 2\n", "1\n2\n", &modes[4..]),
         ("1000000.0 0", "1000000.5 0.0000009", &[Float]),
         ("1.0", "1.00001", &[]),

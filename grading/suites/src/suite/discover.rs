@@ -189,12 +189,15 @@ fn kind_of_folder(path: &Path) -> Option<Kind> {
     KIND_FOLDERS.iter().find(|(folder, _)| name.eq_ignore_ascii_case(folder)).map(|&(_, kind)| kind)
 }
 
-/// The CACT course's convention: `07_true_loop` compiles and `08_false_loop` does not.
+/// The CACT course's convention: `07_true_loop` compiles, `08_false_loop` does not, and
+/// `09_true_syntax_false_semantic` only parses.
 fn kind_of_name(stem: &Path) -> Option<Kind> {
     let name = stem.to_str()?.trim_start_matches(|c: char| c.is_ascii_digit());
-    match name.strip_prefix('_')?.split('_').next()? {
-        "true" => Some(Kind::Accept),
-        "false" => Some(Kind::Reject),
+    let words: Vec<&str> = name.strip_prefix('_')?.split('_').collect();
+    match words[..] {
+        ["true", "syntax", "false", ..] => Some(Kind::SyntaxOnly),
+        ["true", ..] => Some(Kind::Accept),
+        ["false", ..] => Some(Kind::Reject),
         _ => None,
     }
 }

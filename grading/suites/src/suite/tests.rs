@@ -36,6 +36,7 @@ fn kinds_follow_from_folders_and_names() {
         "._a.c0",
         "01_true_x.c0",
         "02_false_x.c0",
+        "03_true_syntax_false_semantic.c0",
         "reject/deep/c.c0",
         "tokens/d.c0",
         "tokens/d.out",
@@ -44,6 +45,7 @@ fn kinds_follow_from_folders_and_names() {
     let expected = [
         "01_true_x Accept 0",
         "02_false_x Reject 0",
+        "03_true_syntax_false_semantic SyntaxOnly 0",
         "a.c0 Run 0",
         "a.o0 Run 0",
         "b Run 7",
