@@ -30,6 +30,8 @@ if [ $# -ne 4 ]; then
     exit 2
 fi
 mkdir -p "$3"
+# A shard that is lost must be missed, and not stood in for by an earlier run. Its verdicts stay.
+rm -f "$3"/shard-*/results.json "$3/results.json" "$3/report.html"
 array=$(sbatch --parsable --job-name grade --array "1-$4" --cpus-per-task "${CPUS:-1}" \
     --output "$3/shard-%a.log" "$0" --shard "$@")
 # It runs even after a shard has failed, so that its log says which one is missing.

@@ -3,7 +3,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use toolkit_grader::assignment::Course;
-use toolkit_grader::grade::{Observer, Options, grade};
+use toolkit_grader::grade::{Observer, Options, default_workers, grade};
 use toolkit_grader::report;
 use toolkit_grader::results::Shard;
 use toolkit_grader::{Language, Target, Toolkit};
@@ -23,12 +23,12 @@ use crate::profile::{Profile, SETTING_KEYS};
 pub struct Arguments {
     /// An assignment file, or a course file that lists several
     assignment: PathBuf,
-    /// A folder with one folder, archive or git repository for each student
+    /// A folder with each student's folder, archive, source file or git repository
     submissions: PathBuf,
     /// Where to keep results.json; a second run judges only what has changed
     #[arg(long, value_name = "DIR", required_unless_present_any = ["single", "case"])]
     out: Option<PathBuf>,
-    /// How many cases to judge at once [default: one for each core]
+    /// How many cases to judge at once [default: one for each core, as far as memory allows]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     jobs: Option<u16>,
     /// Grade only part I of N, counted from 1
@@ -51,7 +51,7 @@ impl Arguments {
             .map_err(|cause| Error::io("read", "our own program", &cause))?;
         let toolkit = Toolkit { program, profile_keys: SETTING_KEYS, language, target };
         let course = Course::load(&self.assignment, &toolkit)?;
-        let default = Workers::default();
+        let default = default_workers(&course);
         let options = Options {
             submissions: self.submissions,
             is_single: self.single,

@@ -2,6 +2,8 @@
 
 use std::fs;
 use std::io::Write;
+use std::os::unix::fs::MetadataExt;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -97,6 +99,26 @@ impl Class {
         self.results()
     }
 
+    /// Grades a class in which some mark is left blank.
+    #[track_caller]
+    pub fn grade_with_blanks(&self) -> Results {
+        let ran = self.toolkit("grade a.toml class --out out");
+        assert_eq!(ran.status, Some(1), "{}{}", ran.stdout, ran.stderr);
+        self.results()
+    }
+
+    /// A `toolkit` command that has no privileges, whoever runs the tests.
+    pub fn unprivileged(&self) -> Command {
+        if !is_root() {
+            return self.command(TOOLKIT);
+        }
+        // The checkout may be closed to that user.
+        self.shell(&format!("cp -n '{TOOLKIT}' ..; chmod -R a+rwX .."));
+        let mut command = self.command(self.path("../toolkit"));
+        command.uid(65534).gid(65534).env("HOME", &self.root);
+        command
+    }
+
     pub fn results(&self) -> Results {
         Results(serde_json::from_str(&self.read("out/results.json")).unwrap())
     }
@@ -162,6 +184,20 @@ impl Results {
         assert_has(&said.join("\n"), cause);
     }
 
+    /// `cause` is a part of the message of its first blank case.
+    #[track_caller]
+    pub fn assert_blank(&self, name: &str, cause: &str) {
+        let graded = self.of(name);
+        let blank = graded["cases"].as_array().unwrap().iter().find(|it| it["score"].is_null());
+        assert!(graded["score"].is_null(), "{graded:#}");
+        assert_has(blank.unwrap()["message"].as_str().unwrap(), cause);
+    }
+
+    #[track_caller]
+    pub fn assert_note(&self, name: &str, note: &str) {
+        assert_has(&self.of(name)["notes"].to_string(), note);
+    }
+
     /// All that two runs must agree on.
     pub fn marks(&self) -> Vec<String> {
         let line = |graded: &Value| {
@@ -177,6 +213,20 @@ impl Results {
 #[track_caller]
 pub fn assert_has(text: &str, part: &str) {
     assert!(text.contains(part), "no {part:?} in:\n{text}");
+}
+
+pub fn is_root() -> bool {
+    fs::metadata("/proc/self").unwrap().uid() == 0
+}
+
+/// Whether a sandbox can have namespaces here. If not, as with [`works`].
+pub fn has_namespaces() -> bool {
+    works("unshare -rmpnf --mount-proc true")
+}
+
+/// Likewise for Landlock.
+pub fn has_landlock() -> bool {
+    works("grep -q landlock_create_ruleset /proc/kallsyms")
 }
 
 /// Ours, with the `toolkit` under test first.

@@ -1,14 +1,13 @@
 //! What a submission cannot reach, under each layer by itself and with all together.
 
 use std::net::TcpListener;
-use std::os::unix::fs::MetadataExt;
-use std::os::unix::process::CommandExt;
 
-use crate::class::{Class, Ran, TOOLKIT, assert_has, works};
+use crate::class::{Class, Ran, TOOLKIT, assert_has, has_landlock, has_namespaces, works};
 
 /// A class whose compilers, and builds, fail if they get at something; and a port that they try.
 fn prying_class(sandbox: &str) -> (Class, TcpListener, Vec<&'static str>) {
-    let class = Class::new(&format!("build = 'sh pry'\n[sandbox]\n{sandbox}"));
+    let class = Class::new(&format!("build = 'sh pry'\n[sandbox]\ncache = ['cached']\n{sandbox}"));
+    class.write("cached/library", "original");
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     listener.set_nonblocking(true).unwrap();
     let (root, port) = (class.root.display(), listener.local_addr().unwrap().port());
@@ -21,6 +20,9 @@ fn prying_class(sandbox: &str) -> (Class, TcpListener, Vec<&'static str>) {
         ("reads-results", format!("ls '{root}/out'")),
         ("writes-outside", format!("echo x >'{root}/planted'")),
         ("edits-itself", format!("echo >>'{root}/class/edits-itself/cc'")),
+        ("spoils-the-cache", "echo spoilt >~/cached/library && false".to_owned()),
+        ("then-reads-the-cache", "! grep -q original ~/cached/library".to_owned()),
+        ("follows-a-packed-link", "cat answer".to_owned()),
         ("connects", format!("bash -c 'echo x >/dev/tcp/127.0.0.1/{port}'")),
         ("reads-our-environment", "env | grep STAFF_SECRET".to_owned()),
         (
@@ -37,51 +39,50 @@ fn prying_class(sandbox: &str) -> (Class, TcpListener, Vec<&'static str>) {
         class.path("class/follows-a-link/answer"),
     )
     .unwrap();
+    class.shell(
+        "cd class; ln -s \"$PWD/../cases/run/one.out\" follows-a-packed-link/answer
+        tar cf inner.tar follows-a-packed-link; tar czf follows-a-packed-link.tgz inner.tar
+        rm -r inner.tar follows-a-packed-link",
+    );
     // File permissions must not be what stops them.
     class.shell("chmod -R a+rwX ..");
     (class, listener, attempts.map(|(name, _)| name).into())
 }
 
-fn assert_contained(sandbox: &str, user: Option<u32>) -> String {
+fn assert_contained(sandbox: &str, has_privileges: bool) -> String {
     let (class, listener, names) = prying_class(sandbox);
-    let mut command = class.command(TOOLKIT);
-    if let Some(user) = user {
-        // The checkout may be closed to that user.
-        class.shell(&format!("cp '{TOOLKIT}' .."));
-        command = class.command(class.path("../toolkit"));
-        command.uid(user).gid(user);
-    }
+    let mut command = if has_privileges { class.command(TOOLKIT) } else { class.unprivileged() };
     Ran::from(command.args(["grade", "a.toml", "class", "--out", "out"]).env("STAFF_SECRET", "1"))
         .success();
     let results = class.results();
     names.iter().for_each(|name| results.assert_score(name, 3));
     assert!(listener.accept().is_err() && !class.path("planted").exists());
+    assert_eq!(class.read("cached/library"), "original");
     results.of("connects")["isolation"].to_string()
 }
 
 #[test]
 fn a_submission_reaches_nothing() {
-    assert_has(&assert_contained("", None), "rlimits");
+    assert_has(&assert_contained("", true), "rlimits");
 }
 
 #[test]
 fn nor_when_the_grader_has_no_privileges() {
-    let is_root = std::fs::metadata("/proc/self").unwrap().uid() == 0;
-    assert!(!assert_contained("", is_root.then_some(65534)).contains("user"));
+    assert!(!assert_contained("", false).contains("user"));
 }
 
 #[test]
 fn nor_with_namespaces_alone() {
-    if works("unshare -rmpnf --mount-proc true") {
-        let layers = assert_contained("disable = ['landlock', 'seccomp', 'user']", None);
+    if has_namespaces() {
+        let layers = assert_contained("disable = ['landlock', 'seccomp', 'user']", true);
         assert_eq!(layers, r#"["namespaces","rlimits","subreaper"]"#);
     }
 }
 
 #[test]
 fn nor_without_namespaces() {
-    if works("grep -q landlock_create_ruleset /proc/kallsyms") {
-        let layers = assert_contained("disable = ['namespaces', 'user']", None);
+    if has_landlock() {
+        let layers = assert_contained("disable = ['namespaces', 'user']", true);
         assert_eq!(layers, r#"["landlock","rlimits","seccomp","subreaper"]"#);
     }
 }

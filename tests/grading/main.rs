@@ -3,10 +3,17 @@
 mod assignments;
 mod browser;
 mod class;
+mod dependencies;
+mod dockerfiles;
+mod faults;
+mod hosts;
 mod isolation;
 mod protocols;
 mod reports;
+mod repositories;
 mod resumption;
 mod shards;
+mod stored;
+mod students;
 mod submissions;
 mod verdicts;

@@ -57,11 +57,10 @@ fn judge_toml_and_testconf_work_unchanged() {
     class.write("class/broken/judge.toml", "[jobs.c0]\nrun = [“true”]");
     class.write("class/none/main.c", "");
     class.write("class/docker/judge.toml", job("run = ['sh cc $input $asm']"));
-    class.write("class/docker/Dockerfile", "RUN cp cc.in cc");
+    class.write("class/docker/Dockerfile", "FROM scratch\nRUN exit 3");
     class.write("class/docker/cc.in", HONEST);
 
-    assert_eq!(class.toolkit("grade a.toml class --out out").status, Some(1));
-    let results = class.results();
+    let results = class.grade_with_blanks();
     results.assert_score("plain", 5.5);
     results.assert_score("deep", 5.5);
     results.assert_verdict("other-job", "basic/one", "build_failed", "no [jobs.c0]");
@@ -71,11 +70,11 @@ fn judge_toml_and_testconf_work_unchanged() {
         "build_failed",
         "judge.toml:2:8: unexpected curly quote",
     );
-    results.assert_verdict("none", "basic/one", "build_failed", "no judge.toml");
-    results.assert_verdict("docker", "errors/bad", "grader_error", "built by its Dockerfile");
+    results.assert_blank("none", "no judge.toml");
+    results.assert_verdict("docker", "errors/bad", "build_failed", "Dockerfile:2: RUN exit 3");
 
     class.write("a.toml", class.read("a.toml") + "[overrides.docker]\nbuild = 'cp cc.in cc'");
-    class.grade().assert_score("docker", 5.5);
+    class.grade_with_blanks().assert_score("docker", 5.5);
 }
 
 #[test]
@@ -159,5 +158,19 @@ fn a_students_vm_or_interpreter_is_graded() {
         results.assert_verdict("deaf", "run/two", "wrong_answer", r#"got "8\n""#);
         results.assert_score("crashes", 0);
         assert_has(&results.marks().join("\n"), "runtime_error");
+    }
+}
+
+#[test]
+fn a_case_that_only_parses_must_pass_the_parser_and_fail_the_analysis() {
+    for (task, flag) in [("parser", "--syntax-only"), ("semantics", "")] {
+        let class = Class::empty();
+        let keys = "suite = 'cases'\n[submission]\ncompile = 'sh cc {source}'";
+        class.write("a.toml", format!("name = 'a'\nlang = 'cact'\ntask = '{task}'\n{keys}"));
+        class.write("cases/00_true_empty.cact", "int main() { return 0; }");
+        class.write("cases/01_true_syntax_false_semantic.cact", "int main() { return f(3); }");
+        class.write("class/right/cc", format!("toolkit check --lang cact {flag} $1"));
+        class.grade().assert_score("right", 2);
+        assert_has(&class.toolkit("test cases").success(), "2 passed");
     }
 }

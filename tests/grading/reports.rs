@@ -159,3 +159,73 @@ fn moodle_gets_its_own_roster_back_with_marks() {
         Ann,Lee,2024000,CS,ann@example.invalid,66.667\n'=三,张,2024002,CS,zhang@example.invalid,100\n";
     assert_eq!(ran.success(), expected);
 }
+
+#[test]
+fn junit_tells_students_apart() {
+    let junit = named_class(&["ann", "bo"]).toolkit("report out --format junit").success();
+    assert_has(&junit, r#"name="run/one" classname="ann.run""#);
+    assert_has(&junit, r#"name="run/one" classname="bo.run""#);
+}
+
+#[test]
+fn a_student_is_told_that_a_hosts_zero_is_no_mark() {
+    let class = Class::new("");
+    class.student("unlucky", "exec no-such-compiler");
+    class.grade_with_blanks();
+    let autolab = class.toolkit("report out --format autolab").success();
+    assert_has(autolab.lines().last().unwrap(), "A 0 shown for this run is not your mark");
+    let classroom = classroom_result(&class);
+    assert_eq!(classroom["tests"][0]["status"], "error");
+    assert_has(classroom["tests"][0]["message"].as_str().unwrap(), "The grader failed");
+}
+
+fn classroom_result(class: &Class) -> Value {
+    let text = class.toolkit("report out --format classroom").success();
+    assert!(text.len() < (128 << 10) - 100, "{}", text.len());
+    serde_json::from_slice(&BASE64_STANDARD.decode(text.trim()).unwrap()).unwrap()
+}
+
+#[test]
+fn both_of_classrooms_totals_are_ours_whatever_the_weights() {
+    let class = named_class(&["ann"]);
+    assert_has(classroom_result(&class)["tests"][2]["test_code"].as_str().unwrap(), "status 1");
+    let (stored, mut rng) = (class.results().0, fastrand::Rng::with_seed(12));
+    for count in [1, 2, 3, 7, 40, 300, 3000] {
+        let (mut results, mut infos, mut cases) = (stored.clone(), Vec::new(), Vec::new());
+        let (mut score, mut max_score) = (0, 0);
+        for number in 0..count {
+            let (weight, passes) = (if count > 40 { 1 } else { rng.u32(1..9) }, number % 3 != 1);
+            let mut case = stored["submissions"][0]["cases"][if passes { 1 } else { 2 }].clone();
+            case["score"] = json!(weight * u32::from(passes));
+            case["log"] = json!("中\"".repeat(300));
+            (score, max_score) = (score + weight * u32::from(passes), max_score + weight);
+            infos.push(json!({ "name": format!("{number:080}"), "group": "run", "max_score": weight, "hidden": false }));
+            cases.push(case);
+        }
+        results["cases"] = json!(infos);
+        let graded = &mut results["submissions"][0];
+        (graded["cases"], graded["score"], graded["max_score"]) =
+            (json!(cases), json!(score), json!(max_score));
+        class.write("out/results.json", results.to_string());
+
+        let result = classroom_result(&class);
+        let tests = result["tests"].as_array().unwrap();
+        let sum: f64 = tests.iter().map(|test| test["score"].as_f64().unwrap()).sum();
+        let passed = tests.iter().filter(|test| test["status"] == "pass").count();
+        let by_share = passed as f64 / tests.len() as f64 * result["max_score"].as_f64().unwrap();
+        assert!(
+            sum == f64::from(score) && (by_share - sum).abs() < 1e-6,
+            "{count}: {sum} {by_share}"
+        );
+    }
+}
+
+#[test]
+fn a_run_too_long_for_gradescope_gets_a_warning() {
+    let class = named_class(&["ann"]);
+    assert_eq!(class.toolkit("report out --format gradescope").stderr, "");
+    let mut results = class.results().0;
+    results["submissions"][0]["build_seconds"] = json!(400);
+    class.write("out/results.json", results.to_string());
+    assert_has(&class.toolkit("report out --format gradescope").stderr, "half a core for 600 s");
+}

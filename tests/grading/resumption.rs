@@ -33,12 +33,13 @@ fn kills_at_random_moments_change_no_mark() {
         let mut command = class.command(TOOLKIT);
         // The scripts do not quote their paths, and this folder has a space in its own.
         command.args(["grade", "a.toml", "class", "--out", "out"]).env("TMPDIR", class.path("tmp"));
-        let mut grader = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        let mut grader = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
         std::thread::sleep(whole.mul_f64(rng.f64() / 5.0) + Duration::from_millis(5 * kills));
         grader.kill().unwrap();
-        match grader.wait().unwrap().code() {
+        let ended = grader.wait_with_output().unwrap();
+        match ended.status.code() {
             None => kills += 1,
-            Some(status) => break assert_eq!(status, 0),
+            Some(status) => break assert_eq!(status, 0, "{}", ended.stderr.escape_ascii()),
         }
     }
     assert!(kills > 0);

@@ -1,6 +1,6 @@
 //! More than one machine.
 
-use crate::class::{Class, Ran, Results, assert_has, works};
+use crate::class::{Class, Ran, Results, TOOLKIT, assert_has, works};
 use crate::resumption::mixed_class;
 
 fn joined(class: &Class, folders: &str) -> Vec<String> {
@@ -32,6 +32,55 @@ fn shards_join_into_the_whole_and_into_nothing_else() {
     class.toolkit("report a b c --format csv").refuses("a different suite");
     class.write("a/results.json", r#"{"version": 2}"#);
     class.toolkit("report a --format csv").refuses("this is version 2");
+}
+
+#[test]
+fn a_lost_shard_is_not_stood_in_for_by_its_older_results() {
+    let class = mixed_class(10);
+    let shard = |index| {
+        class.toolkit(&format!("grade a.toml class --out {index} --shard {index}/2")).success()
+    };
+    let in_second = shard(2).lines().nth(1).unwrap()[..3].to_owned();
+    shard(1);
+    class.student(&in_second, "# mended");
+    // The shard that has the change may be graded again by itself.
+    shard(2);
+    class.toolkit("report 1 2").success();
+    class.student(&in_second, "# mended again");
+    shard(1);
+    class.toolkit("report 1 2").refuses("2: its submissions have changed");
+
+    class.write("bin/sbatch", "#!/bin/sh\necho 7");
+    let example = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/slurm/grade.sh");
+    class.shell(&format!(
+        "mkdir all; mv 1 all/shard-1; mv 2 all/shard-2; chmod +x bin/sbatch
+        PATH=$PWD/bin:$PATH '{example}' a.toml class all 2"
+    ));
+    class.toolkit("report all/shard-1 all/shard-2").refuses("has its grading finished?");
+}
+
+#[test]
+fn only_this_machines_abandoned_folders_are_removed() {
+    let (class, shared) = (Class::new(""), tempfile::tempdir().unwrap());
+    class.student("tells", "echo $TMPDIR | tr / : >&2; exit 1");
+    let grade = || {
+        let mut command = class.command(TOOLKIT);
+        Ran::from(
+            command.args(["grade", "a.toml", "class", "--out", "out"]).env("TMPDIR", shared.path()),
+        )
+        .success()
+    };
+    grade();
+    let log = class.results().case("tells", "run/one")["log"].to_string();
+    let ours = log.split(':').find(|part| part.starts_with("toolkit-grade-")).unwrap();
+    let [ours, theirs] =
+        [ours, "toolkit-grade-00000000-abcdef"].map(|name| shared.path().join(name));
+    for folder in [&ours, &theirs] {
+        std::fs::create_dir_all(folder.join("bin")).unwrap();
+        std::os::unix::fs::symlink(TOOLKIT, folder.join("bin/toolkit")).unwrap();
+    }
+    grade();
+    assert!(!ours.exists() && theirs.exists());
 }
 
 /// One node with no authentication. It lives in namespaces of its own, so nothing else can reach

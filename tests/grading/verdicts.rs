@@ -45,7 +45,7 @@ fn each_failure_gets_its_verdict_and_spares_the_rest() {
         ),
         ("forks", "for i in $(seq 25); do sleep 9 & done; wait", "memory_limit", "20 processes"),
         ("crashes", "kill -SEGV $$", "compiler_crashed", "signal 11"),
-        ("lacks-a-program", "exec no-such-compiler", "compiler_crashed", "not found"),
+        ("lacks-its-own-program", "exec ./compiler", "compiler_crashed", "not found"),
         ("refuses", "echo 'no way' >&2; exit 1", "rejected_valid", "no way"),
         ("writes-nothing", "exit 0", "no_output", "no output file"),
         ("writes-junk", "echo junk >$2; exit", "malformed_bytecode", "magic"),

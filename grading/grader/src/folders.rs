@@ -27,3 +27,17 @@ pub fn open_to_all(path: &Path) -> Result<()> {
     let mode = if path.is_dir() { 0o755 } else { 0o644 };
     fs::set_permissions(path, fs::Permissions::from_mode(mode)).at(path)
 }
+
+/// A path as it goes into a command.
+pub fn text(path: &Path) -> String {
+    path.to_string_lossy().into_owned()
+}
+
+/// Fails if a command has put a link anywhere on the way to `path`, which was a real path.
+pub fn check_is_real(path: &Path) -> Result<()> {
+    if path.canonicalize().at(path)? == path {
+        Ok(())
+    } else {
+        Err(Error::new("a link has taken the place of one of its folders"))
+    }
+}

@@ -12,12 +12,20 @@ pub mod grade;
 pub mod report;
 pub mod results;
 
+mod cause;
+mod copier;
+mod dockerfile;
+mod encoding;
 mod fingerprint;
 mod folders;
+mod identity;
 mod judge;
+mod pattern;
 mod submission;
 mod toolkit;
 mod verdict;
 
+pub use cause::Cause;
+pub use identity::Identity;
 pub use toolkit::{Language, Target, Toolkit};
 pub use verdict::{Outcome, Stage, Verdict};

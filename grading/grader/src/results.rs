@@ -1,5 +1,6 @@
 //! `results.json`: the marks and the evidence for them. Later releases may add keys.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
@@ -9,7 +10,8 @@ use serde::{Deserialize, Serialize};
 use toolkit_suites::{At, Error, Points, Result};
 
 use crate::fingerprint::Fingerprint;
-use crate::{Outcome, Stage, Verdict};
+use crate::identity::Download;
+use crate::{Identity, Outcome, Stage, Verdict};
 
 pub const VERSION: u32 = 1;
 pub const FILE_NAME: &str = "results.json";
@@ -26,8 +28,20 @@ pub struct Results {
     pub class: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<Shard>,
+    /// In a shard's results, so that one from before a change is not joined to one from after it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seen: Option<Seen>,
     pub cases: Vec<CaseInfo>,
     pub submissions: Vec<Graded>,
+}
+
+/// The whole class, as one shard saw it when it began.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Seen {
+    /// When that was, in milliseconds since 1970.
+    pub time: u64,
+    /// By the number of a shard, a digest of its submissions' files.
+    pub shards: BTreeMap<u32, String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -47,6 +61,18 @@ pub struct CaseInfo {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Graded {
     pub name: String,
+    /// Who that is. Results that lack it get it from the name when they are read.
+    #[serde(default)]
+    pub identity: Identity,
+    /// The names of its files, where they differ from its own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub aliases: Vec<String>,
+    /// The image that it asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub image: Option<String>,
+    /// How long it took to unpack and build.
+    #[serde(default)]
+    pub build_seconds: f64,
     /// Blank after a grader error.
     pub score: Option<Points>,
     pub max_score: Points,
@@ -85,9 +111,15 @@ pub struct Shard {
 }
 
 impl Shard {
-    /// By the name alone, so that a late submission moves no other.
+    /// The shard of a submission goes by its name alone, so that a late one moves no other.
+    pub fn of(submission: &str, count: u32) -> Shard {
+        let index = Fingerprint::of(&submission).number() % u128::from(count);
+        Shard { index: index as u32 + 1, count }
+    }
+
+    /// Whether the submission of this name is graded here.
     pub fn holds(self, submission: &str) -> bool {
-        Fingerprint::of(&submission).number() % u128::from(self.count) == u128::from(self.index - 1)
+        Shard::of(submission, self.count) == self
     }
 }
 
@@ -113,6 +145,7 @@ impl Results {
         let mut whole = Results::read_one(first)?;
         let count = whole.shard.map_or(1, |shard| shard.count);
         let mut seen = vec![whole.shard.map_or(1, |shard| shard.index)];
+        let mut views = vec![whole.seen.take()];
         for folder in others {
             let part = Results::read_one(folder)?;
             let problem = match part.shard {
@@ -124,6 +157,7 @@ impl Results {
                 }
                 Some(shard) if shard.count == count && !seen.contains(&shard.index) => {
                     seen.push(shard.index);
+                    views.push(part.seen);
                     whole.submissions.extend(part.submissions);
                     continue;
                 }
@@ -136,6 +170,11 @@ impl Results {
             return Err(Error::new(format!(
                 "shard {missing}/{count} is missing; name every shard's folder"
             )));
+        }
+        if let Some(stale) = stale_shard(&seen, &views) {
+            let problem =
+                "its submissions have changed since it was graded; grade this shard again";
+            return Err(Error::at(&folders[stale], problem));
         }
         whole.submissions.sort_by(|a, b| a.name.cmp(&b.name));
         Ok(Results { shard: None, ..whole })
@@ -161,12 +200,21 @@ impl Results {
                 format!("this is version {version}, and we read version {VERSION}"),
             ));
         }
-        let results: Results = serde_json::from_reader(open()?).at(&path)?;
+        let mut results: Results = serde_json::from_reader(open()?).at(&path)?;
+        results.identify_by_names();
         match results.submissions.iter().find(|graded| graded.cases.len() != results.cases.len()) {
             Some(graded) => {
                 Err(Error::at(&path, format!("`{}` does not have every case", graded.name)))
             }
             None => Ok(results),
+        }
+    }
+
+    /// The first release kept no identities, and named each submission after its file.
+    fn identify_by_names(&mut self) {
+        for graded in self.submissions.iter_mut().filter(|it| it.identity == Identity::Unknown) {
+            let download = Download::parse(&graded.name);
+            graded.identity = download.map_or(Identity::Name, |it| it.identity(&self.name));
         }
     }
 
@@ -189,6 +237,15 @@ impl Results {
     pub fn has_grader_errors(&self) -> bool {
         self.submissions.iter().any(|graded| graded.score.is_none())
     }
+}
+
+/// The place among `numbers` of a shard whose submissions a later shard has seen changed. `views`
+/// are in the same order.
+fn stale_shard(numbers: &[u32], views: &[Option<Seen>]) -> Option<usize> {
+    let latest = views.iter().flatten().max_by_key(|view| view.time)?;
+    numbers.iter().zip(views).position(|(number, view)| {
+        view.as_ref().is_some_and(|view| view.shards.get(number) != latest.shards.get(number))
+    })
 }
 
 impl Graded {

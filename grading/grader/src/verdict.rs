@@ -5,6 +5,8 @@ use toolkit_source::printable;
 use toolkit_suites::Error;
 use toolkit_suites::compare::Difference;
 
+use crate::cause::{Blank, Cause, Unusable};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Verdict {
@@ -49,6 +51,38 @@ impl Verdict {
     }
 }
 
+/// A verdict that ends a case, or all of them, early.
+pub(crate) type Stop = Box<Outcome>;
+
+impl From<Blank> for Stop {
+    fn from(blank: Blank) -> Stop {
+        Outcome::blank(Stage::Run, blank).into()
+    }
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Stop {
+        Blank::from(error).into()
+    }
+}
+
+impl From<Unusable> for Stop {
+    fn from(why: Unusable) -> Stop {
+        match why {
+            Unusable::Refused(problem) => {
+                let cause =
+                    Cause::new("the hand-in is not as it must be", "to allow it, mend the hand-in");
+                Outcome {
+                    cause: Some(cause),
+                    ..Outcome::new(Verdict::BuildFailed, Stage::Build, problem)
+                }
+                .into()
+            }
+            Unusable::Blank(blank) => blank.into(),
+        }
+    }
+}
+
 /// How far a case got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -68,6 +102,9 @@ pub struct Outcome {
     /// One line that gives the cause.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub message: String,
+    /// What it may have in common with other submissions, if staff could do something about that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cause: Option<Cause>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub difference: Option<Box<Difference>>,
     /// What the command that failed said, or our VM's account of the fault.
@@ -76,7 +113,7 @@ pub struct Outcome {
     /// Instructions executed on our VM.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub steps: Option<u64>,
-    /// Wall time, which plays no part in the verdict.
+    /// How long its commands would have taken on an idle machine.
     #[serde(default)]
     pub seconds: f64,
 }
@@ -88,6 +125,7 @@ impl Outcome {
             verdict,
             stage,
             message,
+            cause: None,
             difference: None,
             log: String::new(),
             steps: None,
@@ -99,8 +137,9 @@ impl Outcome {
         Outcome::new(Verdict::Accepted, stage, "")
     }
 
-    pub(crate) fn our_failure(stage: Stage, error: Error) -> Outcome {
-        Outcome::new(Verdict::GraderError, stage, error.to_string())
+    pub(crate) fn blank(stage: Stage, blank: Blank) -> Outcome {
+        let outcome = Outcome::new(Verdict::GraderError, stage, blank.message());
+        Outcome { cause: Some(blank.cause), ..outcome }
     }
 
     /// Keeps the first and last lines of a long log, since the cause may be at either end.

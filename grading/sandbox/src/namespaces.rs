@@ -1,29 +1,33 @@
-//! A private world: a file system that holds only what was listed, no network, no other process.
+//! A private world: a file system that holds only what was listed, a network that reaches only
+//! itself, and no other process.
 #![allow(unsafe_code)]
 
-use std::path::{Path, PathBuf};
+use std::ffi::CString;
+use std::net::UdpSocket;
+use std::os::fd::AsRawFd;
+use std::path::Path;
 use std::{env, fs, io, process};
 
 use rustix::fs::{StatVfsMountFlags, statvfs};
 use rustix::mount::{
-    MountFlags, MountPropagationFlags, UnmountFlags, mount, mount_bind_recursive, mount_change,
-    mount_remount, unmount,
+    MountFlags, MountPropagationFlags, UnmountFlags, mount, mount_bind, mount_bind_recursive,
+    mount_change, mount_remount, unmount,
 };
 use rustix::process::{
     Signal, WaitOptions, getegid, geteuid, pivot_root, set_parent_process_death_signal, wait,
 };
 use rustix::thread::{UnshareFlags, unshare_unsafe};
 
-use crate::Setup;
-
-/// Shared on the host, and so made anew here, for programs that ignore `TMPDIR`.
-pub const PRIVATE_FOLDERS: [&str; 2] = ["/tmp", "/dev/shm"];
+use crate::setup::{DEVICES, TEMPORARY_FOLDERS, below};
+use crate::{Setup, USER_NAME};
 
 /// Returns in a new process, the first of its PID namespace. The old one only waits for it.
-pub fn enter(setup: &Setup, devices: &[&str]) -> io::Result<()> {
+/// `own_user` is the one that commands will have, if not ours.
+pub fn enter(setup: &Setup, own_user: Option<u32>) -> io::Result<()> {
     let (user, group) = (geteuid(), getegid());
-    let mut flags =
-        UnshareFlags::NEWNS | UnshareFlags::NEWPID | UnshareFlags::NEWNET | UnshareFlags::NEWIPC;
+    let mut flags = UnshareFlags::NEWNS | UnshareFlags::NEWPID;
+    flags |= UnshareFlags::NEWIPC | UnshareFlags::NEWUTS;
+    flags.set(UnshareFlags::NEWNET, !setup.has_network);
     flags.set(UnshareFlags::NEWUSER, !user.is_root());
     // SAFETY: only unsharing the descriptor table can break other code, and that is not asked for.
     unsafe { unshare_unsafe(flags) }?;
@@ -41,54 +45,101 @@ pub fn enter(setup: &Setup, devices: &[&str]) -> io::Result<()> {
             process::exit(0);
         }
     }
-    change_root(setup, devices)
+    // Java looks the host's name up, and this is one that needs no network.
+    rustix::system::sethostname(b"localhost")?;
+    if !setup.has_network {
+        start_loopback()?;
+    }
+    change_root(setup)?;
+    name_user(own_user.unwrap_or(user.as_raw()), own_user.unwrap_or(group.as_raw()), &setup.home)
 }
 
-fn change_root(setup: &Setup, devices: &[&str]) -> io::Result<()> {
-    let root = &setup.mount_point;
-    let inside = |path: &Path| root.join(path.strip_prefix("/").unwrap_or(path));
+/// Gradle, for one, talks to itself over it.
+fn start_loopback() -> io::Result<()> {
+    let socket = UdpSocket::bind("0.0.0.0:0")?;
+    // SAFETY: zero is valid for all of `ifreq`, and the call reads only that one value.
+    let status = unsafe {
+        let mut request: libc::ifreq = std::mem::zeroed();
+        request.ifr_name[..2].copy_from_slice(&b"lo".map(|byte| byte as libc::c_char));
+        request.ifr_ifru.ifru_flags = libc::IFF_UP as libc::c_short;
+        libc::ioctl(socket.as_raw_fd(), libc::SIOCSIFFLAGS as _, &raw const request)
+    };
+    if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+}
+
+/// Every place to mount on has been made beforehand.
+fn change_root(setup: &Setup) -> io::Result<()> {
+    let root = &setup.root;
     let plain = MountFlags::NOSUID | MountFlags::NODEV;
     mount_change("/", MountPropagationFlags::PRIVATE | MountPropagationFlags::REC)?;
-    mount("tmpfs", root, "tmpfs", plain, c"mode=755")?;
-    for folder in PRIVATE_FOLDERS.map(|folder| inside(folder.as_ref())) {
-        fs::create_dir_all(&folder)?;
-        mount("tmpfs", &folder, "tmpfs", plain, c"mode=1777,size=256m,nr_inodes=64k")?;
-    }
-    fs::create_dir(inside("/proc".as_ref()))?;
-    mount("proc", inside("/proc".as_ref()), "proc", plain | MountFlags::NOEXEC, None)?;
-    for (name, target) in [("fd", ""), ("stdin", "/0"), ("stdout", "/1"), ("stderr", "/2")] {
-        std::os::unix::fs::symlink(format!("/proc/self/fd{target}"), root.join("dev").join(name))?;
-    }
-
-    for path in &setup.readable {
-        let place = inside(path);
-        if let Ok(target) = fs::read_link(path) {
-            fs::create_dir_all(place.parent().unwrap_or(root))?;
-            std::os::unix::fs::symlink(target, place)?;
-        } else if path.exists() {
-            bind(path, &place)?;
-            make_read_only(&place)?;
+    mount_bind(root, root)?;
+    if !setup.root_is_writable {
+        // As mounts of their own, they stay writable when the rest is not.
+        for folder in TEMPORARY_FOLDERS.map(|folder| below(root, folder)) {
+            mount_bind(&folder, &folder)?;
         }
     }
-    for path in setup.writable.iter().cloned().chain(devices.iter().map(PathBuf::from)) {
-        bind(&path, &inside(&path))?;
+    mount("tmpfs", below(root, "/dev/shm"), "tmpfs", plain, c"mode=1777,size=256m,nr_inodes=64k")?;
+    let for_proc = plain | MountFlags::NOEXEC | MountFlags::RDONLY;
+    mount("proc", below(root, "/proc"), "proc", for_proc, None)?;
+    for device in DEVICES {
+        mount_bind(device, below(root, device))?;
+    }
+    for mount in &setup.mounts {
+        let place = below(root, &mount.target);
+        mount_bind_recursive(&mount.source, &place)?;
+        if !mount.is_writable {
+            make_all_read_only(&place).or_else(|_| make_read_only(&place))?;
+        }
     }
 
     env::set_current_dir(root)?;
     pivot_root(".", ".")?;
     unmount(".", UnmountFlags::DETACH)?;
     env::set_current_dir("/")?;
-    make_read_only("/".as_ref())
+    if setup.root_is_writable { Ok(()) } else { make_read_only("/".as_ref()) }
 }
 
-fn bind(source: &Path, place: &Path) -> io::Result<()> {
-    if source.is_dir() {
-        fs::create_dir_all(place)?;
-    } else if !place.exists() {
-        fs::create_dir_all(place.parent().unwrap_or(place))?;
-        fs::File::create(place)?;
+/// Lays our own lists of users and groups over the host's, so that programs that ask for the
+/// user's name and home get an answer.
+fn name_user(user: u32, group: u32, home: &Path) -> io::Result<()> {
+    let users = format!(
+        "{USER_NAME}:x:{user}:{group}::{}:/bin/sh\nroot:x:0:0::/root:/bin/sh\n",
+        home.display()
+    );
+    let groups = format!("{USER_NAME}:x:{group}:\nroot:x:0:\n");
+    for (place, text) in [("/etc/passwd", users), ("/etc/group", groups)] {
+        if Path::new(place).is_file() {
+            let draft = "/dev/shm/list";
+            fs::write(draft, text)?;
+            mount_bind(draft, place)?;
+            fs::remove_file(draft)?;
+        }
     }
-    Ok(mount_bind_recursive(source, place)?)
+    Ok(())
+}
+
+/// With the mounts below it. This needs Linux 5.12.
+fn make_all_read_only(place: &Path) -> io::Result<()> {
+    let path = CString::new(place.as_os_str().as_encoded_bytes())?;
+    let change = libc::mount_attr {
+        attr_set: libc::MOUNT_ATTR_RDONLY | libc::MOUNT_ATTR_NOSUID | libc::MOUNT_ATTR_NODEV,
+        attr_clr: 0,
+        propagation: 0,
+        userns_fd: 0,
+    };
+    // SAFETY: the call only reads the path and `change`, whose size it is given.
+    let status = unsafe {
+        libc::syscall(
+            libc::SYS_mount_setattr,
+            libc::AT_FDCWD,
+            path.as_ptr(),
+            libc::AT_RECURSIVE,
+            &raw const change,
+            size_of_val(&change),
+        )
+    };
+    if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
 fn make_read_only(place: &Path) -> io::Result<()> {

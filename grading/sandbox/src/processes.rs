@@ -3,40 +3,91 @@
 
 use std::collections::HashMap;
 use std::fs;
-use std::os::unix::fs::MetadataExt;
-use std::path::PathBuf;
+use std::path::Path;
 
 use rustix::process::{Pid, Signal, WaitOptions, getpid, kill_process, wait};
 
-use crate::{End, Resource};
+use crate::{End, Resource, host};
 
 /// Linux reports times in hundredths of a second on every architecture.
 const CLOCK_TICKS_PER_SECOND: f64 = 100.0;
 
+/// What the descendants that have not been reaped are using.
 #[derive(Default)]
 pub struct Usage {
+    /// With that of the children that they have reaped.
     pub cpu_seconds: f64,
-    pub memory_bytes: u64,
+    /// The memory of each process, added up.
+    pub summed_bytes: u64,
+    /// The memory of the one that has most.
+    pub largest_process_bytes: u64,
+    /// In all of them.
     pub threads: u64,
+    /// Whether any thread is running, or waiting for a core or the disk.
+    pub is_busy: bool,
 }
 
-/// What the descendants that have not been reaped are using.
+/// Looks at every descendant.
 pub fn usage() -> Usage {
     let mut total = Usage::default();
     for process in descendants() {
+        let bytes = resident_bytes(process.pid);
         total.cpu_seconds += process.clock_ticks as f64 / CLOCK_TICKS_PER_SECOND;
+        total.summed_bytes += bytes;
+        total.largest_process_bytes = total.largest_process_bytes.max(bytes);
         total.threads += process.threads;
-        // Pages of files are left out, or a shared library would count once for each process.
-        let status = fs::read(format!("/proc/{}/status", process.pid)).unwrap_or_default();
-        for line in String::from_utf8_lossy(&status).lines() {
-            if let Some(("RssAnon" | "RssShmem" | "VmSwap", size)) = line.split_once(':') {
-                total.memory_bytes += size.trim_end_matches("kB").trim().parse().unwrap_or(0) << 10;
-            }
-        }
+        total.is_busy = total.is_busy || process.is_busy || has_busy_thread(&process);
     }
     total
 }
 
+/// Pages of files are left out: the kernel can drop them, and the host may hold them anyway.
+fn resident_bytes(pid: i32) -> u64 {
+    let status = host::read(format!("/proc/{pid}/status"));
+    sum_of_sizes(["RssAnon:", "RssShmem:", "VmSwap:"], &status).unwrap_or(0)
+}
+
+/// The descendants' memory, with each shared page divided among those that share it.
+pub fn memory_by_shares(user: Option<u32>) -> u64 {
+    let mut total = 0;
+    for process in descendants() {
+        let shares = as_user(user, || host::read(format!("/proc/{}/smaps_rollup", process.pid)));
+        let bytes = sum_of_sizes(["Pss_Anon:", "Pss_Shmem:", "SwapPss:"], &shares);
+        total += bytes.unwrap_or_else(|| resident_bytes(process.pid));
+    }
+    total
+}
+
+fn sum_of_sizes(labels: [&str; 3], table: &str) -> Option<u64> {
+    let kibibytes: Option<u64> = labels.iter().map(|label| host::number_after(label, table)).sum();
+    Some(kibibytes? << 10)
+}
+
+/// Does `look` as the commands' user. In a container even root may not look into another user's
+/// processes.
+pub fn as_user<T>(user: Option<u32>, look: impl FnOnce() -> T) -> T {
+    let Some(user) = user else { return look() };
+    // SAFETY: no memory is involved, and the supervisor has no other thread to surprise.
+    let (old_group, old_user) = unsafe { (libc::setfsgid(user), libc::setfsuid(user)) };
+    let seen = look();
+    // SAFETY: as above.
+    unsafe {
+        libc::setfsuid(old_user as u32);
+        libc::setfsgid(old_group as u32);
+    }
+    seen
+}
+
+fn has_busy_thread(process: &Process) -> bool {
+    if process.threads == 1 {
+        return false;
+    }
+    let threads = fs::read_dir(format!("/proc/{}/task", process.pid));
+    let mut threads = threads.into_iter().flatten().flatten();
+    threads.any(|thread| read_process(&thread.path()).is_some_and(|it| it.is_busy))
+}
+
+/// The CPU time of all the children that have been reaped so far.
 pub fn reaped_cpu_seconds() -> f64 {
     // SAFETY: `rusage` is plain numbers, for which zero is valid, and the call only fills it in.
     let usage = unsafe {
@@ -101,37 +152,21 @@ pub fn close_inherited_descriptors() {
     }
 }
 
-/// Every file counts as a block at least, so that a flood of empty ones is caught too.
-pub fn disk_use_exceeds(folders: &[PathBuf], limit: u64) -> bool {
-    let (mut pending, mut total) = (folders.to_vec(), 0);
-    while let Some(folder) = pending.pop() {
-        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-            let Ok(metadata) = entry.metadata() else { continue };
-            total += (metadata.blocks() * 512).max(4096);
-            if total > limit {
-                return true;
-            }
-            if metadata.is_dir() {
-                pending.push(entry.path());
-            }
-        }
-    }
-    false
-}
-
+/// A process, or one thread of it.
 struct Process {
     pid: i32,
+    parent: i32,
     /// With those of the children that it has reaped.
     clock_ticks: u64,
     threads: u64,
+    is_busy: bool,
 }
 
 fn descendants() -> Vec<Process> {
     let mut children = HashMap::<i32, Vec<Process>>::new();
     for entry in fs::read_dir("/proc").into_iter().flatten().flatten() {
-        let pid = entry.file_name().to_str().and_then(|name| name.parse().ok());
-        if let Some((parent, process)) = pid.and_then(read_process) {
-            children.entry(parent).or_default().push(process);
+        if let Some(process) = read_process(&entry.path()) {
+            children.entry(process.parent).or_default().push(process);
         }
     }
     let mut found = children.remove(&getpid().as_raw_pid()).unwrap_or_default();
@@ -143,12 +178,17 @@ fn descendants() -> Vec<Process> {
     found
 }
 
-/// Gives its parent too. The field numbers are those of proc_pid_stat(5).
-fn read_process(pid: i32) -> Option<(i32, Process)> {
-    let stat = fs::read(format!("/proc/{pid}/stat")).ok()?;
-    let stat = String::from_utf8_lossy(&stat);
+/// Reads its folder in `/proc`. The field numbers are those of proc_pid_stat(5).
+fn read_process(folder: &Path) -> Option<Process> {
+    let pid = folder.file_name()?.to_str()?.parse().ok()?;
+    let stat = host::read(folder.join("stat"));
     let after_name: Vec<&str> = stat.rsplit_once(") ")?.1.split(' ').collect();
     let field = |number: usize| after_name.get(number - 3)?.parse::<u64>().ok();
-    let clock_ticks = (14..=17).filter_map(field).sum();
-    Some((field(4)? as i32, Process { pid, clock_ticks, threads: field(20)? }))
+    Some(Process {
+        pid,
+        parent: field(4)? as i32,
+        clock_ticks: (14..=17).filter_map(field).sum(),
+        threads: field(20)?,
+        is_busy: matches!(after_name[0], "R" | "D"),
+    })
 }

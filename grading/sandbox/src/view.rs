@@ -1,12 +1,15 @@
 //! Which of the host's files a submission may read.
 
 use std::collections::BTreeSet;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-const SYSTEM: [&str; 11] = [
+const SYSTEM: [&str; 12] = [
     "/bin",
     "/etc",
+    // It may be a link to a file elsewhere, and a build with a network needs it.
+    "/etc/resolv.conf",
     "/lib",
     "/lib32",
     "/lib64",
@@ -28,16 +31,60 @@ pub fn search_path() -> Vec<PathBuf> {
     env::split_paths(&path).filter(|folder| folder.is_absolute() && folder.is_dir()).collect()
 }
 
+/// The variables by which toolchains find their own files, with the folders that they name.
+pub fn toolchain_variables() -> Vec<(&'static str, PathBuf)> {
+    // rustup looks in the home by default, and a sandbox has another home.
+    let rustup = env::home_dir().map(|home| home.join(".rustup"));
+    let mut variables = Vec::new();
+    for (name, default) in [("JAVA_HOME", None), ("DOTNET_ROOT", None), ("RUSTUP_HOME", rustup)] {
+        match env::var_os(name).map(PathBuf::from).or(default) {
+            Some(folder) if folder.is_absolute() && folder.is_dir() => {
+                variables.push((name, folder))
+            }
+            _ => {}
+        }
+    }
+    variables
+}
+
+/// The folders on `PATH`, and each `bin` that a link in one of them leads to, as
+/// `/usr/local/bin/gradle` may lead to `/opt/gradle/bin`.
+fn program_folders() -> BTreeSet<PathBuf> {
+    let mut folders = BTreeSet::new();
+    for folder in search_path() {
+        for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {
+            if entry.file_type().is_ok_and(|kind| kind.is_symlink())
+                && let Ok(program) = entry.path().canonicalize()
+                && let Some(home) = program.parent()
+                && home.ends_with("bin")
+            {
+                folders.insert(home.to_owned());
+            }
+        }
+        folders.insert(folder);
+    }
+    folders
+}
+
+/// The folder that keeps other users from `path`, if one does. With namespaces, only what is
+/// `mounted` counts, since the folders above a mount are made anew.
+pub fn closed_to_others<'a>(path: &'a Path, mounted: Option<&[PathBuf]>) -> Option<&'a Path> {
+    path.ancestors().find(|folder| {
+        let counts = mounted.is_none_or(|all| all.iter().any(|top| folder.starts_with(top)));
+        counts && folder.metadata().is_ok_and(|it| it.mode() & 0o001 == 0)
+    })
+}
+
 /// The system's folders, the toolchains on `PATH` and `extra`, less all that lies in `secrets`.
 /// No path in the result lies below another. A link stands for itself, not for its target.
 pub fn visible_paths(extra: &[PathBuf], secrets: &[PathBuf]) -> Vec<PathBuf> {
     let mut wanted: Vec<PathBuf> = SYSTEM.iter().map(PathBuf::from).chain(extra.to_vec()).collect();
-    wanted.extend(env::var_os("JAVA_HOME").map(PathBuf::from));
+    wanted.extend(toolchain_variables().into_iter().map(|(_, folder)| folder));
     let is_too_wide = |folder: &Path| {
         let private = [env::home_dir(), Some(env::temp_dir())];
         private.iter().flatten().any(|private| private.starts_with(folder))
     };
-    for folder in search_path() {
+    for folder in program_folders() {
         let parent = folder.parent().unwrap_or(&folder);
         if folder.ends_with("shims") {
             // Version managers such as pyenv keep all their versions next to the shims.
@@ -68,7 +115,10 @@ fn add_with_links(path: &Path, paths: &mut BTreeSet<PathBuf>, depth: usize) {
     const LONGEST_CHAIN: usize = 40;
     let Ok(real) = path.canonicalize() else { return };
     paths.insert(real);
-    for link in path.ancestors().filter(|_| depth < LONGEST_CHAIN) {
+    if depth >= LONGEST_CHAIN {
+        return;
+    }
+    for link in path.ancestors() {
         if let (Ok(target), Some(Ok(folder))) =
             (fs::read_link(link), link.parent().map(Path::canonicalize))
         {

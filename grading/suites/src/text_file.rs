@@ -13,14 +13,20 @@ use crate::{Error, Result};
 /// The largest assignment, roster or other settings file.
 const MAX_BYTES: u64 = 16 << 20;
 
+/// The text of a file in UTF-8, UTF-16 or GBK, with LF line ends.
 pub fn read(path: &Path) -> Result<String> {
+    decode(&read_bytes(path)?).at(path)
+}
+
+/// The bytes of a file that is within the limit on settings.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes)).at(path)?;
     if bytes.len() as u64 > MAX_BYTES {
         let limit = MAX_BYTES >> 20;
         return Err(Error::at(path, format!("larger than the settings size limit of {limit} MiB")));
     }
-    decode(&bytes).at(path)
+    Ok(bytes)
 }
 
 /// Errors give the line and column in the file called `path`.

@@ -1,7 +1,7 @@
 //! The keys of an assignment file.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use toolkit_sandbox::{Layer, search_path};
@@ -71,6 +71,11 @@ pub struct Recipe {
     pub job: Option<String>,
     /// What to check out of a git repository.
     pub tag: Option<String>,
+    /// Where the project lies in each hand-in.
+    pub folder: Option<PathBuf>,
+    /// Whether `job` is only the assignment's name, which students may never have been told.
+    #[serde(skip_deserializing)]
+    pub job_is_assumed: bool,
 }
 
 impl Recipe {
@@ -89,6 +94,8 @@ impl Recipe {
             compile: self.compile.or(base.compile.filter(|_| inherits_commands)),
             run: self.run.or(base.run.filter(|_| inherits_commands)),
             protocol: self.protocol.or(base.protocol.filter(|_| !has_command)),
+            job_is_assumed: self.job.is_none() && base.job_is_assumed,
+            folder: self.folder.or(base.folder),
             job: self.job.or(base.job),
             tag: self.tag.or(base.tag),
         }
@@ -116,6 +123,11 @@ impl Recipe {
         };
         if !problem.is_empty() {
             return Err(problem.to_owned());
+        }
+        if let Some(folder) = &self.folder
+            && !folder.components().all(|part| matches!(part, Component::Normal(_)))
+        {
+            return Err("folder: expected a path inside the hand-in, such as \"lab3\"".to_owned());
         }
         let commands = [
             ("build", &self.build, &[][..]),
@@ -155,6 +167,30 @@ pub struct Isolation {
     pub disable: Vec<Layer>,
     /// Takes the place of our layers, to run each command in a container.
     pub wrapper: Option<String>,
+    /// The engine that builds and runs Dockerfiles. Without one they are replayed.
+    pub containers: Option<Containers>,
+    /// Whether builds share the host's network. Cases never do.
+    pub build_network: bool,
+    /// Folders of dependencies, of which each build gets its own copy.
+    pub cache: Vec<PathBuf>,
+}
+
+/// A container engine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Containers {
+    Podman,
+    Docker,
+}
+
+impl Containers {
+    /// The program to call.
+    pub fn command(self) -> &'static str {
+        match self {
+            Containers::Podman => "podman",
+            Containers::Docker => "docker",
+        }
+    }
 }
 
 impl Isolation {
@@ -171,11 +207,23 @@ impl Isolation {
     }
 
     pub(super) fn resolve(&mut self, folder: &Path) -> Result<(), String> {
-        for path in &mut self.read {
-            let in_home = path.strip_prefix("~").ok().zip(std::env::home_dir());
-            *path = in_home.map_or_else(|| folder.join(&path), |(rest, home)| home.join(rest));
-            path.metadata()
-                .map_err(|cause| format!("[sandbox] read: {}: {cause}", path.display()))?;
+        for (key, paths) in [("read", &mut self.read), ("cache", &mut self.cache)] {
+            for path in paths {
+                let in_home = path.strip_prefix("~").ok().zip(std::env::home_dir());
+                *path = in_home.map_or_else(|| folder.join(&path), |(rest, home)| home.join(rest));
+                let problem = |cause| format!("[sandbox] {key}: {}: {cause}", path.display());
+                let real = path.canonicalize().map_err(problem)?;
+                if key == "cache" && !real.is_dir() {
+                    return Err(problem(std::io::ErrorKind::NotADirectory.into()));
+                }
+                // A cache is shown at this path, which must then not lead through `..`.
+                if key == "cache" && path.components().any(|part| part == Component::ParentDir) {
+                    *path = real;
+                }
+            }
+        }
+        if self.wrapper.is_some() && self.containers.is_some() {
+            return Err("[sandbox]: give `wrapper` or `containers`, not both".to_owned());
         }
         match self.wrapper.as_ref().map(|wrapper| Script::new(wrapper, Self::WRAPPER_PLACEHOLDERS))
         {

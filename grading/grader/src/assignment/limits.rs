@@ -14,7 +14,7 @@ pub struct Limits {
     pub build: Budget,
     /// For each command of a case.
     pub case: Budget,
-    /// Of wall time, for all the cases of a submission.
+    /// For all the cases of a submission.
     #[serde(skip)]
     pub submission_seconds: f64,
 }
@@ -25,6 +25,7 @@ pub(super) struct LimitKeys {
     pub steps: Option<u64>,
     time: Option<f64>,
     memory: Option<Size>,
+    stack: Option<Size>,
     output: Option<Size>,
     disk: Option<Size>,
     processes: Option<u32>,
@@ -45,6 +46,7 @@ impl LimitKeys {
         let case = Budget {
             cpu_seconds: seconds("time", self.time.or(suite_time), 10.0)?,
             memory_bytes: bytes("memory", &self.memory, 1024 * MIB)?,
+            stack_bytes: bytes("stack", &self.stack, 256 * MIB)?,
             output_bytes: bytes("output", &self.output, 32 * MIB)?,
             disk_bytes: bytes("disk", &self.disk, 2048 * MIB)?,
             processes: self.processes.unwrap_or(1024).into(),

@@ -11,8 +11,9 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use cases::{Expectation, GradedCase};
 pub use course::Course;
+pub(crate) use course::Part;
 use file::AssignmentFile;
-pub(crate) use file::{Isolation, Protocol, Recipe, Task};
+pub(crate) use file::{Containers, Isolation, Protocol, Recipe, Task};
 pub(crate) use limits::Limits;
 use testconf::TestConf;
 use toolkit_suites::files::folder_of;
@@ -20,6 +21,7 @@ use toolkit_suites::shell::Script;
 use toolkit_suites::{At, Error, Result, text_file};
 
 use crate::Toolkit;
+use crate::submission::Submission;
 
 pub(crate) struct Assignment {
     pub name: String,
@@ -53,6 +55,7 @@ impl Assignment {
             file.limits.resolve(testconf.as_ref().and_then(|conf| conf.time_limit)).at(path)?;
 
         let job = testconf.as_ref().map_or(&file.name, |conf| &conf.name);
+        file.submission.job_is_assumed = file.submission.job.is_none() && testconf.is_none();
         file.submission.job.get_or_insert_with(|| job.clone());
         file.submission
             .check(task)
@@ -100,7 +103,9 @@ impl Assignment {
         })
     }
 
-    pub fn recipe_for(&self, submission: &str) -> &Recipe {
-        self.overrides.get(submission).unwrap_or(&self.recipe)
+    /// The override for this submission, by any of its names, or else the class's recipe.
+    pub fn recipe_for(&self, submission: &Submission) -> &Recipe {
+        let mut names = [&submission.name].into_iter().chain(&submission.aliases);
+        names.find_map(|name| self.overrides.get(name)).unwrap_or(&self.recipe)
     }
 }

@@ -8,13 +8,12 @@ use toolkit_suites::Points;
 use toolkit_suites::shell::quote;
 
 use super::schedule::Done;
-use crate::assignment::{Assignment, Course, Expectation, Task};
+use super::settle::settle;
+use crate::assignment::{Assignment, Course};
 use crate::fingerprint::Fingerprint;
 use crate::results::{CaseInfo, CaseResult, Graded, GroupScore, Results, Shard, VERSION};
-use crate::{Outcome, Stage, Verdict};
-
-const NO_BUILD: &str = "it is built by its Dockerfile, and neither judge.toml nor the assignment \
-    has a `build` command; give one, or a `wrapper` under [sandbox]";
+use crate::submission::Submission;
+use crate::{Identity, Outcome, Stage, Verdict};
 
 pub fn empty_results(
     course: &Course,
@@ -48,6 +47,7 @@ pub fn empty_results(
         suite: suite.text(),
         class: Fingerprint::of(&class).text(),
         shard,
+        seen: None,
         cases,
         submissions: Vec::new(),
     }
@@ -83,25 +83,30 @@ fn mark(results: &Results, course: &Course, name: &str, records: &[Done<'_>]) ->
             judged.extend(assignment.cases.iter().map(|_| (missing.clone(), None)));
             continue;
         };
-        let (outcomes, own_notes) = outcomes(done);
+        let settled = settle(assignment, &done.record);
         let prefix =
             if course.is_single { String::new() } else { format!("{}: ", assignment.name) };
-        notes.extend(own_notes.iter().map(|note| printable(&(prefix.clone() + note)).into_owned()));
+        notes.extend(
+            settled.notes.iter().map(|note| printable(&(prefix.clone() + note)).into_owned()),
+        );
         isolation.extend(done.record.findings.isolation.clone());
-        let words =
-            [&assignment.file].into_iter().chain(done.entrant.submission().map(|it| &it.path));
+        let words = [&assignment.file]
+            .into_iter()
+            .chain(done.entrant.submission().map(|it| &it.uploads[0].path));
         let words: Vec<_> = words.map(|path| quote(&path.to_string_lossy())).collect();
-        judged.extend(outcomes.into_iter().zip(&assignment.cases).map(|(outcome, graded)| {
-            let repeat = || {
-                format!(
-                    "toolkit grade {} --single --case={}",
-                    words.join(" "),
-                    quote(&graded.case.name)
-                )
-            };
-            let repeat = (!outcome.passed()).then(repeat);
-            (outcome, repeat)
-        }));
+        judged.extend(settled.outcomes.into_iter().zip(&assignment.cases).map(
+            |(outcome, graded)| {
+                let repeat = || {
+                    format!(
+                        "toolkit grade {} --single --case={}",
+                        words.join(" "),
+                        quote(&graded.case.name)
+                    )
+                };
+                let repeat = (!outcome.passed()).then(repeat);
+                (outcome, repeat)
+            },
+        ));
     }
     let case_result = |((outcome, repeat), info): ((Outcome, _), &CaseInfo)| {
         let score = match outcome.verdict {
@@ -120,8 +125,17 @@ fn mark(results: &Results, course: &Course, name: &str, records: &[Done<'_>]) ->
             max_score,
         }
     };
+    let submissions: Vec<_> = records.iter().filter_map(|done| done.entrant.submission()).collect();
+    let mut aliases: BTreeSet<String> =
+        submissions.iter().flat_map(|it| it.aliases.clone()).collect();
+    aliases.remove(name);
+    let findings = || records.iter().map(|done| &done.record.findings);
     Graded {
         name: name.to_owned(),
+        identity: identity_over(&submissions),
+        aliases: aliases.into_iter().collect(),
+        image: findings().find_map(|it| Some(printable(it.image.as_ref()?).into_owned())),
+        build_seconds: findings().map(|it| it.build_seconds).sum(),
         score: cases.iter().map(|case| case.score).sum(),
         max_score: results.max_score(),
         steps: cases
@@ -136,52 +150,15 @@ fn mark(results: &Results, course: &Course, name: &str, records: &[Done<'_>]) ->
     }
 }
 
-/// Each case's outcome after the rules that look at the submission as a whole, and notes on it.
-fn outcomes(done: &Done<'_>) -> (Vec<Outcome>, Vec<String>) {
-    let (assignment, findings) = (done.site.assignment, &done.record.findings);
-    let limit = assignment.limits.submission_seconds;
-    let late = Outcome::new(
-        Verdict::NotRun,
-        Stage::Compile,
-        format!("its other cases used up the limit of {limit} s"),
-    );
-    let mut outcomes: Vec<_> = assignment
-        .cases
-        .iter()
-        .map(|case| done.record.outcome(case).unwrap_or(&late).clone())
-        .collect();
-
-    let is_valid = |index: &usize| assignment.cases[*index].expectation != Expectation::Invalid;
-    let accepts = |outcome: &Outcome| {
-        outcome.passed() || assignment.task == Task::Compiler && outcome.stage > Stage::Compile
-    };
-    let mut valid = (0..outcomes.len()).filter(is_valid).peekable();
-    let nothing_works = valid.peek().is_some() && !valid.any(|index| accepts(&outcomes[index]));
-    let mut notes = findings.notes.clone();
-    if nothing_works {
-        notes.extend(findings.suspicions.clone());
-        for outcome in &mut outcomes {
-            if findings.lacks_build {
-                *outcome = Outcome {
-                    log: outcome.log.clone(),
-                    ..Outcome::new(Verdict::GraderError, Stage::Build, NO_BUILD)
-                };
-            } else if outcome.passed() {
-                *outcome = Outcome::new(
-                    Verdict::NotCounted,
-                    outcome.stage,
-                    "it refuses every valid program too",
-                );
-            }
+/// One student's identity over the assignments of a course.
+fn identity_over(submissions: &[&Submission]) -> Identity {
+    let mut whole = submissions[0].identity.clone();
+    for submission in submissions {
+        if let Identity::Moodle { participants: all, .. } = &mut whole
+            && let Identity::Moodle { participants, .. } = &submission.identity
+        {
+            all.extend(participants.clone());
         }
     }
-    // One copy of a build log is enough, on a case that the student gets to see.
-    let mut logs = outcomes
-        .iter_mut()
-        .zip(&assignment.cases)
-        .filter(|(outcome, _)| outcome.stage == Stage::Build)
-        .collect::<Vec<_>>();
-    logs.sort_by_key(|(_, graded)| graded.case.hidden);
-    logs.into_iter().skip(1).for_each(|(outcome, _)| outcome.log = String::new());
-    (outcomes, notes)
+    whole
 }

@@ -3,10 +3,13 @@
 mod marks;
 mod record;
 mod schedule;
+mod settle;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::{Duration, UNIX_EPOCH};
 
 use schedule::Errand;
 use toolkit_source::printable;
@@ -16,10 +19,11 @@ use toolkit_suites::text_file::unknown;
 use toolkit_suites::{At, Error, Result};
 
 use crate::Toolkit;
-use crate::assignment::Course;
+use crate::assignment::{Course, Part};
+use crate::fingerprint::Fingerprint;
 use crate::judge::{Entrant, Scratch, Site};
-use crate::results::{FILE_NAME, Results, Shard};
-use crate::submission::{self, Submission};
+use crate::results::{FILE_NAME, Results, Seen, Shard};
+use crate::submission::{Submission, listing};
 
 pub struct Options {
     pub submissions: PathBuf,
@@ -44,6 +48,7 @@ pub trait Observer: Sync {
     fn advance(&self, cases: usize, are_new: bool);
 }
 
+/// Grades a class, or one shard of it, and writes the results if `options` give them a folder.
 pub fn grade(
     mut course: Course,
     toolkit: &Toolkit,
@@ -53,51 +58,45 @@ pub fn grade(
     if let Some(case) = &options.case {
         course.keep_only_case(case)?;
     }
-    let mut secrets: Vec<PathBuf> =
-        course.parts.iter().flat_map(|part| part.assignment.secrets.clone()).collect();
     let _lock = options.out.as_deref().map(lock_output).transpose()?;
-    secrets.extend(options.out.clone());
-    let mut secrets: Vec<_> = secrets.iter().filter_map(|path| path.canonicalize().ok()).collect();
-    let classes = find_submissions(&course, options, &secrets, observer)?;
-    let names: BTreeSet<&str> =
-        classes.iter().flatten().map(|submission| &*submission.name).collect();
-    let known: Vec<&str> = names.iter().copied().collect();
-    if let Some(name) = options.regrade.iter().find(|&name| !names.contains(name.as_str())) {
-        return Err(Error::new(unknown("submission", name, &known)));
-    }
-    let overridden =
-        course.parts.iter().flat_map(|part| part.assignment.overrides.keys().map(String::as_str));
-    for name in overridden.filter(|name| !options.is_single && !names.contains(name)) {
-        observer.warn(&printable(&format!("[overrides] names `{name}`, which is no submission")));
-    }
+    let left_out = staffs_files(&course, options);
+    let classes = find_submissions(&course, options, &left_out, observer)?;
+    let names: BTreeSet<&str> = classes.iter().flatten().map(|it| &*it.name).collect();
+    let names = Vec::from_iter(names);
+    check_names(&course, &classes, &names, options, observer)?;
+    let seen = options.shard.map(|shard| see_class(&classes, shard.count, &left_out));
 
-    let left_out = secrets.clone();
-    let root = options.submissions.canonicalize().at(&options.submissions)?;
-    let linked =
-        classes.iter().flatten().filter_map(|submission| submission.path.canonicalize().ok());
-    secrets.extend(linked.filter(|path| !path.starts_with(&root)).chain([root.clone()]));
+    let secrets = [left_out.clone(), students_files(&classes, options)?].concat();
     let scratch = Scratch::new(&toolkit.program)?;
-    let sites =
-        course.parts.iter().map(|part| Site::new(&part.assignment, &scratch, &secrets, &left_out));
-    let sites = sites.collect::<Result<Vec<_>>>()?;
+    let (mut sites, mut told) = (Vec::new(), BTreeSet::new());
+    for part in &course.parts {
+        let site = Site::new(&part.assignment, &scratch, &secrets, &left_out)?;
+        for shortcoming in site.shortcomings() {
+            if told.insert(shortcoming.clone()) {
+                observer.warn(&printable(&shortcoming));
+            }
+        }
+        sites.push(site);
+    }
 
-    let checked = sites.iter().filter(|site| site.assignment.checks_suite);
-    let references: Vec<_> = checked.map(|site| Errand::new(site, Entrant::Reference)).collect();
-    let in_shard =
-        |submission: &&Submission| options.shard.is_none_or(|shard| shard.holds(&submission.name));
-    let students = sites.iter().zip(&classes).flat_map(|(site, class)| {
-        class
-            .iter()
-            .filter(in_shard)
-            .map(move |submission| Errand::new(site, Entrant::Student(submission)))
-    });
-    let students: Vec<_> = students.collect();
+    let (mut references, mut students) = (Vec::new(), Vec::new());
+    for (site, class) in sites.iter().zip(&classes) {
+        if site.assignment.checks_suite {
+            references.push(Errand::new(site, Entrant::Reference));
+        }
+        for submission in class {
+            if options.shard.is_none_or(|shard| shard.holds(&submission.name)) {
+                students.push(Errand::new(site, Entrant::Student(submission)));
+            }
+        }
+    }
     observer.start(
         references.iter().chain(&students).map(|errand| errand.site.assignment.cases.len()).sum(),
     );
 
     let references = schedule::run(references, &scratch, options, observer)?;
-    let mut results = marks::empty_results(&course, &references, &known, options.shard);
+    let mut results = marks::empty_results(&course, &references, &names, options.shard);
+    results.seen = seen;
     for case in &results.cases {
         if let Some(doubt) = &case.doubt {
             observer.warn(&printable(&format!(
@@ -116,19 +115,84 @@ pub fn grade(
     Ok(results)
 }
 
+/// How many cases this machine has the cores and the memory to judge at once.
+pub fn default_workers(course: &Course) -> Workers {
+    let limits = course.parts.iter().map(|part| part.assignment.limits.case.memory_bytes);
+    let room = toolkit_sandbox::usable_memory() / limits.max().unwrap_or(1);
+    let workers = Workers::default();
+    Workers { count: workers.count.min(room.max(1) as usize), ..workers }
+}
+
+/// The real paths of the suites, the assignments and the results.
+fn staffs_files(course: &Course, options: &Options) -> Vec<PathBuf> {
+    let secrets = course.parts.iter().flat_map(|part| &part.assignment.secrets);
+    secrets.chain(&options.out).filter_map(|path| path.canonicalize().ok()).collect()
+}
+
+/// The real paths of the class's folder, and of the submissions that it only links to.
+fn students_files(classes: &[Vec<Submission>], options: &Options) -> Result<Vec<PathBuf>> {
+    let mut paths = vec![options.submissions.canonicalize().at(&options.submissions)?];
+    for upload in classes.iter().flatten().flat_map(|submission| &submission.uploads) {
+        match upload.path.canonicalize() {
+            Ok(real) if !real.starts_with(&paths[0]) => paths.push(real),
+            _ => {}
+        }
+    }
+    Ok(paths)
+}
+
+/// A name that fits nobody is an error after `--regrade`, and gets a warning in `[overrides]`.
+fn check_names(
+    course: &Course,
+    classes: &[Vec<Submission>],
+    names: &[&str],
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<()> {
+    let is_known =
+        |name: &str| classes.iter().flatten().any(|submission| submission.is_called(name));
+    if let Some(name) = options.regrade.iter().find(|name| !is_known(name)) {
+        return Err(Error::new(unknown("submission", name, names)));
+    }
+    for name in course.parts.iter().flat_map(|part| part.assignment.overrides.keys()) {
+        if !options.is_single && !is_known(name) {
+            observer
+                .warn(&printable(&format!("[overrides] names `{name}`, which is no submission")));
+        }
+    }
+    Ok(())
+}
+
+/// A digest of each shard's submissions as they are now.
+fn see_class(classes: &[Vec<Submission>], count: u32, left_out: &[PathBuf]) -> Seen {
+    let time = UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as u64;
+    let mut digests = BTreeMap::<u32, Fingerprint>::new();
+    for submission in classes.iter().flatten() {
+        // One that cannot be read gets its blank from its own shard.
+        let content = submission.fingerprint(left_out).unwrap_or_default();
+        let digest = digests.entry(Shard::of(&submission.name, count).index).or_default();
+        digest.add(content.text().as_bytes());
+    }
+    Seen {
+        time,
+        shards: digests.into_iter().map(|(index, digest)| (index, digest.text())).collect(),
+    }
+}
+
 /// Two graders in one folder would undo each other's work.
 fn lock_output(out: &Path) -> Result<File> {
     let path = out.join(record::FOLDER).join("lock");
     let lock =
         fs::create_dir_all(out.join(record::FOLDER)).and_then(|()| File::create(&path)).at(out)?;
-    match lock.try_lock() {
-        Err(fs::TryLockError::WouldBlock) => Err(Error::at(
-            out,
-            "another grader is writing here; give each shard a folder of its own",
-        )),
-        // Some network file systems have no locks.
-        _ => Ok(lock),
+    // A grader that was killed while it started a child holds the lock for a moment longer.
+    for _ in 0..50 {
+        match lock.try_lock() {
+            Err(fs::TryLockError::WouldBlock) => thread::sleep(Duration::from_millis(20)),
+            // Some network file systems have no locks.
+            _ => return Ok(lock),
+        }
     }
+    Err(Error::at(out, "another grader is writing here; give each shard a folder of its own"))
 }
 
 /// For each part of the course.
@@ -141,14 +205,16 @@ fn find_submissions(
     let root = &options.submissions;
     if options.is_single {
         root.metadata().at(root)?;
-        return Ok(vec![vec![Submission::at(root)]; course.parts.len()]);
+        let single = |part: &Part| vec![listing::single(root, &part.assignment.name)];
+        return Ok(course.parts.iter().map(single).collect());
     }
     let (mut classes, mut strays) = (Vec::new(), BTreeSet::new());
-    for folder in course.submission_folders(root) {
-        let (class, others) = submission::find(&folder, left_out)?;
-        classes.push(class);
-        strays.extend(others);
+    for (part, folder) in course.parts.iter().zip(course.submission_folders(root)) {
+        let listed = listing::list(&folder, &part.assignment.name, left_out)?;
+        classes.push(listed.submissions);
+        strays.extend(listed.strays);
     }
+    listing::unify(&mut classes);
     if classes.iter().all(Vec::is_empty) {
         return Err(Error::at(
             root,
@@ -157,7 +223,8 @@ fn find_submissions(
     }
     for stray in strays {
         observer.warn(
-            &Error::at(&stray, "left out, since it is neither a folder nor an archive").to_string(),
+            &Error::at(&stray, "left out, since it is no folder, archive or source file")
+                .to_string(),
         );
     }
     Ok(classes)

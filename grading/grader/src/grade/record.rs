@@ -16,7 +16,7 @@ use crate::{Outcome, Verdict};
 /// In the output folder.
 pub const FOLDER: &str = "progress";
 /// A record of another version is set aside, and its work is done again.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Record {
@@ -39,7 +39,7 @@ impl Record {
     /// What is still good of the record at `path`, which may be nothing.
     pub fn resume(path: Option<&Path>, site: &Site<'_>, entrant: Entrant<'_>) -> Result<Record> {
         let assignment = site.assignment;
-        let recipe = entrant.submission().map(|submission| assignment.recipe_for(&submission.name));
+        let recipe = entrant.submission().map(|submission| assignment.recipe_for(submission));
         let way = (
             recipe,
             assignment.task,
@@ -61,6 +61,17 @@ impl Record {
         record.failure.take_if(|failure| failure.verdict == Verdict::GraderError);
         record.cases.retain(|_, (_, outcome)| outcome.verdict != Verdict::GraderError);
         Ok(record)
+    }
+
+    /// Whether an earlier run has judged anything.
+    pub fn has_verdicts(&self) -> bool {
+        self.failure.is_some() || !self.cases.is_empty()
+    }
+
+    /// Makes every case pending again.
+    pub fn forget_verdicts(&mut self) {
+        self.failure = None;
+        self.cases.clear();
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {

@@ -13,6 +13,7 @@ use std::time::{Duration, Instant};
 use toolkit_suites::{Error, Result};
 
 use super::record::Record;
+use super::settle::settle;
 use super::{Observer, Options};
 use crate::assignment::GradedCase;
 use crate::fingerprint::Fingerprint;
@@ -36,7 +37,7 @@ struct State<'a> {
     path: Option<PathBuf>,
     saved: Option<Instant>,
     pending: VecDeque<&'a GradedCase>,
-    /// Wall time over all its cases, those of earlier runs too.
+    /// Time over all its cases, those of earlier runs too.
     seconds: f64,
     /// Once it is built: how long that took, and when it was over.
     built: Option<(Duration, Instant)>,
@@ -121,6 +122,7 @@ impl<'a> Crew<'a, '_> {
         }
         let mut findings = Findings::default();
         let opened = Workspace::open(site, errand.entrant, &mut findings);
+        findings.build_seconds = started.elapsed().as_millis() as f64 / 1000.0;
         let mut state = errand.state();
         state.record.findings = findings;
         match opened {
@@ -180,16 +182,22 @@ impl<'a> Errand<'a> {
     /// Takes up what an earlier run has left, and gives the number of cases still to judge.
     fn resume(&self, options: &Options) -> usize {
         let path = options.out.as_deref().map(|out| Record::path(out, self.site, self.entrant));
-        let is_forced =
-            self.entrant.submission().is_some_and(|it| options.regrade.contains(&it.name));
+        let is_forced = self
+            .entrant
+            .submission()
+            .is_some_and(|it| options.regrade.iter().any(|name| it.is_called(name)));
         let record =
             Record::resume(path.as_deref().filter(|_| !is_forced), self.site, self.entrant);
-        let record = record.unwrap_or_else(|error| {
+        let mut record = record.unwrap_or_else(|error| {
             let mut unreadable = Record::default();
-            unreadable.failure = Some(Outcome::our_failure(Stage::Build, error));
+            unreadable.failure = Some(Outcome::blank(Stage::Build, error.into()));
             unreadable
         });
         let cases = &self.site.assignment.cases;
+        // Staff may have removed the reason for the doubt, as by installing a package.
+        if record.has_verdicts() && settle(self.site.assignment, &record).is_in_doubt {
+            record.forget_verdicts();
+        }
         let mut pending: Vec<_> =
             cases.iter().filter(|case| record.outcome(case).is_none()).collect();
         // A submission can keep notes from case to case. So the order must not tell which cases

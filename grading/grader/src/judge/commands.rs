@@ -1,18 +1,42 @@
 //! The commands that call a submission, from staff's own words or from a course's protocol.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use serde::Deserialize;
 use toolkit_suites::shell::Script;
-use toolkit_suites::text_file;
 
+use super::relocate::Relocation;
+use super::runtimes::Variables;
+use super::site::Site;
 use crate::assignment::{Protocol, Recipe, Task};
-use crate::submission::files_in;
 
-pub struct Commands {
-    /// Where they run.
+/// Where commands run.
+pub struct Place {
+    /// As they see it.
     pub folder: PathBuf,
+    /// What a Dockerfile has set.
+    pub variables: Variables,
+    /// The folder that stands for an image's `/`, if there are no namespaces to make it that.
+    pub relocated_to: Option<PathBuf>,
+}
+
+impl Place {
+    /// A folder that needs nothing more.
+    pub fn plain(folder: &Path) -> Place {
+        Place { folder: folder.to_owned(), variables: Variables::new(), relocated_to: None }
+    }
+
+    /// A student's command, made to work here.
+    pub fn relocate(&self, command: &str, site: &Site<'_>) -> String {
+        match &self.relocated_to {
+            Some(root) => Relocation { root, readable: &site.readable }.rewrite(command),
+            None => command.to_owned(),
+        }
+    }
+}
+
+/// How one submission is built and called.
+pub struct Commands {
+    pub place: Place,
     /// Run in order until one fails.
     pub build: Vec<Script>,
     pub compile: Vec<Script>,
@@ -20,8 +44,6 @@ pub struct Commands {
     pub answer: Answer,
     /// Whether the files are `$input` and `$asm`, and not placeholders.
     pub uses_judge_variables: bool,
-    /// Whether it is meant to be built by a Dockerfile, and we have no command instead.
-    pub lacks_build: bool,
 }
 
 /// Where `compile` leaves its result.
@@ -34,14 +56,14 @@ pub enum Answer {
 }
 
 impl Commands {
-    /// `top` is the unpacked submission. An error is the student's to put right.
+    /// For a recipe that is not by `judge.toml`. `top` is the project's folder.
     pub fn new(recipe: &Recipe, task: Task, top: &Path) -> Result<Commands, String> {
         let script = |command: &Option<String>, placeholders| {
             command.as_ref().map(|command| Script::new(command, placeholders)).transpose()
         };
         let compile = script(&recipe.compile, Recipe::COMPILE_PLACEHOLDERS)?;
         let plain = Commands {
-            folder: top.to_owned(),
+            place: Place::plain(top),
             build: script(&recipe.build, &[])?.into_iter().collect(),
             answer: if compile.as_ref().is_some_and(|it| it.uses("output")) {
                 Answer::File
@@ -51,14 +73,21 @@ impl Commands {
             compile: compile.into_iter().collect(),
             run: script(&recipe.run, Recipe::run_placeholders(task))?,
             uses_judge_variables: false,
-            lacks_build: false,
         };
-        match recipe.protocol {
-            None => Ok(plain),
-            Some(Protocol::JudgeToml) => {
-                plain.by_judge_toml(recipe.job.as_deref().unwrap_or_default(), task)
-            }
-            Some(Protocol::Mandrill) => plain.by_mandrill_scripts(task),
+        let is_mandrill = recipe.protocol == Some(Protocol::Mandrill);
+        Ok(if is_mandrill { plain.by_mandrill_scripts(task) } else { plain })
+    }
+
+    /// The `run` commands of a job in `judge.toml`, once it is built.
+    pub fn of_job(compile: Vec<Script>, task: Task, place: Place) -> Commands {
+        let answer = if task == Task::Compiler { Answer::File } else { Answer::Stdout };
+        Commands {
+            place,
+            build: Vec::new(),
+            compile,
+            run: None,
+            answer,
+            uses_judge_variables: true,
         }
     }
 
@@ -84,57 +113,8 @@ impl Commands {
         }
     }
 
-    fn by_judge_toml(self, job: &str, task: Task) -> Result<Commands, String> {
-        #[derive(Deserialize)]
-        struct JudgeFile {
-            jobs: BTreeMap<String, toml::Value>,
-        }
-        #[derive(Deserialize)]
-        struct Job {
-            #[serde(default)]
-            build: Vec<String>,
-            run: Vec<String>,
-        }
-
-        let files = files_in(&self.folder, &[]).map_err(|error| error.to_string())?;
-        let found = files
-            .iter()
-            .filter(|(name, metadata)| name.ends_with("judge.toml") && metadata.is_file());
-        // The root's own comes before any in a folder.
-        let (name, _) =
-            found.min_by_key(|(name, _)| name.iter().count() > 1).ok_or("it has no judge.toml")?;
-        let path = self.folder.join(name);
-        let file = text_file::read(&path).and_then(|text| text_file::parse_toml(name, &text));
-        let JudgeFile { mut jobs } = file.map_err(|error| error.to_string())?;
-        let table = jobs.remove(job).ok_or(format!("judge.toml has no [jobs.{job}]"))?;
-        let job: Job = table
-            .try_into()
-            .map_err(|error: toml::de::Error| format!("judge.toml: {}", error.message()))?;
-        if job.run.is_empty()
-            || job.run.iter().chain(&job.build).any(|command| command.contains('\0'))
-        {
-            return Err("judge.toml has no usable `run` command".to_owned());
-        }
-
-        let folder = path.parent().unwrap_or(&self.folder).to_owned();
-        let build = if self.build.is_empty() {
-            job.build.into_iter().map(Script).collect()
-        } else {
-            self.build
-        };
-        Ok(Commands {
-            lacks_build: build.is_empty() && folder.join("Dockerfile").exists(),
-            answer: if task == Task::Compiler { Answer::File } else { Answer::Stdout },
-            compile: job.run.into_iter().map(Script).collect(),
-            uses_judge_variables: true,
-            run: None,
-            folder,
-            build,
-        })
-    }
-
     /// The stage's script is the student's code, so it is sourced in the sandbox, for each command.
-    fn by_mandrill_scripts(mut self, task: Task) -> Result<Commands, String> {
+    fn by_mandrill_scripts(mut self, task: Task) -> Commands {
         let stage = mandrill_stage(task);
         // The handout has a shorter name for one of them.
         let script = format!(
@@ -175,7 +155,7 @@ impl Commands {
             }
         }
         self.answer = if task == Task::Parser { Answer::Word } else { Answer::Stdout };
-        Ok(self)
+        self
     }
 }
 

@@ -3,47 +3,39 @@
 use toolkit_sandbox::{Budget, End, Finished, Resource};
 use toolkit_suites::size::describe_size;
 
+use crate::cause::Cause;
 use crate::{Outcome, Stage, Verdict};
 
-/// A shell reports death by signal N as this plus N.
-const SIGNAL_BASE: i32 = 128;
 const CANNOT_EXECUTE: i32 = 126;
 const NOT_FOUND: i32 = 127;
 
 /// Whether an exit status comes from the shell rather than from a program that chose it.
 pub fn is_crash(status: i32) -> bool {
-    matches!(status, CANNOT_EXECUTE | NOT_FOUND) || (1..32).contains(&(status - SIGNAL_BASE))
+    matches!(status, CANNOT_EXECUTE | NOT_FOUND) || End::Exited(status).signal().is_some()
 }
 
 /// Whether it may have been ended from outside, as when a scheduler cancels the whole job.
 pub fn was_interrupted(end: End) -> bool {
-    matches!(signal_of(end), Some(libc::SIGHUP | libc::SIGINT | libc::SIGTERM | libc::SIGKILL))
+    matches!(end.signal(), Some(libc::SIGHUP | libc::SIGINT | libc::SIGTERM | libc::SIGKILL))
 }
 
-fn signal_of(end: End) -> Option<i32> {
-    match end {
-        End::Signalled(signal) => Some(signal),
-        End::Exited(status) if is_crash(status) && status > SIGNAL_BASE => {
-            Some(status - SIGNAL_BASE)
-        }
-        _ => None,
-    }
-}
-
+/// The verdict on a command that crashed, or went over its budget. A crash gets `on_crash`.
 pub fn abnormal_end(
     finished: &Finished,
     budget: &Budget,
     on_crash: Verdict,
     stage: Stage,
 ) -> Outcome {
-    let end = match signal_of(finished.end) {
+    let end = match finished.end.signal() {
         Some(libc::SIGXCPU) => End::Exhausted(Resource::CpuTime),
         Some(libc::SIGXFSZ) => End::Exhausted(Resource::Disk),
         Some(signal) => End::Signalled(signal),
         None => finished.end,
     };
     let (verdict, message) = match end {
-        End::Exhausted(resource) => exhausted(resource, budget),
+        End::Exhausted(resource) => {
+            return exhausted(resource, budget, stage).with_log(&finished.stderr);
+        }
         End::Signalled(signal) => {
             (on_crash, format!("it was killed by signal {signal}{}", signal_note(signal)))
         }
@@ -58,22 +50,36 @@ pub fn abnormal_end(
     Outcome::new(verdict, stage, message).with_log(&finished.stderr)
 }
 
-fn exhausted(resource: Resource, budget: &Budget) -> (Verdict, String) {
-    let (verdict, amount, what) = match resource {
-        Resource::CpuTime => {
-            (Verdict::TimeLimit, format!("{} s", budget.cpu_seconds), "of CPU time")
+fn exhausted(resource: Resource, budget: &Budget, stage: Stage) -> Outcome {
+    let (verdict, amount) = match resource {
+        Resource::CpuTime => (Verdict::TimeLimit, format!("{} s of CPU time", budget.cpu_seconds)),
+        Resource::Sleep => {
+            (Verdict::TimeLimit, format!("{:.1} s of waiting", budget.sleep_seconds()))
         }
-        Resource::WallTime => {
-            (Verdict::TimeLimit, format!("{:.1} s", budget.wall_seconds()), "of waiting")
+        Resource::Memory => {
+            (Verdict::MemoryLimit, describe_size(budget.memory_bytes) + " of memory")
         }
-        Resource::Memory => (Verdict::MemoryLimit, describe_size(budget.memory_bytes), "of memory"),
         Resource::Processes => {
-            (Verdict::MemoryLimit, budget.processes.to_string(), "processes and threads")
+            (Verdict::MemoryLimit, format!("{} processes and threads", budget.processes))
         }
-        Resource::Output => (Verdict::OutputLimit, describe_size(budget.output_bytes), "of output"),
-        Resource::Disk => (Verdict::OutputLimit, describe_size(budget.disk_bytes), "on disk"),
+        Resource::Output => {
+            (Verdict::OutputLimit, describe_size(budget.output_bytes) + " of output")
+        }
+        Resource::Disk => (Verdict::OutputLimit, describe_size(budget.disk_bytes) + " on disk"),
     };
-    (verdict, format!("it went over the limit of {amount} {what}"))
+    let key = match (resource, stage) {
+        (Resource::CpuTime | Resource::Sleep, Stage::Build) => "build_time",
+        (Resource::CpuTime | Resource::Sleep, _) => "time",
+        (Resource::Memory, Stage::Build) => "build_memory",
+        (Resource::Memory, _) => "memory",
+        (Resource::Processes, _) => "processes",
+        (Resource::Output, _) => "output",
+        (Resource::Disk, _) => "disk",
+    };
+    let message = format!("it went over the limit of {amount}");
+    let cause =
+        Cause::new(&message, format!("if that is too strict, raise `{key}` under [limits]"));
+    Outcome { cause: Some(cause), ..Outcome::new(verdict, stage, message) }
 }
 
 fn signal_note(signal: i32) -> &'static str {

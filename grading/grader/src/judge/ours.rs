@@ -11,9 +11,12 @@ use toolkit_suites::shell::{Script, variable};
 use toolkit_suites::{At, Error, Result};
 
 use super::ending::abnormal_end;
-use super::shell::text;
-use super::{NEUTRAL_STEM, Scratch, Site, Stop};
+use super::scratch::{NEUTRAL_STEM, Scratch};
+use super::site::Site;
 use crate::assignment::GradedCase;
+use crate::cause::Cause;
+use crate::folders::text;
+use crate::verdict::Stop;
 use crate::{Outcome, Stage, Verdict};
 
 const STATS_FILE: &str = "stats.json";
@@ -27,6 +30,8 @@ pub struct Ours<'a> {
     /// Started on first use, and again after a failure.
     sandbox: Option<Sandbox>,
     folder: PathBuf,
+    /// What its commands have taken so far.
+    pub(super) seconds: f64,
 }
 
 /// A run that reached its end or a fault.
@@ -47,7 +52,7 @@ impl<'a> Ours<'a> {
     pub fn new(scratch: &'a Scratch) -> Result<Ours<'a>> {
         let folder = scratch.new_folder()?;
         fs::set_permissions(&folder, fs::Permissions::from_mode(0o700)).at(&folder)?;
-        Ok(Ours { scratch, sandbox: None, folder })
+        Ok(Ours { scratch, sandbox: None, folder, seconds: 0.0 })
     }
 
     fn execute(&mut self, job: &Job, stdin: &[u8]) -> Result<Finished> {
@@ -55,6 +60,7 @@ impl<'a> Ours<'a> {
         let mut sandbox = self.sandbox.take().map_or_else(start, Ok).map_err(Error::new)?;
         let finished = sandbox.run(job, stdin).map_err(Error::new)?;
         self.sandbox = Some(sandbox);
+        self.seconds += finished.seconds;
         Ok(finished)
     }
 
@@ -179,7 +185,7 @@ impl<'a> Ours<'a> {
         };
         let finished = match run() {
             Ok(finished) => finished,
-            Err(error) => return Outcome::our_failure(stage, error),
+            Err(error) => return Outcome::blank(stage, error.into()),
         };
         // Python and Java also exit with 1 on an uncaught exception.
         let stderr = String::from_utf8_lossy(&finished.stderr);
@@ -199,10 +205,10 @@ impl<'a> Ours<'a> {
             }
             _ => {
                 let failure = abnormal_end(&finished, &budget, Verdict::GraderError, stage);
+                let cause = Cause::new("the checker failed", "mend the assignment's `checker`");
                 Outcome {
-                    verdict: Verdict::GraderError,
-                    message: format!("the checker failed: {}", failure.message),
-                    ..failure
+                    log: failure.log,
+                    ..Outcome::blank(stage, cause.because(failure.message))
                 }
             }
         }

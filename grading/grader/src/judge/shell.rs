@@ -1,213 +1,370 @@
-//! Running scripts in a submission's folders.
+//! Running commands in a submission's sandbox.
 
-use std::os::unix::fs::DirBuilderExt;
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
-use toolkit_sandbox::{Budget, End, Finished, Job, Sandbox, Setup};
-use toolkit_suites::files::name_of;
+use toolkit_sandbox::{
+    Budget, End, Finished, Job, Mount, Sandbox, Setup, USER_NAME, toolchain_variables,
+    visible_paths,
+};
 use toolkit_suites::shell::{Script, single_quoted, variable};
 use toolkit_suites::{At, Error, Result};
 
-use super::commands::mandrill_stage;
+use super::cache::Cache;
 use super::ending::{abnormal_end, was_interrupted};
-use super::site::discard;
-use super::{Scratch, Site, Stop};
-use crate::assignment::{Isolation, Protocol, Recipe};
+use super::engine::{INNER_BIN, INNER_CASE, Image};
+use super::runtimes::{self, Purpose, Variables};
+use super::scratch::Folders;
+use super::signs::Reader;
+use super::site::{Site, search_path_from};
+use crate::assignment::Isolation;
+use crate::folders::{empty_folder, text};
+use crate::verdict::Stop;
 use crate::{Outcome, Stage, Verdict};
 
-/// A submission may write inside these, but cannot replace them.
-pub struct Folders {
-    root: PathBuf,
-    /// Its own files.
-    pub work: PathBuf,
-    /// The files of one case, and temporary ones.
-    pub case: PathBuf,
-    pub home: PathBuf,
-    pub mount_point: PathBuf,
+/// The home in an image.
+const ROOTS_HOME: &str = "/root";
+
+/// What a submission's commands take for their file system.
+pub enum World {
+    /// The host's tools, and the submission's folders where they really are.
+    Plain,
+    /// The host's tools, and a stage of a Dockerfile, whose `/` is this folder.
+    Replayed(PathBuf),
+    /// An image that an engine has built.
+    Container(Image),
 }
 
-impl Folders {
-    pub fn new(scratch: &Scratch) -> Result<Folders> {
-        let root = scratch.new_folder()?;
-        let make = |name| {
-            let folder = root.join(name);
-            fs::DirBuilder::new().mode(0o700).create(&folder).at(&folder).map(|()| folder)
-        };
-        Ok(Folders {
-            work: make("work")?,
-            case: make("case")?,
-            home: make("home")?,
-            mount_point: make("root")?,
-            root,
-        })
-    }
-
-    /// Shortens our paths in a message, which then reads the same in every run.
-    pub fn scrub(&self, message: &str) -> String {
-        [&self.work, &self.case, &self.root]
-            .iter()
-            .fold(message.to_owned(), |message, folder| message.replace(&(text(folder) + "/"), ""))
-    }
+/// A command, and what it is given.
+pub struct Call<'a> {
+    /// The program and its arguments.
+    pub words: Vec<String>,
+    /// As the command sees it.
+    pub folder: &'a Path,
+    /// Over the usual ones.
+    pub variables: Variables,
+    pub stdin: &'a [u8],
+    pub budget: Budget,
+    pub purpose: Purpose,
 }
 
-impl Drop for Folders {
-    fn drop(&mut self) {
-        discard(&self.root);
-    }
-}
-
+/// One copy of a submission, and the sandbox around it.
 pub struct Shell<'a> {
-    site: &'a Site<'a>,
-    // Declared before the folders, so that it ends before they are removed.
-    sandbox: Sandbox,
-    pub folders: Folders,
+    pub site: &'a Site<'a>,
+    /// If not, it is our own compiler, which needs no isolation.
     pub is_student: bool,
-    environment: Vec<(String, String)>,
+    // The next three end in this order.
+    /// Started on first use, and again after a change.
+    sandbox: Option<Sandbox>,
+    world: World,
+    pub folders: Folders,
+    pub caches: Vec<Cache>,
+    has_network: bool,
     wrapper: Option<Script>,
 }
 
 impl<'a> Shell<'a> {
-    pub fn start(site: &'a Site<'a>, folders: Folders, is_student: bool) -> Result<Shell<'a>> {
-        let isolation = &site.assignment.isolation;
-        let setup = if is_student { site.setup(&folders) } else { Setup::default() };
-        let sandbox = Sandbox::start(&site.scratch.program, &setup).map_err(Error::new)?;
-        let fixed = [("LANG", "C.UTF-8"), ("CI", "1"), ("JUDGE", "1")];
-        let mut environment: Vec<_> =
-            fixed.map(|(name, value)| (name.to_owned(), value.to_owned())).into();
-        let wrapper = isolation.wrapper.as_ref().filter(|_| is_student);
-        // A container has its own idea of these.
-        if wrapper.is_none() {
-            environment.extend([
-                ("PATH".to_owned(), site.search_path.clone()),
-                ("HOME".to_owned(), text(&folders.home)),
-            ]);
-            environment.extend(env::var("JAVA_HOME").map(|home| ("JAVA_HOME".to_owned(), home)));
-        }
-        environment.push(("TMPDIR".to_owned(), text(&folders.case)));
-        environment.extend(isolation.env.clone().into_iter().filter(|_| is_student));
-        let wrapper = wrapper.map(|command| Script::new(command, Isolation::WRAPPER_PLACEHOLDERS));
-        let wrapper = wrapper.transpose().map_err(Error::new)?;
-        Ok(Shell { site, sandbox, folders, is_student, environment, wrapper })
+    /// With empty folders, and no network.
+    pub fn new(site: &'a Site<'a>, is_student: bool) -> Result<Shell<'a>> {
+        let wrapper = match &site.assignment.isolation.wrapper {
+            Some(command) if is_student => {
+                Some(Script::new(command, Isolation::WRAPPER_PLACEHOLDERS).map_err(Error::new)?)
+            }
+            _ => None,
+        };
+        Ok(Shell {
+            site,
+            is_student,
+            sandbox: None,
+            world: World::Plain,
+            folders: Folders::new(site.scratch)?,
+            caches: Vec::new(),
+            has_network: false,
+            wrapper,
+        })
     }
 
+    /// Ends the sandbox, so that we can change its files. The next command starts another.
+    pub fn pause(&mut self) {
+        self.sandbox = None;
+    }
+
+    /// Moves on to another file system.
+    pub fn enter(&mut self, world: World) {
+        self.pause();
+        self.world = world;
+    }
+
+    /// Gives the commands that follow the host's network, or takes it away.
+    pub fn set_network(&mut self, has_network: bool) {
+        if has_network != self.has_network {
+            self.pause();
+            self.has_network = has_network;
+        }
+    }
+
+    /// Makes its own copy of each folder of `cache`.
+    pub fn copy_caches(&mut self) -> Result<()> {
+        for (number, original) in self.site.assignment.isolation.cache.iter().enumerate() {
+            self.sandbox = None;
+            self.caches.push(Cache::copy(original, number, &self.folders, &self.site.hidden)?);
+        }
+        Ok(())
+    }
+
+    /// The isolation, as `results.json` lists it.
     pub fn layer_names(&self) -> Vec<String> {
-        let layers = self.sandbox.layers.iter().map(|layer| format!("{layer:?}").to_lowercase());
-        let always =
-            ["rlimits", "subreaper"].into_iter().chain(self.wrapper.as_ref().map(|_| "wrapper"));
-        always.map(str::to_owned).chain(layers).collect()
+        let mut names = vec!["rlimits".to_owned(), "subreaper".to_owned()];
+        match &self.world {
+            World::Container(image) => names.push(image.engine_name().to_owned()),
+            _ if self.wrapper.is_some() => names.push("wrapper".to_owned()),
+            _ => names
+                .extend(self.site.host.layers.iter().map(|it| format!("{it:?}").to_lowercase())),
+        }
+        names
     }
 
-    pub fn run(
-        &mut self,
-        script: &Script,
-        folder: &Path,
-        variables: &[(String, String)],
-        stdin: &[u8],
-        budget: Budget,
-    ) -> Result<Finished> {
-        let environment = [&self.environment[..], variables].concat();
-        let mut job = Job { words: script.words(), folder: folder.to_owned(), environment, budget };
+    /// Whether `/` is the image's own, so that our folders need another place.
+    fn has_own_root(&self) -> bool {
+        match self.world {
+            World::Plain => false,
+            World::Replayed(_) => self.site.host.has_namespaces(),
+            World::Container(_) => true,
+        }
+    }
+
+    /// The folder of the case's files, as commands see it.
+    pub fn case_folder(&self) -> &Path {
+        if self.has_own_root() { Path::new(INNER_CASE) } else { &self.folders.case }
+    }
+
+    /// Leaves nothing of the last case.
+    pub fn clear_case_folder(&self) -> Result<()> {
+        let folder = &self.folders.case;
+        empty_folder(folder)?;
+        if matches!(self.world, World::Container(_)) {
+            // An image may have any user. The folder above keeps the host's users out.
+            fs::set_permissions(folder, fs::Permissions::from_mode(0o777)).at(folder)?;
+        }
+        Ok(())
+    }
+
+    /// The `PATH` that a replayed image starts with.
+    pub fn replayed_search_path(&self) -> String {
+        if self.site.host.has_namespaces() {
+            search_path_from(Path::new(INNER_BIN))
+        } else {
+            self.site.search_path.clone()
+        }
+    }
+
+    /// Reads a command's log for signs that it failed through no fault of the student's.
+    pub fn reader(&self) -> Reader<'_> {
+        Reader { site: self.site, is_in_container: matches!(self.world, World::Container(_)) }
+    }
+
+    fn home(&self) -> PathBuf {
+        match &self.world {
+            World::Plain => self.folders.home.clone(),
+            World::Replayed(root) if !self.has_own_root() => root.join(&ROOTS_HOME[1..]),
+            World::Replayed(_) | World::Container(_) => ROOTS_HOME.into(),
+        }
+    }
+
+    /// Where commands see the private copy of a cache.
+    fn place_of<'c>(&self, cache: &'c Cache) -> &'c Path {
+        if self.site.host.has_namespaces() { &cache.original } else { &cache.copy }
+    }
+
+    fn start(&self) -> Result<Sandbox> {
+        let setup = match &self.world {
+            World::Container(image) => return image.start(&self.folders),
+            _ if !self.is_student => Setup::default(),
+            World::Plain => {
+                self.with_caches(self.site.host.setup(&self.folders, &self.site.readable))?
+            }
+            World::Replayed(root) => self.with_caches(self.replayed_setup(root))?,
+        };
+        Sandbox::start(
+            &self.site.scratch.program,
+            &Setup { has_network: self.has_network, ..setup },
+        )
+        .map_err(Error::new)
+    }
+
+    fn replayed_setup(&self, root: &Path) -> Setup {
+        let (site, plain) = (self.site, self.site.host.setup(&self.folders, &[]));
+        let mut mounts = vec![Mount::writable(&self.folders.case).shown_at(INNER_CASE)];
+        for path in &site.readable {
+            // Builds often empty `/tmp`, so nothing of ours may lie there.
+            if *path == site.scratch.bin() && self.has_own_root() {
+                let place = Path::new(INNER_BIN).join("toolkit");
+                mounts.push(Mount::readable(&site.scratch.program).shown_at(place));
+            } else if *path != site.scratch.program || !self.has_own_root() {
+                mounts.push(Mount::readable(path));
+            }
+        }
+        Setup { mounts, root: root.to_owned(), root_is_writable: true, home: self.home(), ..plain }
+    }
+
+    fn with_caches(&self, mut setup: Setup) -> Result<Setup> {
+        for cache in &self.caches {
+            setup.mounts.push(Mount::writable(&cache.copy).shown_at(&cache.original));
+            setup.free_disk_bytes += cache.bytes;
+            if !self.site.host.has_namespaces() {
+                // The copy may still name files by their paths in the original.
+                let all = visible_paths(std::slice::from_ref(&cache.original), &cache.hidden);
+                let inside = all.iter().filter(|path| path.starts_with(&cache.original));
+                setup.mounts.extend(inside.map(|path| Mount::readable(path)));
+            }
+            match &self.world {
+                World::Replayed(root) => {
+                    cache.link(root, Path::new(ROOTS_HOME), self.place_of(cache))?
+                }
+                _ => cache.link(&self.folders.home, Path::new("/"), self.place_of(cache))?,
+            }
+        }
+        Ok(setup)
+    }
+
+    fn environment(&self, call: &Call<'_>) -> Variables {
+        let mut variables = Variables::new();
+        let mut set = |name: &str, value: &str| variables.insert(name.to_owned(), value.to_owned());
+        set("CI", "1");
+        set("JUDGE", "1");
+        set("TMPDIR", &text(self.case_folder()));
+        if let World::Container(image) = &self.world {
+            variables.extend(image.environment.clone());
+        } else {
+            set("LANG", "C.UTF-8");
+            // A wrapper's container has its own idea of these.
+            if self.wrapper.is_none() {
+                set("PATH", &self.site.search_path);
+                set("HOME", &text(&self.home()));
+                set("USER", USER_NAME);
+                set("LOGNAME", USER_NAME);
+                // An image's Python takes packages, and ours then puts them in the home.
+                set("PIP_BREAK_SYSTEM_PACKAGES", "1");
+                for (name, folder) in toolchain_variables() {
+                    set(name, &text(&folder));
+                }
+            }
+        }
+        variables.extend(call.variables.clone());
+        if !self.is_student {
+            return variables;
+        }
+        if self.wrapper.is_some() {
+            variables.remove("PATH");
+        }
+        for (name, value) in &self.site.assignment.isolation.env {
+            variables.insert(name.clone(), self.with_private_cache(value));
+        }
+        runtimes::add_options(&mut variables, call.budget.memory_bytes, call.purpose);
+        if !self.has_network && self.wrapper.is_none() {
+            runtimes::add_offline_options(&mut variables);
+        }
+        variables
+    }
+
+    /// A value of staff's that names a cache must name the private copy.
+    fn with_private_cache(&self, value: &str) -> String {
+        for cache in &self.caches {
+            if let Ok(rest) = Path::new(value).strip_prefix(&cache.original) {
+                return text(
+                    &self
+                        .place_of(cache)
+                        .components()
+                        .chain(rest.components())
+                        .collect::<PathBuf>(),
+                );
+            }
+        }
+        value.to_owned()
+    }
+
+    /// Runs a command, and once more if it seems to have been ended from outside.
+    pub fn run(&mut self, call: &Call<'_>) -> Result<Finished> {
+        let mut job = Job {
+            words: call.words.clone(),
+            folder: call.folder.to_owned(),
+            environment: self.environment(call).into_iter().collect(),
+            budget: call.budget,
+        };
         if let Some(wrapper) = &self.wrapper {
-            job = self.wrap(job, script, wrapper);
+            job = self.wrap(job, wrapper);
         }
-        let mut finished = self.sandbox.run(&job, stdin).map_err(Error::new)?;
+        // After an error the sandbox is dropped, and the next command gets a new one.
+        let mut sandbox = self.sandbox.take().map_or_else(|| self.start(), Ok)?;
+        let mut finished = sandbox.run(&job, call.stdin).map_err(Error::new)?;
         if was_interrupted(finished.end) {
-            finished = self.sandbox.run(&job, stdin).map_err(Error::new)?;
+            finished = sandbox.run(&job, call.stdin).map_err(Error::new)?;
         }
-        finished.stderr =
-            self.folders.scrub(&String::from_utf8_lossy(&finished.stderr)).into_bytes();
+        self.sandbox = Some(sandbox);
+        finished.stderr = self.tidy(&finished.stderr).into_bytes();
         Ok(finished)
     }
 
+    /// A log as it would read in any run.
+    fn tidy(&self, log: &[u8]) -> String {
+        let mut log = runtimes::without_notices(&String::from_utf8_lossy(log));
+        if let World::Replayed(root) = &self.world {
+            log = log.replace(&text(root), "");
+        }
+        self.folders.scrub(&log.replace(&format!("{INNER_CASE}/"), ""))
+    }
+
     /// The wrapper is staff's own, and gets their environment. The command takes its own along.
-    fn wrap(&self, job: Job, script: &Script, wrapper: &Script) -> Job {
-        let exports: String = job
-            .environment
-            .iter()
-            .map(|(name, value)| format!("export {name}={}\n", single_quoted(value)))
-            .collect();
-        let command =
-            format!("{exports}cd {} || exit 126\n{}", single_quoted(&text(&job.folder)), script.0);
-        let root = &self.folders.root;
-        let name =
-            format!("{}-{}", name_of(root.parent().unwrap_or(root)), name_of(root)).to_lowercase();
-        let placeholders = [("command", command), ("folder", text(root)), ("name", name)];
+    fn wrap(&self, job: Job, wrapper: &Script) -> Job {
+        let mut command = String::new();
+        for (name, value) in &job.environment {
+            if name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
+                command += &format!("export {name}={}\n", single_quoted(value));
+            }
+        }
+        command += &format!("cd {} || exit 126\n", single_quoted(&text(&job.folder)));
+        command += &match &job.words[..] {
+            [shell, _, script] if shell == "/bin/sh" => script.clone(),
+            words => words.iter().map(|word| single_quoted(word) + " ").collect(),
+        };
+        let folder = text(&self.folders.top);
+        let placeholders =
+            [("command", command), ("folder", folder), ("name", self.folders.unique_name())];
         let mut environment = self.site.staff_environment();
         environment.extend(placeholders.map(|(name, value)| (variable(name), value)));
         Job { words: wrapper.words(), environment, ..job }
     }
 
-    /// Runs one step of making the submission ready, which has to succeed.
-    pub fn build(
-        &mut self,
-        script: &Script,
-        folder: &Path,
-        variables: &[(String, String)],
-    ) -> Result<(), Stop> {
-        let budget = self.site.assignment.limits.build;
-        let finished = self.run(script, folder, variables, &[], budget)?;
+    /// A step of making the submission ready, within the build's limits.
+    pub fn build_call<'c>(&self, words: Vec<String>, folder: &'c Path) -> Call<'c> {
+        let (variables, budget) = (Variables::new(), self.site.assignment.limits.build);
+        Call { words, folder, variables, stdin: &[], budget, purpose: Purpose::Build }
+    }
+
+    /// Runs a step of the build, which has to succeed.
+    pub fn build(&mut self, call: &Call<'_>) -> Result<Finished, Stop> {
+        let finished = self.run(call)?;
         if finished.end == End::Exited(0) {
-            return Ok(());
+            return Ok(finished);
         }
-        let failure = abnormal_end(&finished, &budget, Verdict::BuildFailed, Stage::Build);
-        let log = [
-            self.folders.scrub(&String::from_utf8_lossy(&finished.stdout)).into_bytes(),
-            finished.stderr,
-        ]
-        .concat();
-        let mut failure = Outcome { verdict: Verdict::BuildFailed, ..failure }.with_log(&log);
+        Err(self.failed_build(&finished, &self.reader()).into())
+    }
+
+    /// The verdict on a build that has not succeeded: a blank, if `reader` finds a reason for one.
+    pub fn failed_build(&self, finished: &Finished, reader: &Reader<'_>) -> Outcome {
+        let budget = &self.site.assignment.limits.build;
+        let log = self.tidy(&finished.stdout) + &self.tidy(&finished.stderr);
+        if let Some(blank) = reader.in_build(finished, &log) {
+            return Outcome::blank(Stage::Build, blank).with_log(log.as_bytes());
+        }
+        let failure = abnormal_end(finished, budget, Verdict::BuildFailed, Stage::Build);
+        let mut failure =
+            Outcome { verdict: Verdict::BuildFailed, ..failure }.with_log(log.as_bytes());
         // The message stands alone in the table of marks, so it takes the build's last words along.
         if let Some(last) = failure.log.lines().last() {
             failure.message += &format!(" after \"{}\"", last.trim());
         }
-        Err(failure.into())
+        failure
     }
-
-    /// Puts a repository's files as they are at the recipe's tag, and gives a note if one is due.
-    /// Git runs in the sandbox, since a repository's settings can name commands.
-    pub fn check_out(
-        &mut self,
-        top: &Path,
-        recipe: &Recipe,
-        is_bare: bool,
-    ) -> Result<Option<String>, Stop> {
-        const GIT: &str = "git --git-dir=.git --work-tree=. -c core.autocrlf=false";
-        let stage = (recipe.protocol == Some(Protocol::Mandrill))
-            .then(|| mandrill_stage(self.site.assignment.task));
-        let tag = recipe.tag.as_deref().or(stage).or(is_bare.then_some("HEAD"));
-        let Some(tag) = tag.filter(|_| top.join(".git").is_dir()) else { return Ok(None) };
-        let variables = |revision: &str| [(variable("tag"), format!("{revision}^{{commit}}"))];
-        let look = Script(format!(r#"{GIT} rev-parse --quiet --verify "$TOOLKIT_TAG""#));
-        let found =
-            self.run(&look, top, &variables(tag), &[], self.site.assignment.limits.build)?;
-        let note = match found.end {
-            End::Exited(0) => None,
-            End::Exited(127) => {
-                return Err(Error::new("git is needed to check out a repository").into());
-            }
-            _ if recipe.tag.is_none() => {
-                Some(format!("it has no tag `{tag}`, so its latest files were graded"))
-            }
-            _ => {
-                let refusal = Outcome::new(
-                    Verdict::BuildFailed,
-                    Stage::Build,
-                    format!("it has no tag `{tag}`"),
-                );
-                return Err(refusal.with_log(&found.stderr).into());
-            }
-        };
-        if note.is_none() || is_bare {
-            let script = Script(format!(
-                r#"{GIT} checkout --quiet --force "$TOOLKIT_TAG" -- && {GIT} clean -xdffq"#
-            ));
-            self.build(&script, top, &variables(if note.is_none() { tag } else { "HEAD" }))?;
-        }
-        Ok(note)
-    }
-}
-
-pub fn text(path: &Path) -> String {
-    path.to_string_lossy().into_owned()
 }

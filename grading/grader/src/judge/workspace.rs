@@ -1,22 +1,25 @@
 //! A private, built copy of a submission in its sandbox.
 
-use std::fs::{self, File};
-use std::io::{ErrorKind, Read};
-use std::path::{Path, PathBuf};
+use std::fs;
+use std::io::ErrorKind;
 
-use serde::{Deserialize, Serialize};
 use toolkit_sandbox::{End, Finished};
-use toolkit_suites::files::name_of;
-use toolkit_suites::shell::variable;
+use toolkit_suites::shell::{Script, variable};
 use toolkit_suites::size::describe_size;
 use toolkit_suites::{At, Error, Result};
 
 use super::commands::{Answer, Commands};
-use super::shell::{Folders, Shell, text};
-use super::{NEUTRAL_STEM, Site, Stop};
+use super::findings::Findings;
+use super::prepare::prepare;
+use super::runtimes::{Purpose, Variables};
+use super::scratch::NEUTRAL_STEM;
+use super::shell::{Call, Shell};
+use super::signs::Sign;
+use super::site::Site;
 use crate::assignment::GradedCase;
-use crate::folders::{empty_folder, open_to_all};
-use crate::submission::{Submission, Unusable, files_in};
+use crate::folders::{open_to_all, text};
+use crate::submission::Submission;
+use crate::verdict::Stop;
 use crate::{Outcome, Stage, Verdict};
 
 /// Who is judged.
@@ -36,20 +39,15 @@ impl<'a> Entrant<'a> {
     }
 }
 
+/// A submission that is ready for cases.
 pub struct Workspace<'a> {
     pub site: &'a Site<'a>,
     shell: Shell<'a>,
     commands: Commands,
-}
-
-/// What is learnt of a submission while it is made ready.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Findings {
-    pub isolation: Vec<String>,
-    pub notes: Vec<String>,
-    /// Notes that are worth making only if nothing works.
-    pub suspicions: Vec<String>,
-    pub lacks_build: bool,
+    /// What may have cost the current case, through no fault of the student's.
+    pub(super) sign: Option<Sign>,
+    /// What its cases have taken so far.
+    pub(super) seconds: f64,
 }
 
 impl<'a> Workspace<'a> {
@@ -69,41 +67,16 @@ impl<'a> Workspace<'a> {
         entrant: Entrant<'_>,
         findings: &mut Findings,
     ) -> Result<Workspace<'a>, Stop> {
-        let (folders, task) = (Folders::new(site.scratch)?, site.assignment.task);
-        let Entrant::Student(submission) = entrant else {
-            let commands = Commands::new(&Commands::reference(task), task, &folders.work)
-                .map_err(Error::new)?;
-            return Ok(Workspace { site, shell: Shell::start(site, folders, false)?, commands });
+        let (mut shell, task) =
+            (Shell::new(site, entrant.submission().is_some())?, site.assignment.task);
+        let commands = match entrant {
+            Entrant::Student(submission) => prepare(&mut shell, submission, findings)?,
+            Entrant::Reference => {
+                Commands::new(&Commands::reference(task), task, &shell.folders.work)
+                    .map_err(Error::new)?
+            }
         };
-        let recipe = site.assignment.recipe_for(&submission.name);
-        let is_expected = |folder: &str| {
-            let words = [&recipe.build, &recipe.compile, &recipe.run].into_iter().flatten();
-            let mut words = words.flat_map(|command| command.split([' ', '"', '\'', ';', '=']));
-            words.any(|word| {
-                let path = word.trim_start_matches("./");
-                path.split('/').next() == Some(folder) && (path.contains('/') || path == word)
-            })
-        };
-        let top =
-            submission.unpack(&folders.work, site.left_out, is_expected).map_err(
-                |why| match why {
-                    Unusable::Refused(cause) => refusal(&format!("cannot unpack it: {cause}")),
-                    Unusable::OurFailure(error) => error.into(),
-                },
-            )?;
-        let is_bare = move_bare_repository(&top)?;
-        let mut shell = Shell::start(site, folders, true)?;
-        findings.isolation = shell.layer_names();
-        findings.notes.extend(shell.check_out(&top, recipe, is_bare)?);
-        findings.suspicions.extend(script_with_crlf(&top));
-
-        let commands = Commands::new(recipe, task, &top)
-            .map_err(|cause| refusal(&shell.folders.scrub(&cause)))?;
-        findings.lacks_build = commands.lacks_build && site.assignment.isolation.wrapper.is_none();
-        for script in &commands.build {
-            shell.build(script, &commands.folder, &[])?;
-        }
-        Ok(Workspace { site, shell, commands })
+        Ok(Workspace { site, shell, commands, sign: None, seconds: 0.0 })
     }
 
     pub(super) fn answer(&self) -> Answer {
@@ -114,61 +87,65 @@ impl<'a> Workspace<'a> {
         self.commands.run.is_some()
     }
 
-    fn case_file(&self, extension: &str) -> PathBuf {
-        self.shell.folders.case.join(format!("{NEUTRAL_STEM}.{extension}"))
+    /// The path by which commands know the case's file with this extension.
+    fn case_file(&self, extension: &str) -> String {
+        text(&self.shell.case_folder().join(file_name(extension)))
     }
 
+    /// Writes one of the case's files, and gives that path.
     fn put(&self, extension: &str, bytes: &[u8]) -> Result<String> {
-        let path = self.case_file(extension);
+        let path = self.shell.folders.case.join(file_name(extension));
         fs::write(&path, bytes).at(&path)?;
         open_to_all(&path)?;
-        Ok(text(&path))
+        Ok(self.case_file(extension))
     }
 
     /// Leaves nothing of the last case, and gives the variables that every command of this one has.
-    fn begin(&self, case: &GradedCase) -> Result<Vec<(String, String)>> {
-        empty_folder(&self.shell.folders.case)?;
-        let ours = [
-            ("lang", case.lang.clone()),
-            ("target", self.site.target_of(case)),
-            ("steps", case.steps.to_string()),
-        ];
-        Ok(ours
-            .into_iter()
-            .filter(|_| !self.shell.is_student)
-            .map(|(name, value)| (variable(name), value))
-            .collect())
+    fn begin(&self, case: &GradedCase) -> Result<Variables> {
+        self.shell.clear_case_folder()?;
+        let mut variables = self.commands.place.variables.clone();
+        if !self.shell.is_student {
+            variables.insert(variable("lang"), case.lang.clone());
+            variables.insert(variable("target"), self.site.target_of(case));
+            variables.insert(variable("steps"), case.steps.to_string());
+        }
+        Ok(variables)
+    }
+
+    fn call(&mut self, script: &Script, variables: &Variables, stdin: &[u8]) -> Result<Finished> {
+        let finished = self.shell.run(&Call {
+            words: script.words(),
+            folder: &self.commands.place.folder,
+            variables: variables.clone(),
+            stdin,
+            budget: self.site.assignment.limits.case,
+            purpose: Purpose::Case,
+        })?;
+        self.seconds += finished.seconds;
+        if self.shell.is_student && !self.sign.as_ref().is_some_and(|sign| sign.is_certain) {
+            self.sign = self.shell.reader().in_case(&finished).or(self.sign.take());
+        }
+        Ok(finished)
     }
 
     /// Gives the end of the first command that fails, or else of the last.
     pub(super) fn compile(&mut self, case: &GradedCase, source: &[u8]) -> Result<Finished> {
         let mut variables = self.begin(case)?;
         let source_file = self.put(&source_extension(case), source)?;
-        let output = text(&self.case_file(case.target.bytecode_extension));
+        let output = self.case_file(case.target.bytecode_extension);
         if self.commands.uses_judge_variables {
-            let others = self.site.assignment.variables.iter();
-            variables.extend(
-                others.map(|(name, extension)| (name.clone(), text(&self.case_file(extension)))),
-            );
+            for (name, extension) in &self.site.assignment.variables {
+                variables.insert(name.clone(), self.case_file(extension));
+            }
             let files = [("input", &source_file), ("asm", &output), ("output", &output)];
             variables.extend(files.map(|(name, file)| (name.to_owned(), file.clone())));
         }
         variables.extend([(variable("source"), source_file), (variable("output"), output)]);
         let mut last = None;
-        for script in &self.commands.compile {
-            let stdin = if script.uses("source") || self.commands.uses_judge_variables {
-                &[]
-            } else {
-                source
-            };
-            let budget = self.site.assignment.limits.case;
-            let finished = last.insert(self.shell.run(
-                script,
-                &self.commands.folder,
-                &variables,
-                stdin,
-                budget,
-            )?);
+        for script in self.commands.compile.clone() {
+            let reads_a_file = script.uses("source") || self.commands.uses_judge_variables;
+            let stdin = if reads_a_file { &[] } else { source };
+            let finished = last.insert(self.call(&script, &variables, stdin)?);
             if finished.end != End::Exited(0) {
                 break;
             }
@@ -182,7 +159,7 @@ impl<'a> Workspace<'a> {
         if self.commands.answer != Answer::File {
             return Ok(finished.stdout);
         }
-        let path = self.case_file(case.target.bytecode_extension);
+        let path = self.shell.folders.case.join(file_name(case.target.bytecode_extension));
         let limit = self.site.assignment.limits.case.output_bytes;
         let (verdict, problem) = match path.symlink_metadata() {
             Ok(metadata) if !metadata.is_file() => {
@@ -224,53 +201,22 @@ impl<'a> Workspace<'a> {
         } else {
             case.target.bytecode_extension.to_owned()
         };
-        variables.push((variable(placeholder), self.put(&extension, program)?));
-        variables.push((variable("input"), self.put("in", &input)?));
+        variables.insert(variable(placeholder), self.put(&extension, program)?);
+        variables.insert(variable("input"), self.put("in", &input)?);
         let script = self
             .commands
             .run
-            .as_ref()
+            .clone()
             .ok_or_else(|| Error::new("there is no command to run with"))?;
         let stdin = if script.uses(placeholder) { &input } else { program };
-        self.shell.run(
-            script,
-            &self.commands.folder,
-            &variables,
-            stdin,
-            self.site.assignment.limits.case,
-        )
+        self.call(&script, &variables, stdin)
     }
+}
+
+fn file_name(extension: &str) -> String {
+    format!("{NEUTRAL_STEM}.{extension}")
 }
 
 fn source_extension(case: &GradedCase) -> String {
     case.case.source.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-fn refusal(cause: &str) -> Stop {
-    Outcome::new(Verdict::BuildFailed, Stage::Build, cause).into()
-}
-
-/// Turns a bare repository into one with nothing checked out, and says whether it was one.
-fn move_bare_repository(top: &Path) -> Result<bool> {
-    let is_bare = ["HEAD", "objects", "refs"].iter().all(|name| top.join(name).exists());
-    if is_bare {
-        let aside = top.with_added_extension("bare");
-        let moved = fs::rename(top, &aside).and_then(|()| fs::create_dir(top));
-        moved.and_then(|()| fs::rename(aside, top.join(".git"))).at(top)?;
-    }
-    Ok(is_bare)
-}
-
-fn script_with_crlf(top: &Path) -> Option<String> {
-    let files = files_in(top, &[top.join(".git")]).ok()?;
-    let (name, _) = files.iter().filter(|(_, metadata)| metadata.is_file()).find(|(name, _)| {
-        let mut start = Vec::new();
-        let _ = File::open(top.join(name)).and_then(|file| file.take(512).read_to_end(&mut start));
-        (start.starts_with(b"#!") || name_of(name).ends_with(".sh"))
-            && start.windows(2).any(|pair| pair == b"\r\n")
-    })?;
-    Some(format!(
-        "`{}` has Windows line ends (CR LF), which break a script on Linux; save it with LF",
-        name.display()
-    ))
 }

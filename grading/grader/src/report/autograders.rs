@@ -1,42 +1,55 @@
 //! What hosted autograders expect back for one submission. The student sees all of it.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, json};
 use toolkit_source::printable;
-use toolkit_suites::{Error, Result};
+use toolkit_suites::Result;
 
 use super::{Options, Report, failures};
-use crate::Verdict;
 use crate::results::{CaseInfo, CaseResult, Graded, Results};
 
 /// For all feedback together: the hosts cut or refuse a file of about a megabyte.
 const MOST_FEEDBACK_BYTES: usize = 400_000;
 const MOST_CASE_BYTES: usize = 8000;
 
-const NO_MARK: &str = "The grader failed, so there is no mark. Please tell the course staff.";
+/// Gradescope gives a run this long, unless staff raise it, and then gives it nothing.
+const GRADESCOPE_SECONDS: f64 = 600.0;
 
-fn cut(text: &str, most_bytes: usize) -> String {
+/// For the student. Some hosts show a zero where we give no score.
+pub const NO_MARK: &str = "The grader failed, so there is no mark. A 0 shown for this run is not \
+    your mark. Please tell the course staff.";
+
+/// At most about `most_bytes` of `text`.
+pub fn cut(text: &str, most_bytes: usize) -> String {
     let kept = &text[..text.floor_char_boundary(most_bytes)];
     if kept.len() < text.len() { format!("{kept}\n[cut]") } else { kept.to_owned() }
 }
 
-/// Each case with a name and feedback that give no hidden case away.
-fn shown<'a>(
-    results: &'a Results,
-    graded: &'a Graded,
-) -> impl Iterator<Item = (&'a CaseInfo, &'a CaseResult, String, String)> {
+/// A case, with a name and feedback that give nothing away if it is hidden.
+pub struct Shown<'a> {
+    pub info: &'a CaseInfo,
+    pub case: &'a CaseResult,
+    pub name: String,
+    /// Empty if it passed.
+    pub feedback: String,
+}
+
+/// Each case, as the student may see it.
+pub fn shown<'a>(results: &'a Results, graded: &'a Graded) -> Vec<Shown<'a>> {
     let failed = graded.cases.iter().filter(|case| !case.outcome.passed()).count();
     let allowance = (MOST_FEEDBACK_BYTES / failed.max(1)).min(MOST_CASE_BYTES);
-    let mut hidden = 0;
-    results.cases_of(graded).map(move |(info, case)| {
+    let (mut all, mut hidden) = (Vec::new(), 0);
+    for (info, case) in results.cases_of(graded) {
+        let mut shown =
+            Shown { info, case, name: printable(&info.name).into_owned(), feedback: String::new() };
         if info.hidden {
             hidden += 1;
-            return (info, case, format!("hidden case {hidden}"), String::new());
+            shown.name = format!("hidden case {hidden}");
+        } else if !case.outcome.passed() {
+            shown.feedback = cut(&case.feedback(), allowance);
         }
-        let feedback =
-            if case.outcome.passed() { String::new() } else { cut(&case.feedback(), allowance) };
-        (info, case, printable(&info.name).into_owned(), feedback)
-    })
+        all.push(shown);
+    }
+    all
 }
 
 /// Without any score, Gradescope shows a failed autograder and not a zero.
@@ -51,7 +64,7 @@ pub fn gradescope(results: &Results, _: &Options) -> Result<Report> {
         "test_name_format": "text",
     });
     if let Some(score) = graded.score {
-        let test = |(info, case, name, feedback): (&CaseInfo, &CaseResult, _, _)| {
+        let test = |Shown { info, case, name, feedback }| {
             json!({
                 "name": name,
                 "score": case.score,
@@ -62,12 +75,21 @@ pub fn gradescope(results: &Results, _: &Options) -> Result<Report> {
             })
         };
         report["score"] = json!(score);
-        report["tests"] = shown(results, graded).map(test).collect();
+        report["tests"] = shown(results, graded).into_iter().map(test).collect();
     }
-    Ok(format!("{report:#}\n").into())
+    let mut report = Report::from(format!("{report:#}\n"));
+    if seconds + graded.build_seconds > GRADESCOPE_SECONDS / 2.0 {
+        report.warnings.push(format!(
+            "this run needs {:.0} s of a whole core, and Gradescope by default gives half a core for \
+             {GRADESCOPE_SECONDS} s; raise its limits, or lower `submission_time` and `build_time`",
+            seconds + graded.build_seconds
+        ));
+    }
+    Ok(report)
 }
 
-/// The last line holds the scores, one for each group. Without it Autolab records no mark.
+/// The last line holds the scores, one for each group. Without it Autolab records zeros, so the
+/// feedback then says that they are no mark.
 pub fn autolab(results: &Results, _: &Options) -> Result<Report> {
     let graded = results.only_submission()?;
     let feedback = cut(&failures(results, graded, false), MOST_FEEDBACK_BYTES);
@@ -77,38 +99,4 @@ pub fn autolab(results: &Results, _: &Options) -> Result<Report> {
     let last_line =
         graded.score.map_or(NO_MARK.to_owned(), |_| json!({ "scores": scores }).to_string());
     Ok(format!("{notes}{feedback}\n{last_line}\n").into())
-}
-
-pub fn classroom(results: &Results, _: &Options) -> Result<Report> {
-    let graded = results.only_submission()?;
-    // The result travels in one environment variable, which Linux keeps under 128 KiB.
-    let allowance = 40_000 / graded.cases.len().max(1);
-    let status = |is_ours, has_passed| {
-        if is_ours {
-            "error"
-        } else if has_passed {
-            "pass"
-        } else {
-            "fail"
-        }
-    };
-    let test = |(_, case, name, feedback): (_, &CaseResult, _, String)| {
-        json!({
-            "name": name,
-            "status": status(case.outcome.verdict == Verdict::GraderError, case.outcome.passed()),
-            "score": case.score.unwrap_or_default(),
-            "message": (!feedback.is_empty()).then(|| cut(&feedback, allowance)),
-            "test_code": "",
-            "filename": "",
-            "line_no": 0,
-            "execution_time": format!("{:.2}s", case.outcome.seconds),
-        })
-    };
-    let report = json!({
-        "version": 1,
-        "status": status(graded.score.is_none(), graded.failures().is_empty()),
-        "max_score": graded.max_score,
-        "tests": shown(results, graded).map(test).collect::<Value>(),
-    });
-    Ok((BASE64_STANDARD.encode(serde_json::to_vec(&report).map_err(Error::new)?) + "\n").into())
 }

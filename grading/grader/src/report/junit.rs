@@ -16,13 +16,15 @@ pub fn report(results: &Results, _: &Options) -> Result<Report> {
         let mut suite = TestSuite::new(text(&graded.name));
         suite.add_property(("score", &*mark(graded.score)));
         suite.add_property(("max_score", &*graded.max_score.to_string()));
-        suite.add_test_cases(results.cases_of(graded).map(|(info, case)| test_case(info, case)));
+        suite.add_test_cases(
+            results.cases_of(graded).map(|(info, case)| test_case(&graded.name, info, case)),
+        );
         report.add_test_suite(suite);
     }
     Ok(report.to_string().map_err(Error::new)?.into())
 }
 
-fn test_case(info: &CaseInfo, case: &CaseResult) -> TestCase {
+fn test_case(student: &str, info: &CaseInfo, case: &CaseResult) -> TestCase {
     let mut status = match case.outcome.verdict {
         Verdict::Accepted => TestCaseStatus::success(),
         Verdict::NotRun => TestCaseStatus::skipped(),
@@ -35,7 +37,8 @@ fn test_case(info: &CaseInfo, case: &CaseResult) -> TestCase {
         status.set_message(text(&case.outcome.summary())).set_description(text(&case.feedback()));
     }
     let mut test = TestCase::new(text(&info.name), status);
-    test.set_classname(text(&info.group));
+    // CI servers know a test by its class and name, whatever suite it is in.
+    test.set_classname(text(&format!("{student}.{}", info.group)));
     test.set_time(Duration::try_from_secs_f64(case.outcome.seconds).unwrap_or_default());
     test.add_property(("score", &*mark(case.score)));
     test.add_property(("max_score", &*info.max_score.to_string()));

@@ -1,9 +1,11 @@
 //! Results in the forms that people and other systems read.
 
 mod autograders;
+mod causes;
+mod classroom;
+mod gradebook;
 mod html;
 mod junit;
-mod roster;
 mod spreadsheet;
 mod terminal;
 
@@ -57,17 +59,17 @@ pub static FORMATS: &[Format] = &[
     Format {
         name: "classroom",
         description: "One student's result for GitHub Classroom, in base64",
-        write: autograders::classroom,
+        write: classroom::classroom,
     },
     Format {
         name: "canvas",
         description: "A Canvas import, from its exported --roster",
-        write: spreadsheet::canvas,
+        write: gradebook::canvas,
     },
     Format {
         name: "moodle",
-        description: "A Moodle import, from its exported --roster",
-        write: spreadsheet::moodle,
+        description: "A Moodle import, from its exported gradebook or grading worksheet as --roster",
+        write: gradebook::moodle,
     },
 ];
 
@@ -102,13 +104,15 @@ fn json(results: &Results, _: &Options) -> Result<Report> {
 }
 
 impl Results {
-    /// Leaves only the submission of this name.
+    /// Leaves only the submission of this name, or else the one that has a file of this name.
     pub fn keep_only(&mut self, name: &str) -> Result<()> {
-        if !self.submissions.iter().any(|graded| graded.name == name) {
-            let names: Vec<_> = self.submissions.iter().map(|graded| &*graded.name).collect();
+        let all = || self.submissions.iter();
+        let by_alias = || all().position(|graded| graded.aliases.iter().any(|alias| alias == name));
+        let Some(index) = all().position(|graded| graded.name == name).or_else(by_alias) else {
+            let names: Vec<_> = all().map(|graded| &*graded.name).collect();
             return Err(Error::new(unknown("submission", name, &names)));
-        }
-        self.submissions.retain(|graded| graded.name == name);
+        };
+        self.submissions = vec![self.submissions.swap_remove(index)];
         Ok(())
     }
 

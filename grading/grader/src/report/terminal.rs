@@ -6,6 +6,7 @@ use toolkit_source::{count, printable};
 use toolkit_suites::Points;
 use unicode_width::UnicodeWidthStr;
 
+use super::causes;
 use crate::results::{Graded, Results};
 use crate::{Stage, Verdict};
 
@@ -36,7 +37,7 @@ pub fn table(results: &Results) -> String {
         row
     };
     let rows: Vec<_> = [header].into_iter().chain(results.submissions.iter().map(row)).collect();
-    align(&rows) + &remarks(results)
+    align(&rows) + &remarks(results) + &causes::summary(results)
 }
 
 /// The first and last columns go to the left, and the numbers between them to the right.
@@ -67,9 +68,13 @@ fn align(rows: &[Vec<String>]) -> String {
 fn remarks(results: &Results) -> String {
     let mut lines = Vec::new();
     for graded in &results.submissions {
-        let outcomes = || graded.cases.iter().map(|case| &case.outcome);
-        let ours = outcomes().find(|outcome| outcome.verdict == Verdict::GraderError);
-        let cause = ours.or_else(|| outcomes().find(|outcome| outcome.stage == Stage::Build));
+        // What a submission prints for a hidden case could give that case away.
+        let shown = results
+            .cases_of(graded)
+            .filter(|(info, case)| !info.hidden || case.outcome.stage == Stage::Build);
+        let outcomes: Vec<_> = shown.map(|(_, case)| &case.outcome).collect();
+        let ours = outcomes.iter().find(|outcome| outcome.verdict == Verdict::GraderError);
+        let cause = ours.or_else(|| outcomes.iter().find(|outcome| outcome.stage == Stage::Build));
         let notes = cause.map(|outcome| outcome.summary()).into_iter().chain(graded.notes.clone());
         lines.extend(notes.map(|note| format!("{}: {note}", graded.name)));
     }

@@ -1,5 +1,9 @@
 //! Writing a submission's files into its private folder, within limits.
+//!
+//! Nothing here follows a link. Links are made last, and each archive gets a folder that is new.
 
+use std::collections::HashSet;
+use std::fmt::Display;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Write};
 use std::os::unix::fs::{PermissionsExt, symlink};
@@ -8,54 +12,133 @@ use std::time::{Duration, SystemTime};
 
 use toolkit_suites::{At, Error, Result};
 
-use super::Unusable;
-use super::archive::decode_name;
+use crate::cause::{Blank, Cause, Unusable};
+use crate::encoding;
 
+/// For all of a submission, with the archives inside it.
 pub const MAX_FILES: usize = 100_000;
+/// Likewise.
 pub const MAX_BYTES: u64 = 1 << 30;
 const MAX_PATH_BYTES: usize = 1024;
 const MAX_NAME_BYTES: usize = 255;
 
-pub struct Tree<'a> {
-    root: &'a Path,
+/// A private folder that is being filled. Every name is relative to its root.
+pub struct Tree {
+    root: PathBuf,
     files: usize,
     bytes: u64,
     now: SystemTime,
+    /// The archives in it that have been unpacked or tried.
+    pub(super) opened: Vec<Opened>,
+    /// What staff should know about what was left out.
+    pub notes: Vec<String>,
 }
 
-impl<'a> Tree<'a> {
-    pub fn new(root: &'a Path) -> Tree<'a> {
-        Tree { root, files: 0, bytes: 0, now: SystemTime::now() }
+/// An archive inside a tree.
+pub struct Opened {
+    /// The archive's own name.
+    pub archive: PathBuf,
+    /// The folder that has its files, or why there is none.
+    pub content: Result<PathBuf, Blank>,
+}
+
+/// A file, folder or link below some folder.
+pub struct Entry {
+    /// Its path from that folder.
+    pub name: PathBuf,
+    /// A link's own, not its target's.
+    pub metadata: Metadata,
+}
+
+impl Tree {
+    /// `root` is an empty folder, by its real path.
+    pub fn new(root: &Path) -> Tree {
+        let (root, now) = (root.to_owned(), SystemTime::now());
+        Tree { root, files: 0, bytes: 0, now, opened: Vec::new(), notes: Vec::new() }
     }
 
-    /// Links are copied as links. Only the sandbox ever follows one.
-    pub fn copy_folder(&mut self, folder: &Path, left_out: &[PathBuf]) -> Result<(), Unusable> {
+    /// The folder that is filled.
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// `name` in `folder`, with a number before it if it is taken.
+    pub fn free_name(&self, folder: &Path, name: &str) -> PathBuf {
+        let mut free = folder.join(name);
+        let mut number = 1;
+        while self.root.join(&free).symlink_metadata().is_ok() {
+            number += 1;
+            free = folder.join(format!("{number}-{name}"));
+        }
+        free
+    }
+
+    /// Makes an empty folder in `folder`, named `name` if that is free.
+    pub fn new_folder(&mut self, folder: &Path, name: &str) -> Result<PathBuf, Unusable> {
+        let new = self.free_name(folder, name);
+        self.add_folder(&new)?;
+        Ok(new)
+    }
+
+    /// Copies what is in `folder` into `place`, which holds no link. Links are copied as links,
+    /// wherever they lead, since only the sandbox ever follows one.
+    pub fn copy_folder(
+        &mut self,
+        folder: &Path,
+        place: &Path,
+        left_out: &[PathBuf],
+    ) -> Result<(), Unusable> {
+        let entries = files_in(folder, left_out)?;
+        let raw: Vec<&[u8]> =
+            entries.iter().map(|it| it.name.as_os_str().as_encoded_bytes()).collect();
+        // Such names are left by an archiver that did not know their encoding.
+        let is_foreign = raw.iter().any(|name| str::from_utf8(name).is_err());
+        let encoding = if is_foreign { encoding::of_file_names(&raw) } else { encoding_rs::UTF_8 };
         let mut links = Vec::new();
-        for (name, metadata) in files_in(folder, left_out)? {
-            let path = folder.join(&name);
-            let name: PathBuf =
-                name.iter().map(|part| decode_name(part.as_encoded_bytes())).collect();
-            if metadata.is_dir() {
+        for (entry, raw) in entries.iter().zip(raw) {
+            let (path, name) =
+                (folder.join(&entry.name), place.join(encoding::decode(raw, encoding)));
+            if entry.metadata.is_dir() {
                 self.add_folder(&name)?;
-            } else if metadata.is_symlink() {
-                links.push((self.admit(&name, 0)?, name, fs::read_link(&path).at(&path)?));
-            } else if metadata.is_file() {
-                let content = File::open(&path).at(&path)?;
-                self.add_file(&name, metadata.len(), metadata.permissions().mode(), content)?;
+            } else if entry.metadata.is_symlink() {
+                links.push((name, fs::read_link(&path).at(&path)?));
+            } else if entry.metadata.is_file() {
+                self.copy_file(&path, &name)?;
             }
         }
-        // They come last, so that nothing is written through one whose name decodes like a folder's.
-        for (place, name, target) in links {
-            symlink(target, &place).map_err(|error| blame(&name, &place, error))?;
+        for (name, target) in links {
+            self.add_link(&name, &target)?;
         }
         Ok(())
     }
 
+    /// Copies the regular file at `path`.
+    pub fn copy_file(&mut self, path: &Path, name: &Path) -> Result<(), Unusable> {
+        let metadata = path.metadata().at(path)?;
+        if !metadata.is_file() {
+            return Err(Error::at(path, "not a regular file").into());
+        }
+        let content = File::open(path).at(path)?;
+        self.add_file(name, metadata.len(), metadata.permissions().mode(), content)
+    }
+
+    /// Makes a folder, and those above it.
     pub fn add_folder(&mut self, name: &Path) -> Result<(), Unusable> {
         let place = self.admit(name, 0)?;
         fs::create_dir_all(&place).map_err(|error| blame(name, &place, error))
     }
 
+    /// Makes a link, unless the way to it leads through another.
+    pub fn add_link(&mut self, name: &Path, target: &Path) -> Result<(), Unusable> {
+        let place = self.admit(name, 0)?;
+        if name.ancestors().skip(1).any(|folder| self.root.join(folder).is_symlink()) {
+            return Err(blame(name, &place, io::ErrorKind::NotADirectory.into()));
+        }
+        let made = self.make_folders_above(&place).and_then(|()| symlink(target, &place));
+        made.map_err(|error| blame(name, &place, error))
+    }
+
+    /// Writes a file that claims to have `size` bytes.
     pub fn add_file(
         &mut self,
         name: &Path,
@@ -64,19 +147,15 @@ impl<'a> Tree<'a> {
         content: impl Read,
     ) -> Result<(), Unusable> {
         let place = self.admit(name, size)?;
-        let create = || {
-            fs::create_dir_all(place.parent().unwrap_or(self.root))
-                .and_then(|()| File::create(&place))
-        };
-        let mut file = create().map_err(|error| blame(name, &place, error))?;
+        let created = self.make_folders_above(&place).and_then(|()| File::create(&place));
+        let mut file = created.map_err(|error| blame(name, &place, error))?;
         let (mut content, mut chunk) = (content.take(size + 1), Vec::new());
         let (mut written, mut is_program, mut is_binary) = (0, mode & 0o100 != 0, false);
         loop {
             chunk.clear();
-            let read = content.by_ref().take(1 << 16).read_to_end(&mut chunk);
-            read.map_err(|cause| {
-                Unusable::Refused(format!("`{}` is damaged: {cause}", name.display()))
-            })?;
+            if let Err(cause) = content.by_ref().take(1 << 16).read_to_end(&mut chunk) {
+                return Err(damaged(format!("`{}`: {cause}", name.display())));
+            }
             if chunk.is_empty() {
                 break;
             }
@@ -89,10 +168,7 @@ impl<'a> Tree<'a> {
             file.write_all(&chunk).at(&place)?;
         }
         if written != size {
-            return Err(Unusable::Refused(format!(
-                "`{}` is not of the size that it claims",
-                name.display()
-            )));
+            return Err(damaged(format!("`{}` is not of the size that it claims", name.display())));
         }
         file.set_permissions(fs::Permissions::from_mode(if is_program { 0o755 } else { 0o644 }))
             .at(&place)?;
@@ -101,24 +177,46 @@ impl<'a> Tree<'a> {
         Ok(file.set_modified(self.now - age).at(&place)?)
     }
 
-    fn admit(&mut self, name: &Path, size: u64) -> Result<PathBuf, Unusable> {
+    fn make_folders_above(&self, place: &Path) -> io::Result<()> {
+        fs::create_dir_all(place.parent().unwrap_or(&self.root))
+    }
+
+    /// Counts a new entry against the limits, and gives its real path.
+    pub fn admit(&mut self, name: &Path, size: u64) -> Result<PathBuf, Unusable> {
         self.files += 1;
         self.bytes = self.bytes.saturating_add(size);
-        let problem = if self.files > MAX_FILES {
-            format!("it has more than the limit of {MAX_FILES} files")
+        let has_long_name = name.iter().any(|part| part.len() > MAX_NAME_BYTES);
+        if self.files > MAX_FILES {
+            Err(too_many_files())
         } else if self.bytes > MAX_BYTES {
-            format!("it unpacks to more than the limit of {} GiB", MAX_BYTES >> 30)
-        } else if name.as_os_str().len() > MAX_PATH_BYTES
-            || name.iter().any(|part| part.len() > MAX_NAME_BYTES)
-        {
-            format!(
-                "a path is longer than the limit of {MAX_PATH_BYTES} bytes, or a name than {MAX_NAME_BYTES}"
-            )
+            Err(too_large(format!("it unpacks to more than the limit of {} GiB", MAX_BYTES >> 30)))
+        } else if name.as_os_str().len() > MAX_PATH_BYTES || has_long_name {
+            Err(too_large(format!(
+                "a path is longer than the limit of {MAX_PATH_BYTES} bytes, or a name than \
+                 {MAX_NAME_BYTES}"
+            )))
         } else {
-            return Ok(self.root.join(name));
-        };
-        Err(Unusable::Refused(problem))
+            Ok(self.root.join(name))
+        }
     }
+}
+
+/// It has more than [`MAX_FILES`].
+pub fn too_many_files() -> Unusable {
+    too_large(format!("it has more than the limit of {MAX_FILES} files"))
+}
+
+/// It is over one of our limits, which says nothing about the work in it.
+pub fn too_large(detail: impl Display) -> Unusable {
+    let remedy = "put a folder with only the project in its place";
+    Cause::new("the hand-in is too large to unpack", remedy).because(detail).into()
+}
+
+/// It may have been damaged on its way to us.
+pub fn damaged(detail: impl Display) -> Unusable {
+    let detail: String = detail.to_string().chars().take(200).collect();
+    let remedy = "download it again, or put a folder with its files in its place";
+    Cause::new("an archive is damaged", remedy).because(detail).into()
 }
 
 fn blame(name: &Path, place: &Path, error: io::Error) -> Unusable {
@@ -131,31 +229,35 @@ fn blame(name: &Path, place: &Path, error: io::Error) -> Unusable {
     }
 }
 
-pub fn is_litter(name: &Path) -> bool {
+/// Whether it is one of the files that macOS adds to folders and archives.
+pub fn is_mac_metadata(name: &Path) -> bool {
     name.iter().any(|part| {
         part == "__MACOSX" || part == ".DS_Store" || part.as_encoded_bytes().starts_with(b"._")
     })
 }
 
-/// Everything below a folder, relative to it, with each folder before its content and no link
-/// followed. It stops soon after the limit on files. `left_out` holds real paths.
-pub fn files_in(root: &Path, left_out: &[PathBuf]) -> Result<Vec<(PathBuf, Metadata)>> {
+/// Everything below a folder, in order of path, with no link followed. It stops soon after the
+/// limit on files. `left_out` holds real paths.
+pub fn files_in(root: &Path, left_out: &[PathBuf]) -> Result<Vec<Entry>> {
     let root = root.canonicalize().at(root)?;
-    let (mut files, mut pending) = (Vec::new(), vec![PathBuf::new()]);
-    while let Some(folder) = pending.pop().filter(|_| files.len() <= MAX_FILES) {
+    let left_out: HashSet<&PathBuf> = left_out.iter().collect();
+    let (mut entries, mut pending) = (Vec::new(), vec![PathBuf::new()]);
+    while entries.len() <= MAX_FILES
+        && let Some(folder) = pending.pop()
+    {
         let path = root.join(&folder);
         for entry in fs::read_dir(&path).at(&path)? {
             let entry = entry.at(&path)?;
             let (name, metadata) = (folder.join(entry.file_name()), entry.metadata().at(&path)?);
-            if is_litter(&name) || left_out.contains(&entry.path()) {
+            if is_mac_metadata(&name) || left_out.contains(&entry.path()) {
                 continue;
             }
             if metadata.is_dir() && name.as_os_str().len() <= MAX_PATH_BYTES {
                 pending.push(name.clone());
             }
-            files.push((name, metadata));
+            entries.push(Entry { name, metadata });
         }
     }
-    files.sort_by(|a, b| a.0.cmp(&b.0));
-    Ok(files)
+    entries.sort_by(|a, b| a.name.cmp(&b.name));
+    Ok(entries)
 }

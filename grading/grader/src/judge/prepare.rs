@@ -1,0 +1,213 @@
+//! From a hand-in to a built project: unpack it, find the project, check it out, and build it.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use toolkit_suites::files::name_of;
+use toolkit_suites::shell::Script;
+
+use super::checkout::{Tag, check_out};
+use super::commands::{Commands, Place, mandrill_stage};
+use super::findings::{Condition, Findings};
+use super::judge_toml::{self, Job};
+use super::shell::Shell;
+use super::{container_build, replay};
+use crate::assignment::{Protocol, Recipe};
+use crate::cause::{Blank, Unusable};
+use crate::folders::check_is_real;
+use crate::submission::project::{self, Found, Goal, Landmark};
+use crate::submission::repository::is_repository;
+use crate::submission::{Submission, Tree, files_in};
+use crate::verdict::Stop;
+
+/// Makes `submission` ready in `shell`, and gives the commands that call it.
+pub fn prepare(
+    shell: &mut Shell<'_>,
+    submission: &Submission,
+    findings: &mut Findings,
+) -> Result<Commands, Stop> {
+    let assignment = shell.site.assignment;
+    let recipe = assignment.recipe_for(submission);
+    findings.isolation = shell.layer_names();
+    findings.notes.extend(submission.notes.clone());
+
+    let mut tree = Tree::new(&shell.folders.work);
+    submission.unpack(&mut tree, shell.site.left_out)?;
+    let mut search = Search { shell, tree, recipe, findings, is_checked_out: false };
+    let top = search.project(submission);
+    let notes = search.tree.notes;
+    findings.notes.extend(notes);
+    let top = top?;
+    inspect_scripts(shell, &top, findings);
+
+    shell.copy_caches()?;
+    shell.set_network(assignment.isolation.build_network);
+    let commands = match recipe.protocol {
+        Some(Protocol::JudgeToml) => build_by_judge_toml(shell, &top, recipe, findings)?,
+        _ => {
+            let commands =
+                Commands::new(recipe, assignment.task, &top).map_err(Unusable::Refused)?;
+            build(shell, &commands.build, &top)?;
+            commands
+        }
+    };
+    shell.set_network(false);
+    findings.isolation = shell.layer_names();
+    Ok(commands)
+}
+
+fn build(shell: &mut Shell<'_>, scripts: &[Script], folder: &Path) -> Result<(), Stop> {
+    for script in scripts {
+        shell.build(&shell.build_call(script.words(), folder))?;
+    }
+    Ok(())
+}
+
+/// The assignment's own `build` goes first, then the Dockerfile, and then the job's `build` list.
+fn build_by_judge_toml(
+    shell: &mut Shell<'_>,
+    top: &Path,
+    recipe: &Recipe,
+    findings: &mut Findings,
+) -> Result<Commands, Stop> {
+    let (site, job) = (shell.site, Job::read(top, recipe)?);
+    findings.image = job.prebuilt_image().map(str::to_owned);
+    let mut place = Place::plain(top);
+    if let Some(command) = &recipe.build {
+        build(shell, &[Script::new(command, &[]).map_err(Unusable::Refused)?], top)?;
+    } else if let Some(dockerfile) = job.dockerfile(top)? {
+        place = match &site.engine {
+            None => replay::replay(shell, &dockerfile, findings)?,
+            Some(Ok(engine)) => container_build::build(shell, engine, &dockerfile, findings)?,
+            Some(Err(blank)) => return Err(blank.clone().into()),
+        };
+    } else {
+        if let Some(image) = job.prebuilt_image() {
+            let detail = format!("it may lie in the image {image}, which is not run");
+            findings.doubt(Condition::FileIsMissing, Blank::no_project(detail));
+        }
+        build(shell, &job.build.iter().cloned().map(Script).collect::<Vec<_>>(), top)?;
+    }
+    let scripts = job.run.iter().map(|command| Script(place.relocate(command, site))).collect();
+    Ok(Commands::of_job(scripts, site.assignment.task, place))
+}
+
+/// The search for the project, during which a repository is checked out.
+struct Search<'a, 'b> {
+    shell: &'a mut Shell<'b>,
+    tree: Tree,
+    recipe: &'a Recipe,
+    findings: &'a mut Findings,
+    is_checked_out: bool,
+}
+
+impl Search<'_, '_> {
+    /// Gives the real path of the project.
+    fn project(&mut self, submission: &Submission) -> Result<PathBuf, Stop> {
+        let mut start = PathBuf::new();
+        if let Some(folder) = &self.recipe.folder {
+            let found = self.find(&start, &[vec![Landmark::Folder(folder.clone())]])?;
+            let is_that_folder =
+                submission.uploads.iter().any(|it| folder.ends_with(it.own_stem()));
+            if found.has_landmark && self.tree.root().join(&found.folder).join(folder).is_dir() {
+                start = found.folder.join(folder);
+            } else if !is_that_folder {
+                return Err(
+                    Blank::no_project(format!("it has no folder `{}`", folder.display())).into()
+                );
+            }
+            check_is_real(&self.tree.root().join(&start))?;
+        }
+        let landmarks = landmarks(self.recipe);
+        let found = self.find(&start, &landmarks)?;
+        if found.has_neighbours {
+            self.findings
+                .notes
+                .push(format!("the project was taken to be `{}`", found.folder.display()));
+        }
+        let is_sure = if found.has_landmark {
+            !found.has_neighbours
+        } else {
+            project::settle_without_landmark(&mut self.tree, &found.folder, &landmarks)?
+        };
+        if !is_sure {
+            let blank = Blank::no_project("no folder has the files that the commands need");
+            self.findings.doubt(Condition::FileIsMissing, blank);
+        }
+        Ok(self.tree.root().join(found.folder).components().collect())
+    }
+
+    fn find(&mut self, start: &Path, landmarks: &[Vec<Landmark>]) -> Result<Found, Stop> {
+        let goal = Goal { landmarks, stops_at_repository: !self.is_checked_out };
+        let found = project::find(&mut self.tree, start, &goal)?;
+        let top: PathBuf = self.tree.root().join(&found.folder).components().collect();
+        if self.is_checked_out || !is_repository(&top) {
+            return Ok(found);
+        }
+        let task = self.shell.site.assignment.task;
+        let tag = match (&self.recipe.tag, self.recipe.protocol) {
+            (Some(name), _) => Some(Tag { name, is_required: true }),
+            (None, Some(Protocol::Mandrill)) => {
+                Some(Tag { name: mandrill_stage(task), is_required: false })
+            }
+            (None, _) => None,
+        };
+        check_out(self.shell, &top, tag, self.findings)?;
+        self.is_checked_out = true;
+        self.find(&found.folder, landmarks)
+    }
+}
+
+/// What the project's folder has in it: first what the build needs, and else what the calls need.
+fn landmarks(recipe: &Recipe) -> Vec<Vec<Landmark>> {
+    let build = match (recipe.protocol, &recipe.build) {
+        (Some(Protocol::JudgeToml), _) => {
+            return vec![vec![Landmark::File(judge_toml::FILE_NAME.into())]];
+        }
+        (Some(Protocol::Mandrill), build) => {
+            let scripts = Landmark::file("*vars.sh").into_iter().collect();
+            return vec![scripts, Landmark::all_in(build.as_deref().unwrap_or("make"))];
+        }
+        (None, build) => build.as_deref().map(Landmark::all_in),
+    };
+    let mut calls = Vec::new();
+    for command in [&recipe.compile, &recipe.run].into_iter().flatten() {
+        calls.extend(Landmark::all_in(command));
+    }
+    if build.is_some() {
+        calls.retain(|landmark| !landmark.may_be_built());
+    }
+    build.into_iter().chain([calls]).collect()
+}
+
+/// Looks for what would keep a script from starting, since a shell then only says "not found".
+fn inspect_scripts(shell: &Shell<'_>, top: &Path, findings: &mut Findings) {
+    let mut lacks_interpreter = false;
+    for entry in files_in(top, &[top.join(".git")]).unwrap_or_default() {
+        if !entry.metadata.is_file() {
+            continue;
+        }
+        let mut start = Vec::new();
+        let _ =
+            File::open(top.join(&entry.name)).and_then(|it| it.take(512).read_to_end(&mut start));
+        let (start, name) = (String::from_utf8_lossy(&start), entry.name.display());
+        let is_script = start.starts_with("#!") || name_of(&entry.name).ends_with(".sh");
+        if is_script && start.contains("\r\n") && findings.suspicions.is_empty() {
+            findings.suspicions.push(format!(
+                "`{name}` has Windows line ends (CR LF), which break a script on Linux; save it with LF"
+            ));
+        }
+        if !lacks_interpreter
+            && let Some(interpreter) =
+                start.strip_prefix("#!").and_then(|it| it.split_whitespace().next())
+            && interpreter.starts_with("/usr/")
+            && !Path::new(interpreter).exists()
+        {
+            lacks_interpreter = true;
+            let cause = shell.reader().without_tool(interpreter);
+            findings
+                .doubt(Condition::FileIsMissing, cause.because(format!("`{name}` asks for it")));
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! One submission on one case: the commands that are run, and the verdict that follows.
+
+use std::fs;
+
+use toolkit_sandbox::{End, Finished};
+use toolkit_suites::At;
+use toolkit_suites::compare::{Comparison, Mode};
+use toolkit_suites::suite::Mismatch;
+
+use super::commands::Answer;
+use super::ending::{abnormal_end, is_crash};
+use super::ours::Ours;
+use super::signs::crash_in;
+use super::workspace::Workspace;
+use crate::assignment::{Expectation, GradedCase, Task};
+use crate::verdict::Stop;
+use crate::{Outcome, Stage, Verdict};
+
+/// Gives one case its verdict.
+pub fn judge(workspace: &mut Workspace<'_>, ours: &mut Ours<'_>, case: &GradedCase) -> Outcome {
+    let seconds_before = workspace.seconds + ours.seconds;
+    let mut outcome = Trial { workspace, ours, case }.outcome().unwrap_or_else(|stop| *stop);
+    // A command that never started has not refused the program, though it looks that way.
+    let is_a_refusal = case.expectation == Expectation::Invalid;
+    if let Some(sign) = workspace.sign.take()
+        && (!outcome.passed() || is_a_refusal && sign.is_certain)
+    {
+        outcome = Outcome { log: outcome.log, ..Outcome::blank(outcome.stage, sign.blank) };
+    }
+    let milliseconds = (1000.0 * (workspace.seconds + ours.seconds - seconds_before)).round();
+    Outcome { seconds: milliseconds / 1000.0, ..workspace.site.unless_disk_is_full(outcome) }
+}
+
+struct Trial<'a, 'b, 'c> {
+    workspace: &'a mut Workspace<'b>,
+    ours: &'a mut Ours<'c>,
+    case: &'a GradedCase,
+}
+
+impl Trial<'_, '_, '_> {
+    fn outcome(&mut self) -> Result<Outcome, Stop> {
+        let (site, case) = (self.workspace.site, self.case);
+        let source = fs::read(&case.case.source).at(&case.case.source)?;
+        match site.assignment.task {
+            Task::Interpreter => self.run_theirs("source", &source),
+            Task::Vm => {
+                let bytecode = self.ours.bytecode(site, case)?;
+                self.run_theirs("bytecode", &bytecode)
+            }
+            task => {
+                let finished = self.workspace.compile(case, &source)?;
+                if let Some(outcome) = self.judge_acceptance(&finished)? {
+                    return Ok(outcome);
+                }
+                let product = self.workspace.product(case, finished)?;
+                if task == Task::Lexer {
+                    self.compare(&product, case.case.status)
+                } else if self.workspace.has_own_vm() {
+                    self.run_theirs("bytecode", &product)
+                } else {
+                    self.run_ours(&product)
+                }
+            }
+        }
+    }
+
+    /// Nothing if the program was rightly accepted and there is more to do with it.
+    fn judge_acceptance(&self, finished: &Finished) -> Result<Option<Outcome>, Stop> {
+        let stage = Stage::Compile;
+        let status = self.exit_status(finished, Verdict::CompilerCrashed, stage)?;
+        let fail = |verdict, message: String| {
+            let log = if finished.stderr.is_empty() && status != 0 {
+                &finished.stdout
+            } else {
+                &finished.stderr
+            };
+            Ok(Some(Outcome::new(verdict, stage, message).with_log(log)))
+        };
+        let exited = format!("it exited with status {status}");
+        let (accepts, evidence) = match (self.workspace.answer(), &finished.stdout[..]) {
+            (Answer::Word, _) if status != 0 => {
+                return fail(Verdict::CompilerCrashed, exited + ", and must exit with 0");
+            }
+            (Answer::Word, printed) => {
+                let (right, wrong) = if self.case.expectation == Expectation::Invalid {
+                    ("ERROR\n", "PASS\n")
+                } else {
+                    ("PASS\n", "ERROR\n")
+                };
+                let differs = |word: &str| {
+                    Comparison::from(self.case.mode()).difference(word.as_bytes(), printed)
+                };
+                if let (Some(difference), Some(_)) = (differs(right), differs(wrong)) {
+                    return Ok(Some(wrong_answer(Mismatch::Output(difference))));
+                }
+                let accepts = differs("PASS\n").is_none();
+                (accepts, format!("it printed {}", if accepts { "PASS" } else { "ERROR" }))
+            }
+            _ => (status == 0, exited),
+        };
+        match (self.case.expectation, accepts) {
+            (Expectation::Invalid, true) => fail(Verdict::AcceptedInvalid, evidence),
+            (Expectation::Valid | Expectation::Output, false) => {
+                fail(Verdict::RejectedValid, evidence)
+            }
+            (Expectation::Invalid, false) | (Expectation::Valid, true) => {
+                Ok(Some(Outcome::accepted(stage)))
+            }
+            (Expectation::Output, true) => Ok(None),
+        }
+    }
+
+    /// The status of a command that ended by itself; a crash gets the verdict `on_crash`.
+    fn exit_status(
+        &self,
+        finished: &Finished,
+        on_crash: Verdict,
+        stage: Stage,
+    ) -> Result<i32, Stop> {
+        // A program that is run may mean any status, even one that a shell uses for a crash.
+        let is_meant = |status| {
+            stage == Stage::Run
+                && self.case.expectation == Expectation::Output
+                && (status == self.case.case.status || self.case.mode().status_is_last_line())
+        };
+        if let End::Exited(status @ 1..) = finished.end
+            && !is_crash(status)
+            && let Some(how) = crash_in(&finished.stderr)
+        {
+            return Err(Outcome::new(on_crash, stage, how).with_log(&finished.stderr).into());
+        }
+        match finished.end {
+            End::Exited(status) if is_meant(status) || !is_crash(status) => Ok(status),
+            _ => Err(abnormal_end(
+                finished,
+                &self.workspace.site.assignment.limits.case,
+                on_crash,
+                stage,
+            )
+            .into()),
+        }
+    }
+
+    /// Runs the submission's interpreter or VM on a program, which it knows by `placeholder`.
+    fn run_theirs(&mut self, placeholder: &str, program: &[u8]) -> Result<Outcome, Stop> {
+        let finished = self.workspace.run(self.case, placeholder, program)?;
+        let status = self.exit_status(&finished, Verdict::RuntimeError, Stage::Run)?;
+        let exited =
+            |verdict| Outcome::new(verdict, Stage::Run, format!("it exited with status {status}"));
+        let outcome = match self.case.expectation {
+            Expectation::Invalid if status == 0 => exited(Verdict::AcceptedInvalid),
+            Expectation::Invalid => Outcome::accepted(Stage::Run),
+            _ => match self.compare(&finished.stdout, status)? {
+                failed if !failed.passed() && status != 0 && status != self.case.case.status => {
+                    Outcome { difference: failed.difference, ..exited(Verdict::RuntimeError) }
+                }
+                outcome => outcome,
+            },
+        };
+        Ok(if outcome.passed() { outcome } else { outcome.with_log(&finished.stderr) })
+    }
+
+    fn run_ours(&mut self, bytecode: &[u8]) -> Result<Outcome, Stop> {
+        let run = self.ours.run(self.workspace.site, self.case, bytecode)?;
+        let outcome = match (self.compare(&run.stdout, run.status)?, run.fault) {
+            // A case may expect a fault, by its exit status.
+            (compared, Some(fault)) if !compared.passed() => {
+                Outcome { difference: compared.difference, ..fault }
+            }
+            (compared, _) => compared,
+        };
+        Ok(Outcome { steps: run.steps, ..outcome })
+    }
+
+    fn compare(&mut self, stdout: &[u8], status: i32) -> Result<Outcome, Stop> {
+        let (site, case) = (self.workspace.site, &self.case.case);
+        let is_compared = case.output.is_some() && site.assignment.checker.is_none();
+        let mismatch = if is_compared {
+            case.check(stdout, status, Mode::Lines)?
+        } else {
+            (status != case.status)
+                .then_some(Mismatch::Status { expected: case.status, actual: status })
+        };
+        match (mismatch, &site.assignment.checker) {
+            (Some(mismatch), _) => Ok(wrong_answer(mismatch)),
+            (None, Some(checker)) => Ok(self.ours.check(site, self.case, checker, stdout)),
+            (None, None) => Ok(Outcome::accepted(Stage::Compare)),
+        }
+    }
+}
+
+fn wrong_answer(mismatch: Mismatch) -> Outcome {
+    let outcome = Outcome::new(Verdict::WrongAnswer, Stage::Compare, mismatch.to_string());
+    match mismatch {
+        Mismatch::Output(difference) => Outcome { difference: Some(difference.into()), ..outcome },
+        Mismatch::Status { .. } => outcome,
+    }
+}

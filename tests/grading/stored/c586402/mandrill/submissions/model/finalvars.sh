@@ -1,0 +1,3 @@
+# shellcheck shell=bash
+export CCHK="toolkit --lang mandrill"
+export VMRUN="toolkit run"

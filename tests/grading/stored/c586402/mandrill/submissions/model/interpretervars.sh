@@ -1,0 +1,2 @@
+# shellcheck shell=bash
+export CCHK="toolkit run --lang mandrill - --input mandrill.in"

@@ -1,0 +1,2 @@
+# shellcheck shell=bash
+export CCHK="toolkit --lang mandrill --emit tokens"

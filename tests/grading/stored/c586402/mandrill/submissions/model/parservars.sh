@@ -1,0 +1,2 @@
+# shellcheck shell=bash
+export CCHK="toolkit check --lang mandrill --verdict"
