@@ -58,9 +58,10 @@ pub fn compile(language: &Language, source: &Arc<Source>, profile: &Profile) -> 
                 let inexpressible = |errors| Error::about(Kind::Inexpressible, source, errors);
                 let differences = legalise(&mut module, &profile.capabilities, profile.level, None)
                     .map_err(inexpressible)?;
-                origin.differences =
-                    differences.iter().map(|warning| warning.message.clone()).collect();
-                warnings.extend(differences);
+                for warning in differences {
+                    origin.differences.push(warning.difference);
+                    warnings.push(warning.diagnostic);
+                }
                 // The order that was written need not be guessed when the program is run.
                 let order = &mut profile.config.quirks.jump_order;
                 *order = if *order == JumpOrder::Auto { JumpOrder::CondTop } else { *order };

@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use toolkit_backends::DebugInfo;
+use toolkit_backends::legalise::Difference;
 use toolkit_formats::CodeAddress;
 use toolkit_ir::Module;
 use toolkit_source::{Diagnostics, Source, printable};
@@ -35,7 +36,7 @@ pub struct Origin {
     pub debug: DebugInfo,
     pub warnings: Diagnostics,
     /// The warnings that say where the target departs from the language.
-    pub differences: Vec<String>,
+    pub differences: Vec<Difference>,
 }
 
 impl Origin {

@@ -20,23 +20,19 @@ use toolkit_source::Diagnostic;
 pub use capabilities::{Capabilities, Capability, Feature};
 pub use debug::{DebugInfo, FunctionInfo, Slot, VariableInfo};
 
-/// Each is named like the format that it writes.
-pub static BACKENDS: &[Backend] = &[
-    Backend { name: "navm", emit: navm::emit },
-    Backend { name: "mandrill", emit: mandrill::emit },
-    Backend { name: "cilly", emit: cilly::emit },
-    Backend { name: "stvc", emit: stvc::emit },
-];
+/// Writes navm's `.o0`.
+pub static NAVM: Backend = Backend { emit: navm::emit };
+/// Writes the Mandrill VM's `.mbc`.
+pub static MANDRILL: Backend = Backend { emit: mandrill::emit };
+/// Writes the cilly VM's `.cby`.
+pub static CILLY: Backend = Backend { emit: cilly::emit };
+/// Writes STVC-TAC.
+pub static STVC: Backend = Backend { emit: stvc::emit };
 
 #[derive(Debug)]
 pub struct Backend {
-    pub name: &'static str,
     /// Takes a module that [`legalise::legalise`] has fitted to the same capabilities.
     pub emit: fn(&Module, &Options) -> Result<Emitted, Diagnostic>,
-}
-
-pub fn by_name(name: &str) -> Option<&'static Backend> {
-    BACKENDS.iter().find(|backend| backend.name == name)
 }
 
 pub struct Options<'c> {

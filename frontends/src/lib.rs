@@ -7,6 +7,7 @@
 mod c0;
 mod cact;
 mod cilly;
+mod ir;
 mod lowering;
 mod mandrill;
 mod syntax;
@@ -29,6 +30,7 @@ pub static LANGUAGES: &[Language] = &[
     Language::new("cact-prompts", "cact", "navm-ext", &cact::CACT_PROMPTS),
     Language::new("cact-2023", "cact", "navm-ext", &cact::CACT_2023),
     Language::new("cact-2025", "cact", "navm-ext", &cact::CACT_2025),
+    Language::new("ir", "ir", "ir", &ir::Ir),
 ];
 
 pub struct Language {

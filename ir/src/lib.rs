@@ -33,7 +33,7 @@ pub use function::{Block, BlockId, Function, LocalId, Statement, Terminator, Var
 pub use module::{FunctionId, GlobalId, Module, TextId};
 pub use op::{Op, Trap};
 pub use types::{Type, Value};
-pub use verify::{assert_valid, verify};
+pub use verify::{Violation, assert_valid, verify};
 
 /// Declares a small typed index into a vector.
 macro_rules! index_type {

@@ -7,17 +7,47 @@
 //! - `exit` and faults stand only at the root of a `stop`;
 //! - the entry function takes nothing, never returns and is never called.
 
+use std::cell::Cell;
+use std::fmt;
+
+use toolkit_source::Span;
+
 use crate::{Block, ExprId, Function, Head, Module, Op, Terminator, Type, Var, Variable, text};
 
-pub fn verify(module: &Module) -> Result<(), String> {
-    let entry = module.functions.get(module.entry.index()).ok_or("there is no entry function")?;
+/// The first rule that a module breaks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Violation {
+    /// Names the rule, and the function if it is one function's fault.
+    pub message: String,
+    /// The statement or declaration, as far as the module records places.
+    pub span: Span,
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+/// Checks every rule above.
+pub fn verify(module: &Module) -> Result<(), Violation> {
+    let broken = |message: &str, span| Err(Violation { message: message.to_owned(), span });
+    let Some(entry) = module.functions.get(module.entry.index()) else {
+        return broken("there is no entry function", Span::NONE);
+    };
     let returns =
         entry.blocks.iter().any(|block| matches!(block.terminator, Terminator::Return(_)));
-    ensure(entry.parameter_count == 0 && !returns, "the entry function takes or returns")?;
-    ensure(module.globals.iter().all(has_storage), "a global has no storage")?;
+    if entry.parameter_count > 0 || returns {
+        return broken("the entry function takes or returns", entry.span);
+    }
+    if let Some(global) = module.globals.iter().find(|global| !has_storage(global)) {
+        return broken("a global has no storage", global.span);
+    }
     for function in &module.functions {
-        let checked = Checker { module, function }.function();
-        checked.map_err(|cause| format!("in @{}: {cause}", function.name))?;
+        let checker = Checker::new(module, function);
+        if let Err(cause) = checker.function() {
+            return broken(&format!("in @{}: {cause}", function.name), checker.span.get());
+        }
     }
     Ok(())
 }
@@ -33,9 +63,7 @@ pub fn assert_valid(module: &Module, pass: &str) {
 
 /// Likewise for a pass that changed one function.
 pub(crate) fn assert_valid_function(module: &Module, id: crate::FunctionId, pass: &str) {
-    if cfg!(debug_assertions)
-        && (Checker { module, function: module.function(id) }).function().is_err()
-    {
+    if cfg!(debug_assertions) && Checker::new(module, module.function(id)).function().is_err() {
         assert_valid(module, pass);
     }
 }
@@ -51,9 +79,15 @@ fn has_storage(variable: &Variable) -> bool {
 struct Checker<'m> {
     module: &'m Module,
     function: &'m Function,
+    /// What is being checked.
+    span: Cell<Span>,
 }
 
-impl Checker<'_> {
+impl<'m> Checker<'m> {
+    fn new(module: &'m Module, function: &'m Function) -> Checker<'m> {
+        Checker { module, function, span: Cell::new(function.span) }
+    }
+
     fn function(&self) -> Result<(), String> {
         let (parameters, locals) = self.function.locals.split_at(self.function.parameter_count);
         let is_value =
@@ -67,12 +101,14 @@ impl Checker<'_> {
 
     fn block(&self, block: &Block) -> Result<(), String> {
         for statement in &block.statements {
+            self.span.set(statement.span);
             let ty = self.value(statement.value)?;
             if let Some(target) = statement.target {
                 ensure(self.variable(target)?.ty == ty, "an assignment has the wrong type")?;
                 ensure(ty.element().is_none(), "an array variable is assigned")?;
             }
         }
+        self.span.set(block.span);
         let exists = block.terminator.successors().iter();
         let exists = exists.map(|target| target.index()).all(|at| at < self.function.blocks.len());
         ensure(exists, "a jump leaves the function")?;

@@ -146,7 +146,14 @@ impl ProfileFile {
         source: &Arc<Source>,
     ) -> Result<Profile> {
         let backend = self.backend.as_ref().map_or("", |backend| backend.get_ref());
-        let machine = toolkit_backends::by_name(backend).zip(toolkit_vms::by_name(backend));
+        let machine = match backend {
+            "navm" => Some(&toolkit_backends::NAVM),
+            "mandrill" => Some(&toolkit_backends::MANDRILL),
+            "cilly" => Some(&toolkit_backends::CILLY),
+            "stvc" => Some(&toolkit_backends::STVC),
+            _ => None,
+        }
+        .zip(toolkit_vms::by_name(backend));
         let mut profile = parent.unwrap_or_else(|| Profile {
             name: String::new(),
             base: name,
@@ -187,7 +194,7 @@ impl ProfileFile {
         self.apply_capabilities(profile, source)?;
         // The compiler must not write what the profile's own VM refuses.
         if let Some(machine) = profile.machine.filter(|_| self.vm.extended == Some(false)) {
-            let stock = Profile::load(machine.backend.name)?.capabilities;
+            let stock = Profile::load(machine.vm.format.name)?.capabilities;
             profile.capabilities.present &= stock.present;
             profile.capabilities.array_cells =
                 profile.capabilities.array_cells.min(stock.array_cells);
@@ -273,7 +280,7 @@ impl ProfileFile {
         let (false, Some(machine)) = (self.capabilities.is_empty(), profile.machine) else {
             return Ok(());
         };
-        let stock = Profile::load(machine.backend.name)?.capabilities;
+        let stock = Profile::load(machine.vm.format.name)?.capabilities;
         let extended = stock
             .extended_profile
             .as_deref()
@@ -296,7 +303,7 @@ impl ProfileFile {
             return Err(error(
                 source,
                 key.span(),
-                &format!("the `{}` backend {refusal}", machine.backend.name),
+                &format!("the `{}` backend {refusal}", machine.vm.format.name),
                 None,
             ));
         }

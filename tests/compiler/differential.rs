@@ -3,7 +3,7 @@
 use std::process::{Command, Stdio};
 
 use toolkit::{Profile, Program, compile};
-use toolkit_backends::legalise::NO_EXIT_STATUS;
+use toolkit_backends::legalise::Difference;
 
 use crate::generate::{Language, Sample, generate};
 use crate::{TARGETS, for_each_seed};
@@ -63,7 +63,7 @@ fn every_target_agrees_with_the_evaluator() {
                             .warnings()
                             .lines()
                             .filter(|line| line.starts_with("warning"))
-                            .all(|line| line.ends_with(NO_EXIT_STATUS))
+                            .all(|line| line.ends_with(&Difference::ExitStatus.to_string()))
                         {
                             assert_eq!(
                                 behaviour(&program, &sample.input).0,

@@ -33,11 +33,13 @@ fn check(targets: &[&str], body: &str, case: impl Fn(&mut Rng) -> (String, Strin
         module.functions.iter_mut().for_each(|function| function.always_inline = false);
         legalise(&mut module, &machine, Level::O1, None).unwrap();
         let options = Options { capabilities: &machine, level: Level::O1, condition_first: false };
-        let bytes = (toolkit_backends::by_name(target.trim_end_matches("-ext")).unwrap().emit)(
-            &module, &options,
-        )
-        .unwrap()
-        .bytes;
+        let backend = match target.trim_end_matches("-ext") {
+            "navm" => &toolkit_backends::NAVM,
+            "mandrill" => &toolkit_backends::MANDRILL,
+            "cilly" => &toolkit_backends::CILLY,
+            _ => &toolkit_backends::STVC,
+        };
+        let bytes = (backend.emit)(&module, &options).unwrap().bytes;
         let profile =
             Profile::from_toml(&format!("extends = '{target}'\nlimits.steps = {}", i64::MAX))
                 .unwrap();

@@ -12,7 +12,7 @@ use toolkit_ir::{
     Var, Variable,
 };
 
-use super::Context;
+use super::{Context, Difference};
 use crate::Feature;
 
 /// A stack smaller than this is worth a warning.
@@ -118,11 +118,8 @@ impl Layout {
             if is_stacked {
                 layout.pool(module, array.ty);
                 if machine.array_stack < ROOMY_STACK {
-                    let room = format!(
-                        "the local arrays of recursive calls have room for {} elements in all",
-                        machine.array_stack
-                    );
-                    context.gaps.differs(array.span, &room);
+                    let elements = machine.array_stack;
+                    context.gaps.differs(array.span, Difference::ArrayStack { elements });
                 }
             } else {
                 let home = match owner.1 {

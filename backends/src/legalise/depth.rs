@@ -3,7 +3,7 @@
 use toolkit_ir::Module;
 use toolkit_ir::analysis::CallGraph;
 
-use super::Context;
+use super::{Context, Difference};
 
 /// The saved words, the result, and a few waiting operands.
 const SLOTS_BESIDE_VARIABLES: u64 = 8;
@@ -19,10 +19,8 @@ pub fn run(module: &mut Module, context: &mut Context) {
     if let Some(largest) = recursive.max_by_key(|function| function.locals.len()) {
         let depth = slots / (largest.locals.len() as u64 + SLOTS_BESIDE_VARIABLES);
         if depth < promised {
-            context.gaps.differs(
-                largest.span,
-                &format!("the stack holds only about {depth} calls of `{}`", largest.name),
-            );
+            let function = largest.name.clone();
+            context.gaps.differs(largest.span, Difference::CallDepth { calls: depth, function });
         }
     }
 }

@@ -6,14 +6,8 @@
 use toolkit_ir::{Module, Op, Type};
 
 use super::plan::Plan;
-use super::{Context, routines};
+use super::{Context, Difference, routines};
 use crate::{Capabilities, Feature};
-
-const FAULTS_AT_END: &str =
-    "reading at the end of input is a run-time error, and so is a number with nothing after it";
-const WHOLE_WORDS: &str = "a number must be a whole word of the input and in range; anything else, or the end of input, is a run-time error";
-const FEWER_SPACES: &str = "a vertical tab or form feed does not separate numbers in the input";
-const ONE_A_LINE: &str = "the input must hold one 32-bit number on each line; anything else, or the end of input, is a run-time error";
 
 pub fn run(module: &mut Module, context: &mut Context) {
     let mut used = Vec::new();
@@ -57,22 +51,26 @@ fn plan(op: Op, reads_bytes: bool, capabilities: &Capabilities) -> Plan {
     if capabilities.has(Op::ReadByte) || capabilities.has(Op::ReadByteOrZero) && !is_strict {
         Plan::routine(op.name())
     } else if capabilities.has(Op::ReadByteOrZero) {
-        Plan::Differs(op.name(), "a NUL byte in the input counts as its end")
+        Plan::Differs(op.name(), Difference::NulEndsInput)
     } else if capabilities.has(Op::ReadWordI64) && capabilities.has(Feature::F64) && !reads_bytes {
         match op {
-            Op::ScanI64 => Plan::Differs("i64_by_word_i64", WHOLE_WORDS),
-            Op::ScanI32 => Plan::Differs("i32_by_word_i64", WHOLE_WORDS),
-            Op::ReadWordI32 => Plan::Differs("checked_i32_by_word_i64", FEWER_SPACES),
-            Op::ScanF64 => Plan::Differs("f64_by_word_f64", WHOLE_WORDS),
+            Op::ScanI64 => Plan::Differs("i64_by_word_i64", Difference::WholeWords),
+            Op::ScanI32 => Plan::Differs("i32_by_word_i64", Difference::WholeWords),
+            Op::ReadWordI32 => Plan::Differs("checked_i32_by_word_i64", Difference::FewerSpaces),
+            Op::ScanF64 => Plan::Differs("f64_by_word_f64", Difference::WholeWords),
 
             _ => Plan::Native,
         }
     } else if capabilities.has(Op::ReadByteOrFault) {
-        Plan::Differs(op.name(), FAULTS_AT_END)
+        Plan::Differs(op.name(), Difference::FaultAtEndOfInput)
     } else {
         match op {
-            Op::ScanI64 | Op::ReadWordI64 => Plan::Differs("i64_by_word_i32", ONE_A_LINE),
-            Op::ScanI32 | Op::ReadWordI32 => Plan::Differs("i32_by_word_i32", ONE_A_LINE),
+            Op::ScanI64 | Op::ReadWordI64 => {
+                Plan::Differs("i64_by_word_i32", Difference::OneNumberPerLine)
+            }
+            Op::ScanI32 | Op::ReadWordI32 => {
+                Plan::Differs("i32_by_word_i32", Difference::OneNumberPerLine)
+            }
             Op::ReadByteOrZero | Op::ReadByteOrFault => Plan::Impossible("read a character"),
             _ => Plan::Impossible("read a float"),
         }

@@ -6,6 +6,7 @@ mod calls;
 mod cells;
 mod clear;
 mod depth;
+mod difference;
 mod floats;
 mod gaps;
 mod halves;
@@ -20,10 +21,9 @@ use toolkit_source::Diagnostics;
 
 use crate::runtime::Linker;
 use crate::{Capabilities, Feature};
+pub use difference::Difference;
 use gaps::Gaps;
-
-/// How the one warning ends that concerns the exit status and not the output.
-pub const NO_EXIT_STATUS: &str = "the exit status is always 0";
+pub use gaps::Warning;
 
 pub struct Context<'c> {
     capabilities: &'c Capabilities,
@@ -63,7 +63,7 @@ pub fn legalise(
     capabilities: &Capabilities,
     level: opt::Level,
     last: Option<&str>,
-) -> Result<Diagnostics, Diagnostics> {
+) -> Result<Vec<Warning>, Diagnostics> {
     let (linker, gaps) = (Linker::default(), Gaps::new(capabilities));
     let mut context = Context { capabilities, linker, gaps, level, changed: false };
     for (name, needless_with, run) in PASSES {

@@ -2,6 +2,7 @@
 
 use toolkit_ir::{ExprId, Exprs, Op, Type, Value, eval};
 
+use super::Difference;
 use crate::{Capabilities, Feature};
 
 pub enum Plan {
@@ -10,7 +11,7 @@ pub enum Plan {
     Use(Op),
     Routine(String),
     /// A routine that is right except as described.
-    Differs(&'static str, &'static str),
+    Differs(&'static str, Difference),
     /// Division by two to this power.
     DivideByPower(u32),
     Text(Vec<u8>),
@@ -108,7 +109,6 @@ fn division(
 }
 
 fn output(op: Op, ty: Type, machine: &Capabilities) -> Plan {
-    const ASCII_ONLY: &str = "a character above 127 is not written";
     let has_bytes = machine.has(Op::WriteByte);
     match op {
         _ if !has_bytes && !machine.has(Op::WriteAscii) => {
@@ -117,11 +117,11 @@ fn output(op: Op, ty: Type, machine: &Capabilities) -> Plan {
         Op::WriteFloat if machine.has(Feature::F64) && machine.has(Op::WriteFloatCapital) => {
             Plan::routine("write_float_by_capital")
         }
-        Op::WriteByte => Plan::Differs("write_byte_if_ascii", ASCII_ONLY),
+        Op::WriteByte => Plan::Differs("write_byte_if_ascii", Difference::AsciiOutput),
         Op::WriteChar => {
             match (if ty == Type::I64 { "write_char_i64" } else { "write_char_i32" }, has_bytes) {
                 (routine, true) => Plan::routine(routine),
-                (routine, false) => Plan::Differs(routine, ASCII_ONLY),
+                (routine, false) => Plan::Differs(routine, Difference::AsciiOutput),
             }
         }
         _ => Plan::routine(op.name()),

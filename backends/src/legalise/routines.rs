@@ -6,7 +6,7 @@ use toolkit_ir::{ExprId, Exprs, FunctionId, Head, Module, Op, Statement, Termina
 use toolkit_source::Span;
 
 use super::plan::{Plan, plan, text_gap};
-use super::{Context, low_bits};
+use super::{Context, Difference, low_bits};
 use crate::Feature;
 
 pub fn run(module: &mut Module, context: &mut Context) {
@@ -65,7 +65,7 @@ pub fn replace(
             && let Plan::ExitQuietly = plan(&function.exprs, *exit)
         {
             let status = function.exprs.operands(*exit)[0];
-            replacer.context.gaps.differs(block.span, super::NO_EXIT_STATUS);
+            replacer.context.gaps.differs(block.span, Difference::ExitStatus);
             block.statements.push(Statement { target: None, value: status, span: block.span });
             let zero = function.exprs.i32(0);
             *exit = function.exprs.op(Op::Exit, &[zero]);

@@ -7,7 +7,7 @@ mod lexer;
 mod parse;
 mod print;
 
-pub use parse::parse;
+pub use parse::{parse, parse_program};
 pub use print::{print, unique_names};
 
 use crate::Op;

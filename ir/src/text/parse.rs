@@ -14,9 +14,20 @@ pub(super) type Parsed<T> = Result<T, Diagnostic>;
 /// Above what the front ends can produce, and within the compiler's stack.
 const MAX_NESTING: usize = 100_000;
 
-/// Parses and verifies a module.
+/// Parses and verifies a module that has no places in it, as a library of routines must not.
 pub fn parse(text: &str) -> Result<Module, Diagnostic> {
+    parse_as(text, false)
+}
+
+/// Parses and verifies a user's program. Each statement keeps its place, for errors and faults.
+pub fn parse_program(text: &str) -> Result<Module, Diagnostic> {
+    parse_as(text, true)
+}
+
+fn parse_as(text: &str, is_program: bool) -> Result<Module, Diagnostic> {
     let mut parser = Parser {
+        is_program,
+        has_entry: false,
         tokens: lexer::tokens(text)?,
         at: 0,
         depth: 0,
@@ -30,7 +41,10 @@ pub fn parse(text: &str) -> Result<Module, Diagnostic> {
         parser.at = start;
         parser.body(id)?;
     }
-    verify(&parser.module).map_err(Diagnostic::unplaced)?;
+    if is_program && !parser.has_entry {
+        return Err(Diagnostic::unplaced("no function is marked `entry`"));
+    }
+    verify(&parser.module).map_err(|broken| Diagnostic::error(broken.span, broken.message))?;
     Ok(parser.module)
 }
 
@@ -41,6 +55,9 @@ struct Label {
 }
 
 pub(super) struct Parser<'t> {
+    /// Whether places are recorded.
+    is_program: bool,
+    has_entry: bool,
     tokens: Vec<Token<'t>>,
     at: usize,
     depth: usize,
@@ -91,14 +108,23 @@ impl<'t> Parser<'t> {
         self.variables.get(name.text).copied().ok_or_else(unknown)
     }
 
+    /// The place of the next token, if places are recorded.
+    fn place(&self) -> Span {
+        if self.is_program { self.peek(0).span } else { Span::NONE }
+    }
+
     /// Gives each function with the position of its body.
     fn declarations(&mut self) -> Parsed<Vec<(FunctionId, usize)>> {
         let mut bodies = Vec::new();
         while self.peek(0).kind != Kind::End {
             if self.eat("global") {
+                let span = self.peek(0).span;
                 let global = self.declaration(Kind::Global)?;
                 let (name, ty) = (format!("@{}", global.name), global.ty);
-                self.variables.insert(name, (self.module.add_global(global).into(), ty));
+                let var = self.module.add_global(global).into();
+                if self.variables.insert(name, (var, ty)).is_some() {
+                    return Err(Diagnostic::error(span, "the global is defined twice"));
+                }
             } else {
                 let id = self.signature()?;
                 bodies.push((id, self.at));
@@ -111,6 +137,7 @@ impl<'t> Parser<'t> {
     fn signature(&mut self) -> Parsed<FunctionId> {
         let (is_entry, always_inline) = (self.eat("entry"), self.eat("inline"));
         self.expect("fn")?;
+        let span = self.place();
         let name = self.take(Kind::Global, "a function name")?;
         self.expect("(")?;
         let mut parameters = Vec::new();
@@ -120,8 +147,14 @@ impl<'t> Parser<'t> {
         }
         let result = if self.eat("->") { self.scalar()? } else { Type::Void };
         let function = Function::new(&name.text[1..], parameters, result);
-        let id = self.module.add_function(Function { always_inline, ..function });
+        let id = self.module.add_function(Function { always_inline, span, ..function });
+        if always_inline && self.is_program {
+            return Err(Diagnostic::error(span, "only the runtime library has `inline` functions"));
+        }
         if is_entry {
+            if std::mem::replace(&mut self.has_entry, true) {
+                return Err(Diagnostic::error(name.span, "there is already an entry function"));
+            }
             self.module.entry = id;
         }
         match self.functions.insert(name.text, id) {
@@ -145,12 +178,13 @@ impl<'t> Parser<'t> {
     }
 
     fn declaration(&mut self, kind: Kind) -> Parsed<Variable> {
+        let span = self.place();
         let name = self.take(kind, "a name")?.text.trim_start_matches('@');
         self.expect(":")?;
         if !self.eat("[") {
-            return Ok(Variable::new(name, self.scalar()?));
+            return Ok(Variable::new(name, self.scalar()?).at(span));
         }
-        let mut array = Variable::new(name, self.scalar()?.array());
+        let mut array = Variable::new(name, self.scalar()?.array()).at(span);
         if self.eat(";") {
             array.length = Some(self.peek(0).text.parse().or_else(|_| self.expected("a length"))?);
             self.next();
@@ -218,6 +252,7 @@ impl<'t> Parser<'t> {
     }
 
     fn statement(&mut self, builder: &mut Builder) -> Parsed<()> {
+        builder.span = self.place();
         if self.peek(1).text == ":" {
             self.place_label(builder)?;
         } else if self.eat("var") {
@@ -285,6 +320,7 @@ impl<'t> Parser<'t> {
         let after = builder.new_block();
         builder.jump(after);
         builder.place(if_false);
+        self.deepen()?;
         if self.eat("if") { self.conditional(builder) } else { self.braces(builder) }?;
         builder.place(after);
         Ok(())

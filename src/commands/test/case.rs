@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use toolkit_backends::legalise::NO_EXIT_STATUS;
+use toolkit_backends::legalise::Difference;
 use toolkit_suites::compare::Mode;
 use toolkit_suites::suite::{Case, Kind as Expectation, Mismatch};
 
@@ -134,7 +134,7 @@ impl Judge<'_> {
                 let excuse = origin
                     .differences
                     .iter()
-                    .find(|warning| warning.ends_with(NO_EXIT_STATUS) == has_right_output);
+                    .find(|warning| (**warning == Difference::ExitStatus) == has_right_output);
                 let part = if has_right_output { "only the status" } else { "the result" };
                 Ok(excuse.map_or(Verdict::Failed(report), |warning| {
                     Verdict::Skipped(format!("{part} differs, as warned: {warning}"))
