@@ -33,26 +33,13 @@
 //! # Ok::<(), toolkit::Error>(())
 //! ```
 
+#![deny(missing_docs)]
+
 #[doc(hidden)]
 pub mod commands;
 mod error;
-mod outside;
-mod pipeline;
-mod profile;
-mod program;
-mod run;
+mod facade;
+mod host;
 
 pub use error::Error;
-pub use profile::Profile;
-pub use program::Program;
-pub use run::Run;
-
-/// Compiles source text, in any encoding that the command reads. `language` is as for `--lang`.
-pub fn compile(
-    language: &str,
-    source: impl AsRef<[u8]>,
-    profile: &Profile,
-) -> Result<Program, Error> {
-    let source = pipeline::decode("<source>", source.as_ref())?;
-    pipeline::compile(pipeline::language(language)?, &source, profile)
-}
+pub use facade::{Profile, Program, Run, compile};

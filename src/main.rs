@@ -1,3 +1,5 @@
+//! The `toolkit` command, which is also the supervisor that its sandbox starts.
+
 use std::process::ExitCode;
 
 fn main() -> ExitCode {

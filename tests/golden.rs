@@ -5,8 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use libtest_mimic::{Arguments, Failed, Trial};
-use toolkit_formats::FORMATS;
-use toolkit_frontends::{LANGUAGES, Language};
+use toolkit_pipeline::{LANGUAGES, Language, SETTING_KEYS, TARGETS};
 use toolkit_suites::suite::{Case, Discovery, Kind};
 
 /// On these, no case may be skipped.
@@ -16,13 +15,12 @@ const SETTINGS: [&[&str]; 3] =
     [&["-O0", "--engine", "interpreter"], &[], &["-O2", "--engine", "native"]];
 
 fn main() {
-    let formats =
-        FORMATS.iter().flat_map(|format| [format.bytecode_extension, format.text_extension]);
-    let extensions: Vec<&str> =
-        LANGUAGES.iter().map(|language| language.extension).chain(formats).collect();
-    let profile_keys =
-        &["optimise", "fault_status", "capabilities", "arrays", "quirks", "limits", "vm"];
-    let discovery = Discovery { extensions: &extensions, profile_keys, blessing: false };
+    let mut extensions: Vec<&str> = LANGUAGES.iter().map(|language| language.extension).collect();
+    for target in TARGETS {
+        extensions.extend([target.format().bytecode_extension, target.format().text_extension]);
+    }
+    let discovery =
+        Discovery { extensions: &extensions, profile_keys: SETTING_KEYS, blessing: false };
     let mut trials = Vec::new();
     for folder in ["tests/suites", "examples"] {
         for case in discovery.cases(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap() {
@@ -55,6 +53,9 @@ fn test(case: &Case, target: Option<&str>) -> Result<(), Failed> {
             .arg(&case.source)
             .args(*settings)
             .args(target.iter().flat_map(|&name| ["--target", name]));
+        if case.source.extension().is_some_and(|it| it == Language::IR_EXTENSION) {
+            command.args(["--lang", "ir"]);
+        }
         let run = command.output()?;
         let report = String::from_utf8_lossy(&run.stdout);
         let may_skip = target.is_some_and(|name| STOCK_TARGETS.contains(&name));

@@ -9,7 +9,6 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use serde_json::Value;
-
 use watch::Usage;
 
 const TOOLKIT: &str = env!("CARGO_BIN_EXE_toolkit");

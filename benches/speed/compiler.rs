@@ -50,7 +50,7 @@ pub fn start_up(bench: &Bench) {
 
 pub fn steps(bench: &Bench) {
     let mut table = Table::new("Millions of instructions executed", &["-O2", "natrium", "ratio"]);
-    for (folder, goal) in [("c0", Some(0.75)), ("other", None)] {
+    for folder in ["c0", "other"] {
         let mut ratios = Vec::new();
         for program in Program::all(bench, "steps", folder, &["c0"]) {
             let Some(theirs) = program.by_natrium(bench) else {
@@ -67,7 +67,7 @@ pub fn steps(bench: &Bench) {
                 &[figure(ours, 1), figure(theirs, 1), figure(ours / theirs, 2)],
             );
         }
-        table.mean(folder, 2, &ratios, goal);
+        table.mean(folder, 2, &ratios);
     }
 }
 
@@ -93,7 +93,7 @@ pub fn beside_natrium(bench: &Bench) {
 
 pub fn scaling(bench: &Bench) {
     let columns = &["10,000 lines ms", "100,000 lines ms", "time ratio", "memory ratio"];
-    let mut table = Table::new("Compiling ten times the source (goal 13)", columns);
+    let mut table = Table::new("Compiling ten times the source", columns);
     for (shape, shape_name) in
         [(Shape::ManyFunctions, "many-functions"), (Shape::OneFunction, "one-function")]
     {
@@ -154,12 +154,14 @@ fn generate(bench: &Bench, shape: Shape, lines: usize) -> PathBuf {
         )
     };
     if shape == Shape::ManyFunctions {
-        (0..parts).for_each(|n| put(format!("fn part{n}() -> void {{\n{}\n}}", body(n))));
+        for n in 0..parts {
+            put(format!("fn part{n}() -> void {{\n{}\n}}", body(n)));
+        }
     }
     put("fn main() -> void {".into());
-    (0..parts).for_each(|n| {
-        put(if shape == Shape::OneFunction { body(n) } else { format!("    part{n}();") })
-    });
+    for n in 0..parts {
+        put(if shape == Shape::OneFunction { body(n) } else { format!("    part{n}();") });
+    }
     put("}".into());
     file.flush().unwrap();
     path

@@ -93,10 +93,11 @@ pub fn best_of<const N: usize>(rounds: usize, jobs: [&Job; N]) -> [Measure; N] {
 pub fn hash(mut source: impl Read) -> u64 {
     let (mut hasher, mut buffer) = (DefaultHasher::new(), [0; 1 << 16]);
     while let length @ 1.. = source.read(&mut buffer).unwrap() {
-        buffer[..length]
-            .iter()
-            .filter(|&&byte| byte != b'\r')
-            .for_each(|&byte| hasher.write_u8(byte));
+        for &byte in &buffer[..length] {
+            if byte != b'\r' {
+                hasher.write_u8(byte);
+            }
+        }
     }
     hasher.finish()
 }

@@ -21,18 +21,15 @@ impl Table {
         self.line(name, cells.iter().cloned().chain(std::iter::repeat(String::new())));
     }
 
-    /// A row with the geometric mean of some ratios in one column, and the goal for it.
-    pub fn mean(&mut self, name: &str, column: usize, ratios: &[f64], goal: Option<f64>) {
+    /// A row with the geometric mean of some ratios in one column.
+    pub fn mean(&mut self, name: &str, column: usize, ratios: &[f64]) {
         if ratios.is_empty() {
             return;
         }
         let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
         let mut cells = vec![String::new(); column];
         cells.push(format!("**{mean:.2}**"));
-        let goal = goal.map_or(String::new(), |goal| {
-            format!(" (goal {goal}{})", if mean <= goal { "" } else { ", missed" })
-        });
-        self.row(&format!("**{name}**{goal}"), &cells);
+        self.row(&format!("**{name}**"), &cells);
     }
 
     fn line(&self, name: &str, cells: impl Iterator<Item = String>) {

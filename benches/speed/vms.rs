@@ -8,21 +8,21 @@ use crate::table::{Table, absent, figure, milliseconds};
 
 const ROUNDS: usize = 5;
 
-/// Each folder, the files in it that are timed, and the goal for their ratio to their twins.
-const FOLDERS: [(&str, &[&str], Option<f64>); 6] = [
-    ("c0", &["o0"], Some(2.0)),
-    ("cilly", &["cby"], Some(2.0)),
-    ("mandrill", &["mds"], Some(2.0)),
-    ("cact", &["cact"], Some(3.0)),
-    ("stvc", &["tac"], Some(1.0)),
-    ("other", &["c0", "cil", "mds", "cact"], None),
+/// Each folder, and the extensions of the files in it that are timed.
+const FOLDERS: [(&str, &[&str]); 6] = [
+    ("c0", &["o0"]),
+    ("cilly", &["cby"]),
+    ("mandrill", &["mds"]),
+    ("cact", &["cact"]),
+    ("stvc", &["tac"]),
+    ("other", &["c0", "cil", "mds", "cact"]),
 ];
 
 pub fn beside_twins(bench: &Bench) -> Vec<Bar> {
     let columns = &["ms", "twin ms", "ratio", "course VM ms", "MB", "engine"];
     let mut table = Table::new("`toolkit run` beside gcc -O2 (STVC-TAC: beside Lua 5.4)", columns);
     let mut bars = Vec::new();
-    for (folder, extensions, goal) in FOLDERS {
+    for (folder, extensions) in FOLDERS {
         let mut ratios = Vec::new();
         for program in Program::all(bench, "run", folder, extensions) {
             let Some(twin) = program.twin(bench) else {
@@ -53,7 +53,7 @@ pub fn beside_twins(bench: &Bench) -> Vec<Bar> {
                 course: course.map(|seconds| seconds / twin.seconds),
             });
         }
-        table.mean(folder, 2, &ratios, goal);
+        table.mean(folder, 2, &ratios);
     }
     bars
 }
@@ -81,7 +81,7 @@ pub fn interpreters(bench: &Bench) {
             ];
             table.row(&program.name, &cells);
         }
-        table.mean(folder, 2, &ratios, Some(0.33));
+        table.mean(folder, 2, &ratios);
     }
 }
 

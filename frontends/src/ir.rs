@@ -3,7 +3,10 @@
 use toolkit_ir::text;
 use toolkit_source::{Diagnostic, Diagnostics, Source};
 
-use crate::{Frontend, Lowered};
+use crate::frontend::{Frontend, Lowered};
+
+/// IR text, verified on the way in.
+pub static IR: Ir = Ir;
 
 /// It has nothing to lower: parsing gives the module.
 pub struct Ir;

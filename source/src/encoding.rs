@@ -4,9 +4,12 @@ use std::fmt;
 
 use encoding_rs::{GBK, UTF_16BE, UTF_16LE};
 
+/// How a file turned out to be saved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
+    /// With or without a byte-order mark; plain ASCII too.
     Utf8,
+    /// In either byte order, as Notepad and PowerShell write it.
     Utf16,
     /// A guess: the bytes are not UTF-8, and they are valid GBK.
     Gbk,
@@ -17,6 +20,7 @@ pub enum Encoding {
 /// A file that is in none of the encodings that we read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct UnknownEncoding {
+    /// The first one that could not be read, counted from 1.
     pub line: usize,
 }
 

@@ -1,3 +1,5 @@
+//! A text file, with its lines.
+
 use std::sync::OnceLock;
 
 use crate::{Diagnostic, Encoding, Span, decode_lossy};
@@ -17,11 +19,14 @@ pub struct Source {
 /// A line and a column in characters, both counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
+    /// As an editor numbers it.
     pub line: usize,
+    /// A tab or a Chinese character counts as one.
     pub column: usize,
 }
 
 impl Source {
+    /// Takes text that is already decoded.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
         let (name, text) = (name.into(), text.into());
         Source { name, text, encoding: Encoding::Utf8, line_starts: OnceLock::new() }
@@ -38,14 +43,17 @@ impl Source {
         Ok(Source { encoding, ..Source::new(name, text) })
     }
 
+    /// A path as the user typed it, or a stand-in such as `<stdin>`.
     pub fn name(&self) -> &str {
         &self.name
     }
 
+    /// What spans point into. Its lines end in LF.
     pub fn text(&self) -> &str {
         &self.text
     }
 
+    /// How the file was saved.
     pub fn encoding(&self) -> Encoding {
         self.encoding
     }
@@ -55,6 +63,7 @@ impl Source {
         self.line_starts().partition_point(|&start| start <= offset)
     }
 
+    /// Where an editor would show a byte offset.
     pub fn position(&self, offset: u32) -> Position {
         let line = self.line_of(offset);
         let end = self.text.floor_char_boundary(offset as usize);
@@ -67,6 +76,7 @@ impl Source {
         &self.text[self.line_span(line).range()]
     }
 
+    /// Where [`Source::line`] lies in the text.
     pub fn line_span(&self, line: usize) -> Span {
         let (starts, size) = (self.line_starts(), self.text.len() as u32);
         let start = starts.get(line.wrapping_sub(1)).copied().unwrap_or(size);

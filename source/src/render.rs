@@ -65,17 +65,26 @@ fn excerpt<'a>(
 /// A diagnostic as data, for `--message-format json`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Report {
+    /// Written as `error` or `warning`.
     pub severity: Severity,
+    /// The cause.
     pub message: String,
+    /// As the user named it.
     pub file: String,
+    /// Where it starts, counted from 1; `None` if it concerns the whole file.
     pub line: Option<usize>,
+    /// Likewise, in characters.
     pub column: Option<usize>,
+    /// Where it ends.
     pub end_line: Option<usize>,
+    /// Just after its last character.
     pub end_column: Option<usize>,
+    /// What to do about it.
     pub help: Option<String>,
 }
 
 impl Report {
+    /// Turns the offsets of a diagnostic into lines and columns of its source.
     pub fn new(diagnostic: &Diagnostic, source: &Source) -> Report {
         let start = diagnostic.span.map(|span| source.position(span.start));
         let end = diagnostic.span.map(|span| source.position(span.end));

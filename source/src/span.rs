@@ -1,9 +1,13 @@
+//! Places in a text.
+
 use std::ops::Range;
 
 /// A range of bytes in the decoded text of a [`Source`](crate::Source).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
+    /// The offset of the first byte.
     pub start: u32,
+    /// The offset just after the last.
     pub end: u32,
 }
 
@@ -26,6 +30,7 @@ impl Span {
         if self == Span::NONE { fallback } else { self }
     }
 
+    /// For slicing the text.
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }

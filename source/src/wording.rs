@@ -70,6 +70,11 @@ pub fn unexpected_character(offset: usize, found: char) -> Diagnostic {
     }
 }
 
+/// Whether a character is probably an input method's stand-in for an ASCII one.
+pub fn looks_like_ascii(character: char) -> bool {
+    look_alike(character).is_some()
+}
+
 /// What an input method or a word processor puts in place of an ASCII character.
 fn look_alike(found: char) -> Option<(&'static str, char)> {
     const FULL_WIDTH_OFFSET: u32 = 0xfee0;

@@ -1,14 +1,16 @@
+//! `toolkit check`.
+
 use std::path::PathBuf;
 
-use toolkit_source::{Diagnostic, Severity, Source};
+use toolkit_pipeline::{Content, ErrorKind, Language, Messages, Style, front_end_stage};
+use toolkit_source::{Diagnostic, Diagnostics, Severity, Source};
 use toolkit_vms::{Executable, Warning};
 
-use super::input::{Content, Input};
+use super::input::read_input;
 use super::options::LanguageFlag;
 use super::output::{print, say};
-use crate::error::{Kind, Messages, Result, Style};
-use crate::pipeline;
-use crate::profile::Profile;
+use crate::error::Result;
+use crate::host::{load_profile, on_deep_stack};
 
 /// Report what is wrong with a source or bytecode file, and write nothing
 #[derive(clap::Args)]
@@ -40,8 +42,8 @@ impl Arguments {
                 say(&warnings);
                 print(if self.verdict { "PASS\n" } else { "" })?;
             }
-            Err(error) if self.verdict && error.kind != Kind::Usage => {
-                say(&error.messages.render(style));
+            Err(error) if self.verdict && error.kind() != ErrorKind::Usage => {
+                say(&error.render(style));
                 print("ERROR\n")?;
             }
             Err(error) => return Err(error),
@@ -51,34 +53,52 @@ impl Arguments {
 
     /// Gives the warnings.
     fn check(&self, style: Style) -> Result<String> {
-        let target = self.target.as_deref().map(Profile::load).transpose()?;
-        let input = Input::read(self.file.as_deref())?;
-        let content = input.content(self.language.lang, target.as_ref())?;
-        if let (Content::Source(language), None) = (content, &target) {
-            let (source, frontend) = (input.source()?, language.frontend);
+        let profile = self.target.as_deref().map(load_profile).transpose()?;
+        let input = read_input(self.file.as_deref())?;
+        let content = input.content(self.language.lang, profile.as_ref())?;
+        if let (Content::Source(language), None) = (content, &profile) {
+            let source = input.source()?;
             let warnings =
-                pipeline::front(&source, |source| match (self.syntax_only, self.verdict) {
-                    (true, _) => frontend.check_syntax(source).map(|()| Vec::new()),
-                    (false, true) => frontend.verdict(source).map(|()| Vec::new()),
-                    (false, false) => frontend.lower(source).map(|lowered| lowered.warnings),
-                })?;
+                on_deep_stack(|| front_end_stage(&source, |it| self.check_source(language, it)))?;
             return Ok(Messages::About(source, warnings).render(style));
         }
-        let program = input.into_program(content, target, Ok)?;
+        let program = on_deep_stack(|| input.into_program(content, profile, Ok))?;
         if program.origin.is_some() {
-            return Ok(program.rendered_warnings(style));
+            return Ok(program.warnings(style));
         }
         let executable = program.load()?;
         let warnings = executable.check().iter().map(|it| describe(it, &*executable)).collect();
         Ok(Messages::About(Source::new(&program.name, "").into(), warnings).render(style))
     }
+
+    /// Takes the front end as far as the flags say, and gives its warnings.
+    fn check_source(
+        &self,
+        language: &Language,
+        source: &Source,
+    ) -> Result<Diagnostics, Diagnostics> {
+        if self.syntax_only {
+            language.frontend.check_syntax(source)?;
+            Ok(Vec::new())
+        } else if self.verdict {
+            language.frontend.verdict(source)?;
+            Ok(Vec::new())
+        } else {
+            Ok(language.frontend.lower(source)?.warnings)
+        }
+    }
 }
 
 /// Bytecode has no lines, so the message itself names the function and the instruction.
 fn describe(Warning { address, message }: &Warning, executable: &dyn Executable) -> Diagnostic {
-    let function = executable.function_name(address.function).map(|name| format!("in {name}, "));
-    let instruction = executable.instruction(*address).map(|text| format!(" (`{text}`)"));
-    let (function, instruction) = (function.unwrap_or_default(), instruction.unwrap_or_default());
-    let message = format!("{function}at instruction {}{instruction}: {message}", address.index);
+    let mut place = String::new();
+    if let Some(name) = executable.function_name(address.function) {
+        place += &format!("in {name}, ");
+    }
+    place += &format!("at instruction {}", address.index);
+    if let Some(text) = executable.instruction(*address) {
+        place += &format!(" (`{text}`)");
+    }
+    let message = format!("{place}: {message}");
     Diagnostic { severity: Severity::Warning, ..Diagnostic::unplaced(message) }
 }

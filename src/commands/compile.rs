@@ -1,14 +1,17 @@
+//! `toolkit FILE`: compiles, and writes the bytecode or an earlier form.
+
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
+use toolkit_pipeline::{self as pipeline, Content, Input, Language, Profile, Style};
+use toolkit_source::did_you_mean;
 
-use super::input::{Content, Input};
+use super::input::read_input;
 use super::options::Selection;
 use super::output::{Destination, say};
-use crate::error::{Error, Result, Style};
-use crate::pipeline;
-use crate::profile::Profile;
+use crate::error::{Error, Result};
+use crate::host::on_deep_stack;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -40,76 +43,85 @@ enum Emit {
 }
 
 impl Arguments {
-    fn check_files(&self) -> Result<()> {
-        let Some(file) = &self.file else { return Ok(()) };
-        let (word, command) =
-            (file.to_string_lossy(), <super::Cli as clap::CommandFactory>::command);
-        let misspelt = || {
-            toolkit_source::did_you_mean(
-                &word,
-                command().get_subcommands().map(|known| known.get_name()),
-            )
+    /// `toolkit` is the whole command line, whose subcommands a file's name may be a slip for.
+    pub fn execute(self, toolkit: &clap::Command, style: Style) -> Result<u8> {
+        self.check_files(toolkit)?;
+        let named_profile = self.selection.profile()?;
+        let input = read_input(self.file.as_deref())?;
+        let language = self.language_of(&input)?;
+        let mut profile = match named_profile {
+            Some(profile) => profile,
+            None => Profile::built_in(language.default_profile)?,
         };
-        match (!file.exists()).then(misspelt).flatten() {
-            Some(help) => {
-                Err(Error::usage(format!("`{word}` is neither a file nor a command; {help}")))
-            }
-            None if self.more_files.is_empty() => Ok(()),
-            None => Err(Error::usage("only one file is compiled at a time")),
-        }
-    }
-
-    pub fn execute(self, style: Style) -> Result<u8> {
-        let Selection { language, target, level } = &self.selection;
-        if self.file.is_none() && language.lang.is_none() && std::io::stdin().is_terminal() {
-            return Err(Error::usage("no file to compile; see `toolkit --help`"));
-        }
-        self.check_files()?;
-        let target = target.as_deref().map(Profile::load).transpose()?;
-        let input = Input::read(self.file.as_deref())?;
-        let language = match input.content(language.lang, None)? {
-            Content::Source(language) => language,
-            Content::Assembly(_) => {
-                return Err(Error::usage(format!(
-                    "{} is assembly text; use `toolkit asm`",
-                    input.name
-                )));
-            }
-            Content::Bytecode(_) => {
-                return Err(Error::usage(format!(
-                    "{} is bytecode; use `toolkit run` or `toolkit disasm`",
-                    input.name
-                )));
-            }
-        };
-        let mut profile = target.map_or_else(|| Profile::load(language.default_target), Ok)?;
-        profile.level = level.level.unwrap_or(profile.level);
-        let emit = self.emit.unwrap_or(if self.after.is_some() || profile.machine.is_none() {
-            Emit::Ir
-        } else {
-            Emit::Bin
-        });
-        if self.after.is_some() && emit != Emit::Ir {
-            return Err(Error::usage("`--after` goes with `--emit ir`"));
-        }
+        self.selection.level.apply(&mut profile);
+        let emit = self.what_to_emit(&profile)?;
         let source = input.source()?;
         drop(input);
 
         let destination =
             Destination { input: self.file.as_deref(), output: self.output.as_deref() };
-        destination.text(&match emit {
-            Emit::Tokens => pipeline::front(&source, |source| language.frontend.tokens(source))?,
-            Emit::Ast => pipeline::front(&source, |source| language.frontend.ast(source))?,
-            Emit::Ir => pipeline::ir_text(language, &source, &profile, self.after.as_deref())?,
+        let frontend = language.frontend;
+        let text = match emit {
+            Emit::Tokens => {
+                on_deep_stack(|| pipeline::front_end_stage(&source, |it| frontend.tokens(it)))?
+            }
+            Emit::Ast => {
+                on_deep_stack(|| pipeline::front_end_stage(&source, |it| frontend.ast(it)))?
+            }
+            Emit::Ir => {
+                let last = self.after.as_deref();
+                on_deep_stack(|| pipeline::ir_text(language, &source, &profile, last))?
+            }
             Emit::Asm | Emit::Bin => {
-                let program = pipeline::compile(language, &source, &profile)?;
-                say(&program.rendered_warnings(style));
+                let program = on_deep_stack(|| pipeline::compile(language, &source, &profile))?;
+                say(&program.warnings(style));
                 if emit == Emit::Bin {
-                    let (machine, bytes) = program.on_machine()?;
-                    return destination.bytecode(machine.vm.format, bytes);
+                    let (target, bytes) = program.bytecode()?;
+                    return destination.bytecode(target.format(), bytes);
                 }
                 program.assembly()?
             }
-        })
+        };
+        destination.text(&text)
+    }
+
+    fn check_files(&self, toolkit: &clap::Command) -> Result<()> {
+        let Some(file) = &self.file else {
+            if self.selection.language.lang.is_none() && std::io::stdin().is_terminal() {
+                return Err(Error::usage("no file to compile; see `toolkit --help`"));
+            }
+            return Ok(());
+        };
+        let word = file.to_string_lossy();
+        let commands = toolkit.get_subcommands().map(clap::Command::get_name);
+        if !file.exists()
+            && let Some(help) = did_you_mean(&word, commands)
+        {
+            return Err(Error::usage(format!("`{word}` is neither a file nor a command; {help}")));
+        }
+        if !self.more_files.is_empty() {
+            return Err(Error::usage("only one file is compiled at a time"));
+        }
+        Ok(())
+    }
+
+    fn language_of(&self, input: &Input) -> Result<&'static Language> {
+        let instead = match input.content(self.selection.language.lang, None)? {
+            Content::Source(language) => return Ok(language),
+            Content::Assembly(_) => "is assembly text; use `toolkit asm`",
+            Content::Bytecode(_) => "is bytecode; use `toolkit run` or `toolkit disasm`",
+        };
+        Err(Error::usage(format!("{} {instead}", input.name)))
+    }
+
+    fn what_to_emit(&self, profile: &Profile) -> Result<Emit> {
+        match self.emit {
+            None if self.after.is_some() || profile.target().is_none() => Ok(Emit::Ir),
+            None => Ok(Emit::Bin),
+            Some(emit) if emit != Emit::Ir && self.after.is_some() => {
+                Err(Error::usage("`--after` goes with `--emit ir`"))
+            }
+            Some(emit) => Ok(emit),
+        }
     }
 }

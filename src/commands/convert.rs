@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::input::{Content, Input};
+use toolkit_pipeline::Content;
+
+use super::input::read_input;
 use super::output::Destination;
 use crate::error::{Error, Result};
-use crate::profile::Profile;
+use crate::host::load_profile;
 
 /// Print a bytecode file as assembly text
 #[derive(clap::Args)]
@@ -23,16 +25,16 @@ pub struct Disassemble {
 
 impl Disassemble {
     pub fn execute(self) -> Result<u8> {
-        let target = self.target.as_deref().map(Profile::load).transpose()?;
-        let input = Input::read(self.file.as_deref())?;
-        let Ok(content @ Content::Bytecode(_)) = input.content(None, target.as_ref()) else {
+        let profile = self.target.as_deref().map(load_profile).transpose()?;
+        let input = read_input(self.file.as_deref())?;
+        let Ok(content @ Content::Bytecode(_)) = input.content(None, profile.as_ref()) else {
             let advice = "name its format with `--target`, or for a source use `--emit asm`";
             return Err(Error::usage(format!(
                 "{} is not recognised as bytecode; {advice}",
                 input.name
             )));
         };
-        let text = input.into_program(content, target, Ok)?.assembly()?;
+        let text = input.into_program(content, profile, Ok)?.assembly()?;
         Destination { input: self.file.as_deref(), output: self.output.as_deref() }.text(&text)
     }
 }
@@ -53,20 +55,20 @@ pub struct Assemble {
 
 impl Assemble {
     pub fn execute(self) -> Result<u8> {
-        let target = self.target.as_deref().map(Profile::load).transpose()?;
-        let input = Input::read(self.file.as_deref())?;
-        let format = match target {
-            Some(target) => target.machine.map(|machine| machine.vm.format),
-            None => toolkit_formats::by_text_extension(&input.extension),
+        let profile = self.target.as_deref().map(load_profile).transpose()?;
+        let input = read_input(self.file.as_deref())?;
+        let target = match (profile, Content::by_extension(&input.extension)) {
+            (Some(profile), _) => profile.target(),
+            (None, Some(Content::Assembly(target))) => Some(target),
+            (None, _) => None,
         };
-        let unknown = || {
-            Error::usage(format!(
+        let Some(target) = target else {
+            return Err(Error::usage(format!(
                 "cannot tell which bytecode {} is for; name it with `--target`",
                 input.name
-            ))
+            )));
         };
-        let format = format.ok_or_else(unknown)?;
         Destination { input: self.file.as_deref(), output: self.output.as_deref() }
-            .bytecode(format, &input.assemble(format)?)
+            .bytecode(target.format(), &input.assemble(target)?)
     }
 }

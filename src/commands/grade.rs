@@ -1,19 +1,20 @@
+//! `toolkit grade`.
+
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use toolkit_grader::assignment::Course;
 use toolkit_grader::grade::{Observer, Options, default_workers, grade};
-use toolkit_grader::report;
 use toolkit_grader::results::Shard;
-use toolkit_grader::{Language, Target, Toolkit};
+use toolkit_grader::{Language, Target, Toolkit, report};
+use toolkit_pipeline::{self as pipeline, Profile, SETTING_KEYS};
 use toolkit_source::count;
 use toolkit_suites::parallel::Workers;
 
 use super::output::{print, say};
 use crate::error::{Error, Result};
-use crate::pipeline;
-use crate::profile::{Profile, SETTING_KEYS};
+use crate::host::ThisMachine;
 
 /// Grade a class's submissions against an assignment or a course
 #[derive(clap::Args)]
@@ -66,38 +67,36 @@ impl Arguments {
         progress.finish();
         let results = results?;
         let mut text = String::new();
-        for graded in results.submissions.iter().filter(|_| options.is_single) {
-            text += &report::failures(&results, graded, options.case.is_some());
+        if options.is_single {
+            for graded in &results.submissions {
+                text += &report::failures(&results, graded, options.case.is_some());
+            }
         }
         print(text + &report::table(&results))?;
         Ok(results.has_grader_errors().into())
     }
 }
 
+/// Tells the grader, which knows no front end, what it needs of a language.
 fn language(name: &str) -> Result<Language, String> {
-    let language = pipeline::language(name).map_err(cause)?;
-    Ok(Language { extension: language.extension, default_target: language.default_target })
+    let language = pipeline::Language::by_name(name).map_err(|error| error.cause())?;
+    Ok(Language { extension: language.extension, default_target: language.default_profile.name() })
 }
 
+/// Likewise for a target, with the settings of a suite applied.
 fn target(name: &str, settings: &toml::Table) -> Result<Target, String> {
-    let profile = Profile::load(name)
-        .and_then(|profile| profile.with_settings(settings, Path::new("suite.toml")))
-        .map_err(cause)?;
-    let format = profile.machine.ok_or(format!("the target `{name}` has no bytecode"))?.vm.format;
+    let profile = Profile::load(name, &ThisMachine)
+        .and_then(|profile| profile.with_settings(settings, Path::new("suite.toml"), &ThisMachine))
+        .map_err(|error| error.cause())?;
+    let target = profile.target().ok_or(format!("the target `{name}` has no bytecode"))?;
+    let Profile { config, fault_status, outside, level, .. } = &profile;
     Ok(Target {
-        base: profile.base,
-        bytecode_extension: format.bytecode_extension,
-        assembly_extension: format.text_extension,
-        steps: profile.config.limits.steps,
-        description: format!(
-            "{:?}",
-            (format.name, &profile.config, profile.fault_status, &profile.outside, profile.level)
-        ),
+        base: profile.base.name(),
+        bytecode_extension: target.format().bytecode_extension,
+        assembly_extension: target.format().text_extension,
+        steps: config.limits.steps,
+        description: format!("{} {config:?} {fault_status} {outside:?} {level:?}", target.name()),
     })
-}
-
-fn cause(error: Error) -> String {
-    error.to_string().trim_start_matches("error: ").to_owned()
 }
 
 /// The bar shows only on a terminal.

@@ -1,3 +1,5 @@
+//! `toolkit init`: the templates, and writing one out.
+
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
@@ -5,8 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use include_dir::{Dir, DirEntry, include_dir};
 
-use super::output::print;
-use super::report::write_with_folder;
+use super::output::{print, write_with_folder};
 use crate::error::{Error, Result};
 
 static FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/configs/templates");
@@ -81,8 +82,11 @@ impl Arguments {
             return print(lines.collect::<String>()).map(|()| 0);
         };
         let folder = self.folder.as_deref().unwrap_or(Path::new(""));
-        let files: Vec<_> =
-            template.files().map(|(name, content)| (folder.join(name), content)).collect();
+        let files: Vec<_> = template
+            .files()
+            .into_iter()
+            .map(|(name, content)| (folder.join(name), content))
+            .collect();
         if let Some((path, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
             return Err(Error::usage(format!(
                 "{} already exists, so nothing was written",
@@ -112,17 +116,24 @@ impl Template {
     }
 
     /// Each with the path that it is to have.
-    fn files(&self) -> impl Iterator<Item = (PathBuf, &'static [u8])> {
-        let own = files_in(&FILES).into_iter().filter_map(|(path, content)| {
-            let name = path.strip_prefix(self.folder).ok()?;
-            let name =
-                if name == Path::new(self.file) { Path::new(self.file_to_grade()) } else { name };
-            let is_other_stage =
-                self.file != COURSE && name.iter().count() == 1 && name != Path::new(ASSIGNMENT);
-            (!is_other_stage).then(|| (name.to_owned(), content))
-        });
-        let model = self.model.into_iter().flat_map(files_in);
-        own.chain(model.map(|(name, content)| (Path::new("submissions/model").join(name), content)))
+    fn files(&self) -> Vec<(PathBuf, &'static [u8])> {
+        let mut files = Vec::new();
+        for (path, content) in files_in(&FILES) {
+            let Ok(name) = path.strip_prefix(self.folder) else { continue };
+            // The folder's other TOML files are the other stages of a course.
+            let is_at_top = name.iter().count() == 1;
+            if name == Path::new(self.file) {
+                files.push((self.file_to_grade().into(), content));
+            } else if !is_at_top || self.file == COURSE {
+                files.push((name.to_owned(), content));
+            }
+        }
+        if let Some(model) = self.model {
+            for (name, content) in files_in(model) {
+                files.push((Path::new("submissions/model").join(name), content));
+            }
+        }
+        files
     }
 }
 

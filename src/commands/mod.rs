@@ -13,15 +13,15 @@ mod output;
 mod report;
 mod run;
 mod test;
+mod word_order;
 
-use std::ffi::OsString;
 use std::io::IsTerminal;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand, ValueEnum};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use toolkit_pipeline::{ErrorKind, Style};
 
-use crate::error::{Kind, Result, Style};
-pub(crate) use input::read_file;
+use crate::error::Result;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -77,43 +77,34 @@ enum Command {
     Man,
 }
 
+/// Does what the process's arguments say.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse_from(command_first(std::env::args_os().collect()));
+    let mut toolkit = Cli::command();
+    let words = word_order::command_first(std::env::args_os().collect(), &toolkit);
+    let matches = toolkit.try_get_matches_from_mut(words);
+    let cli =
+        matches.and_then(|it| Cli::from_arg_matches(&it)).unwrap_or_else(|error| error.exit());
     let is_coloured = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
     let style = match cli.message_format {
         MessageFormat::Json => Style::Json,
         MessageFormat::Human if is_coloured => Style::Coloured,
         MessageFormat::Human => Style::Plain,
     };
-    ExitCode::from(dispatch(cli, style).unwrap_or_else(|error| {
-        if error.kind != Kind::ClosedPipe {
-            output::say(&error.messages.render(style));
+    match dispatch(cli, &toolkit, style) {
+        Ok(status) => ExitCode::from(status),
+        Err(error) => {
+            if error.kind() != ErrorKind::ClosedPipe {
+                output::say(&error.render(style));
+            }
+            ExitCode::from(error.exit_status())
         }
-        error.exit_status()
-    }))
-}
-
-/// Lets flags stand before the command, as in `toolkit --lang c0 run fib.c0`.
-fn command_first(mut arguments: Vec<OsString>) -> Vec<OsString> {
-    let mut at = 1;
-    while let Some(flag) = arguments
-        .get(at)
-        .and_then(|flag| flag.to_str())
-        .filter(|flag| flag.len() > 1 && flag.starts_with('-'))
-    {
-        let has_value = flag.contains('=') || !flag.starts_with("--") && flag.len() > 2;
-        at += if has_value { 1 } else { 2 };
     }
-    if arguments.get(at).and_then(|word| word.to_str()).is_some_and(Command::has_subcommand) {
-        arguments[1..=at].rotate_right(1);
-    }
-    arguments
 }
 
 /// Gives the exit status.
-fn dispatch(cli: Cli, style: Style) -> Result<u8> {
+fn dispatch(cli: Cli, toolkit: &clap::Command, style: Style) -> Result<u8> {
     match cli.command {
-        None => cli.compile.execute(style),
+        None => cli.compile.execute(toolkit, style),
         Some(Command::Run(arguments)) => arguments.execute(style),
         Some(Command::Check(arguments)) => arguments.execute(style),
         Some(Command::Disasm(arguments)) => arguments.execute(),
@@ -124,7 +115,7 @@ fn dispatch(cli: Cli, style: Style) -> Result<u8> {
         Some(Command::Init(arguments)) => arguments.execute(),
         Some(Command::Debug(arguments)) => arguments.execute(style),
         Some(Command::Targets) => describe::targets(),
-        Some(Command::Completions { shell }) => describe::completions(shell),
-        Some(Command::Man) => describe::manual(),
+        Some(Command::Completions { shell }) => describe::completions(Cli::command(), shell),
+        Some(Command::Man) => describe::manual(Cli::command()),
     }
 }

@@ -34,12 +34,20 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
             .and_then(|mut file| file.write_all(bytes))
             .map_err(failed);
     }
-    path.parent()
-        .filter(|folder| *folder != Path::new(""))
-        .map(fs::metadata)
-        .transpose()
-        .map_err(failed)?;
+    // A missing folder is more likely a slip than a wish to have one made.
+    if let Some(folder) = path.parent()
+        && folder != Path::new("")
+    {
+        fs::metadata(folder).map_err(failed)?;
+    }
     Ok(toolkit_suites::files::replace_file(&path.canonicalize().unwrap_or(path.to_owned()), bytes)?)
+}
+
+/// Like [`write_file`], but makes the file's folder if it is missing.
+pub fn write_with_folder(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    fs::create_dir_all(folder).map_err(|cause| Error::io("write", folder, &cause))?;
+    write_file(path, content.as_ref())
 }
 
 pub fn refuse_overwriting(output: &Path, input: Option<&Path>) -> Result<()> {

@@ -1,4 +1,5 @@
-use std::fs;
+//! `toolkit report`.
+
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
@@ -7,7 +8,7 @@ use toolkit_grader::results::Results;
 use toolkit_suites::Points;
 
 use super::input::named;
-use super::output::{print, say, write_file};
+use super::output::{print, say, write_with_folder};
 use crate::error::{Error, Result};
 
 /// Turn the results of `grade` into a page, a spreadsheet or a gradebook's import
@@ -63,7 +64,9 @@ impl Arguments {
         let format =
             FORMATS.iter().find(|format| format.name == self.format).expect("clap has checked it");
         let report = (format.write)(&results, &options)?;
-        report.warnings.iter().for_each(|warning| say(&format!("warning: {warning}\n")));
+        for warning in &report.warnings {
+            say(&format!("warning: {warning}\n"));
+        }
 
         let Some(path) = named(self.output.as_deref()) else {
             return print(report.text).map(|()| 0);
@@ -88,10 +91,4 @@ impl Arguments {
         }
         Ok(0)
     }
-}
-
-pub fn write_with_folder(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
-    let folder = path.parent().unwrap_or(Path::new(""));
-    fs::create_dir_all(folder).map_err(|cause| Error::io("write", folder, &cause))?;
-    write_file(path, content.as_ref())
 }

@@ -1,17 +1,20 @@
+//! `toolkit run`.
+
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::PathBuf;
 use std::process::Stdio;
 
 use serde_json::json;
+use toolkit_pipeline::{ErrorKind, Messages, Run, Style};
+use toolkit_suites::compare;
 use toolkit_vms::FaultKind;
 
-use super::input::{Input, named};
+use super::input::named;
 use super::options::{EngineFlag, Selection};
 use super::output::{refuse_overwriting, say, write_file};
-use crate::error::{Error, Kind, Messages, Result, Style};
-use crate::outside;
-use crate::run::Run;
+use crate::error::{Error, Result};
+use crate::host;
 
 /// Run a source, assembly or bytecode file
 ///
@@ -66,51 +69,45 @@ impl Arguments {
     fn run(&self, style: Style) -> Result<Run> {
         let open = |path| File::open(path).map_err(|cause| Error::io("read", path, &cause));
         let given = named(self.input.as_deref()).map(open).transpose()?;
-        let mut program = Input::read(self.file.as_deref())?.select(&self.selection)?;
-        say(&program.rendered_warnings(style));
+        let mut program = self.selection.program(self.file.as_deref())?;
+        say(&program.warnings(style));
         let profile = &mut program.profile;
-        profile.config.engine = self.engine.engine.unwrap_or(profile.config.engine);
+        self.engine.apply(profile);
         profile.config.limits.steps = self.max_steps.unwrap_or(profile.config.limits.steps);
-        if self.trace && (profile.machine.is_none() || profile.outside.is_some()) {
+        if self.trace && (profile.target().is_none() || profile.outside.is_some()) {
             return Err(Error::usage(format!(
                 "`--trace` needs one of our VMs, and the target `{}` runs on none",
                 profile.name
             )));
         }
         if let Some(vm) = &program.profile.outside {
-            return outside::run_in_place(
-                vm,
-                &program,
-                given.map_or_else(Stdio::inherit, Stdio::from),
-            );
+            let input = given.map_or_else(Stdio::inherit, Stdio::from);
+            return host::run_in_place(vm, &program, input);
         }
-        let mut input: Box<dyn Read + Send> = match given.zip(self.input.as_ref()) {
-            Some((file, path)) => {
+        let mut input: Box<dyn Read + Send> = match (given, &self.input) {
+            (Some(file), Some(path)) => {
                 without_byte_order_mark(file).map_err(|cause| Error::io("read", path, &cause))?
             }
-            None => Box::new(io::stdin()),
+            _ => Box::new(io::stdin()),
         };
-        let mut trace = self.trace.then(|| BufWriter::new(io::stderr()));
-        program.run_traced(
-            &mut input,
-            &mut io::stdout(),
-            trace.as_mut().map(|trace| trace as &mut dyn Write),
-        )
+        let mut errors = BufWriter::new(io::stderr());
+        let trace: Option<&mut dyn Write> = if self.trace { Some(&mut errors) } else { None };
+        Ok(program.run(&mut input, &mut io::stdout(), trace)?)
     }
 
     fn write_stats(&self, run: &Result<Run>) -> Result<()> {
         let Some(path) = &self.stats else { return Ok(()) };
         let stats = match run {
             Ok(run) => json!({
-                "outcome": run.outcome(),
+                "outcome": run.outcome().name(),
                 "status": run.status,
                 "steps": run.steps,
                 "engine": run.engine,
-                "fault": run.fault.as_ref().map(|fault| fault.kind.name()),
+                "fault": run.fault_kind().map(FaultKind::name),
             }),
-            Err(error) if error.kind == Kind::Usage => return Ok(()),
+            Err(error) if error.kind() == ErrorKind::Usage => return Ok(()),
             Err(error) => json!({
-                "outcome": if error.kind == Kind::Load { "load_error" } else { "compile_error" },
+                "outcome": if error.kind() == ErrorKind::Load { "load_error" } else { "compile_error" },
                 "status": error.exit_status(),
                 "steps": 0,
                 "engine": "none",
@@ -125,17 +122,16 @@ impl Arguments {
 fn without_byte_order_mark(file: File) -> io::Result<Box<dyn Read + Send>> {
     let is_regular = file.metadata()?.is_file();
     let mut reader = BufReader::new(file);
-    if !is_regular
-        || !matches!(
-            reader.fill_buf()?,
-            [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..]
-        )
-    {
+    if !is_regular {
+        return Ok(Box::new(reader));
+    }
+    let has_mark =
+        matches!(reader.fill_buf()?, [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+    if !has_mark {
         return Ok(Box::new(reader));
     }
     let mut bytes = Vec::new();
     reader.read_to_end(&mut bytes)?;
-    Ok(Box::new(io::Cursor::new(
-        toolkit_suites::compare::without_byte_order_mark(&bytes).unwrap_or(bytes),
-    )))
+    let text = compare::without_byte_order_mark(&bytes).unwrap_or(bytes);
+    Ok(Box::new(io::Cursor::new(text)))
 }

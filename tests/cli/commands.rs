@@ -193,3 +193,35 @@ fn the_shell_support_is_written() {
     assert!(folder.output("toolkit man").contains(".SH \"TOOLKIT RUN\""));
     assert!(folder.output("toolkit targets").contains("mandrill-ext"));
 }
+
+#[test]
+fn flags_may_stand_before_the_command_whether_or_not_they_take_a_value() {
+    let folder = Folder::with("a.mds", "write = 42;");
+    for flags in ["--trace", "--trace --target navm", "-O 2 --trace", "-O2 --lang=mandrill --trace"]
+    {
+        let finished = folder.run(&format!("toolkit {flags} run a.mds"));
+        assert_eq!((finished.status, finished.stdout.as_str()), (Some(0), "42"), "{finished:?}");
+        assert!(finished.stderr.contains("42"), "{finished:?}");
+    }
+    // Here `run` is the name of the output.
+    folder.output("toolkit -o run a.mds; test -s run");
+}
+
+#[test]
+fn a_fault_names_its_function_on_a_machine_without_calls() {
+    let source = "fn main() {\n    fn half(n: i32) -> i32 {\n        return 2 / n;\n    }\n    print(half(getint()));\n}\nvar late: i32 = 1 / getint();\n";
+    let folder = Folder::with("a.cil", source);
+    for level in 0..3 {
+        let run = format!("toolkit run a.cil --target mandrill-ext -O{level}");
+        folder.fails(&format!("printf '1\\n0\\n' | {run}"), 1, "\n  in half, at a.cil:3: return");
+        folder.fails(&format!("printf '0\\n' | {run}"), 1, "\n  at a.cil:7: var late");
+    }
+}
+
+#[test]
+fn a_missing_main_points_at_a_near_miss_or_at_nothing() {
+    let folder = Folder::with("a.c0", "// Hello.\nfn mian() -> void {}\n");
+    assert!(folder.fails("toolkit a.c0", 1, "a.c0:2:4").stderr.contains("did you mean `main`?"));
+    folder.write("b.c0", "// Hello.\nfn other() -> void {}\n");
+    assert!(!folder.fails("toolkit b.c0", 1, "no `main`").stderr.contains("b.c0:"));
+}

@@ -3,8 +3,11 @@
 mod commands;
 mod limits;
 mod manual;
+#[path = "../support/outside.rs"]
+mod outside;
 mod profiles;
 mod saved_files;
+mod verdicts;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

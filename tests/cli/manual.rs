@@ -1,4 +1,5 @@
-//! Runs the commands that the manual shows in `sh` blocks, and follows its links.
+//! Runs the commands that the manual shows in `sh` blocks, checks the listings in its `console`
+//! blocks, and follows its links. `TOOLKIT_BLESS=1` rewrites the listings.
 
 use std::path::{Path, PathBuf};
 
@@ -35,6 +36,36 @@ fn the_commands_work_as_shown() {
         count += lines.len();
     }
     assert!(count > 20, "only {count} commands were found");
+}
+
+#[test]
+fn the_listings_are_what_the_commands_print() {
+    const FENCE: &str = "```console\n";
+    let folder = Folder::new();
+    folder.output(&format!("ln -s '{ROOT}/examples' ."));
+    let mut count = 0;
+    for page in pages(Path::new(ROOT), 0) {
+        let text = std::fs::read_to_string(&page).unwrap();
+        let mut parts = text.split(FENCE);
+        let mut true_text = parts.next().unwrap().to_owned();
+        for part in parts {
+            let (block, prose) = part.split_once("```").unwrap();
+            true_text += FENCE;
+            for command in block.lines().filter_map(|line| line.strip_prefix("$ ")) {
+                let listing = folder.output(command);
+                assert!(!listing.is_empty(), "`{command}` prints nothing");
+                true_text += &format!("$ {command}\n{listing}");
+                count += 1;
+            }
+            true_text += &format!("```{prose}");
+        }
+        if std::env::var_os("TOOLKIT_BLESS").is_some() {
+            std::fs::write(&page, true_text).unwrap();
+        } else {
+            assert!(text == true_text, "{page:?} should read:\n{true_text}");
+        }
+    }
+    assert!(count > 10, "only {count} listings were found");
 }
 
 #[test]

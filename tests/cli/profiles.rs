@@ -74,8 +74,7 @@ fn an_outside_vm_gets_the_file_and_the_streams() {
 fn the_courses_own_vms_run_our_stock_output() {
     let folder = Folder::new();
     for (target, command) in [("navm", "navm {bytecode}"), ("cilly", "cilly --vmrun {bytecode}")] {
-        if folder.run(&format!("command -v {target}")).status != Some(0) {
-            println!("skipped: {target} is not on PATH");
+        if !crate::outside::works(&format!("command -v {target}")) {
             continue;
         }
         folder.write("course.toml", format!("extends = '{target}'\nvm.command = '{command}'"));

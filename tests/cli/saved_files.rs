@@ -62,7 +62,9 @@ fn profiles_inputs_and_expected_outputs_give_the_clean_result() {
     // The last form would change what is expected.
     for form in 0..5 {
         let folder = Folder::with("cases/a.cil", "fn main() { print(getint() + getint()); }");
-        files.iter().for_each(|(name, text)| folder.write(name, &forms(text)[form].1));
+        for (name, text) in &files {
+            folder.write(name, &forms(text)[form].1);
+        }
         assert_eq!(
             folder.output("toolkit test cases --target mine.toml"),
             "1 passed, 0 failed, 0 skipped\n"

@@ -2,23 +2,49 @@
 
 use std::process::{Command, Stdio};
 
-use toolkit::{Profile, Program, compile};
-use toolkit_backends::legalise::Difference;
+use toolkit_ir::opt::Level;
+use toolkit_pipeline::{
+    self as pipeline, BuiltIn, ErrorKind, Profile, Program, Transcript, excuse,
+};
+use toolkit_vms::{Engine, JumpOrder};
 
+use crate::for_each_seed;
 use crate::generate::{Language, Sample, generate};
-use crate::{TARGETS, for_each_seed};
+use crate::outside::works;
 
 /// The output without carriage returns, which only navm adds, and the status unless it faulted.
-pub fn behaviour(program: &Program, input: &str) -> (String, Option<u8>) {
-    let mut output = Vec::new();
-    let run = program.run(&mut input.as_bytes(), &mut output).unwrap();
+fn behaviour(transcript: &Transcript) -> (String, Option<u8>) {
+    let mut output = transcript.output.clone();
     output.retain(|&byte| byte != b'\r');
-    (output.escape_ascii().to_string(), run.fault().is_none().then_some(run.status()))
+    let status = if transcript.run.fault.is_none() { Some(transcript.run.status) } else { None };
+    (output.escape_ascii().to_string(), status)
 }
 
-fn oracle(language: Language, sample: &Sample) -> (String, Option<u8>) {
-    let program = compile(language.name(), &sample.source, &Profile::load("ir").unwrap());
-    behaviour(&program.unwrap_or_else(|error| panic!("{error}\n{}", sample.source)), &sample.input)
+fn compile(language: Language, sample: &Sample, profile: &Profile) -> pipeline::Result<Program> {
+    let source = pipeline::decode("sample", sample.source.as_bytes())?;
+    pipeline::compile(pipeline::Language::by_name(language.name())?, &source, profile)
+}
+
+fn oracle(language: Language, sample: &Sample) -> Program {
+    let evaluator = Profile::built_in(BuiltIn::EVALUATOR).unwrap();
+    compile(language, sample, &evaluator)
+        .unwrap_or_else(|error| panic!("{error}\n{}", sample.source))
+}
+
+/// Over the values of `turn`, each engine meets each level and each order of the conditional jump.
+fn settings(built_in: BuiltIn, turn: usize) -> Vec<Profile> {
+    let levels = [Level::O0, Level::O1, Level::O2];
+    let mut pairs = levels.map(|level| (level, Engine::Interpreter)).to_vec();
+    pairs.push((levels[turn % 3], Engine::Native));
+    let mut profiles = Vec::new();
+    for (level, engine) in pairs {
+        let mut profile = Profile::built_in(built_in).unwrap();
+        profile.level = level;
+        profile.config.engine = engine;
+        profile.config.quirks.jump_order = [JumpOrder::CondTop, JumpOrder::CondBottom][turn % 2];
+        profiles.push(profile);
+    }
+    profiles
 }
 
 #[test]
@@ -26,56 +52,36 @@ fn every_target_agrees_with_the_evaluator() {
     for_each_seed("differential", 30, |seed| {
         let language = Language::ALL[seed as usize % Language::ALL.len()];
         let sample = generate(language, seed);
-        let expected = oracle(language, &sample);
-        for (position, target) in (seed..).zip(TARGETS.into_iter().chain(["ir"])) {
-            // Over the seeds, each engine meets each level and each order of the conditional jump.
-            let engines = [
-                (0, "interpreter"),
-                (1, "interpreter"),
-                (2, "interpreter"),
-                (position % 3, "native"),
-            ];
-            for (level, engine) in engines {
-                let order = ["condtop", "condbottom"][(position % 2) as usize];
-                let settings = format!(
-                    "extends = '{target}'\noptimise = {level}\nvm.engine = '{engine}'\nquirks.jump_order = '{order}'"
-                );
-                let is_complete = target.ends_with("-ext") || matches!(target, "stvc" | "ir");
-                let context = || {
-                    format!(
-                        "seed {seed}, {}\n{settings}\n{}\ninput: {:?}",
-                        language.name(),
-                        sample.source,
-                        sample.input
-                    )
-                };
-                match compile(
+        let input = sample.input.as_bytes();
+        let oracle = oracle(language, &sample);
+        let expected = Transcript::of(&oracle, input).unwrap();
+        for (turn, built_in) in (seed as usize..).zip(BuiltIn::all()) {
+            let is_complete =
+                built_in.target.is_none_or(|it| it.full_profile().name() == built_in.name());
+            for profile in settings(built_in, turn) {
+                let Profile { name, level, config, .. } = &profile;
+                let context = format!(
+                    "seed {seed}, {} on {name}, {level:?}, {config:?}\n{}\ninput: {:?}",
                     language.name(),
-                    &sample.source,
-                    &Profile::from_toml(&settings).unwrap(),
-                ) {
-                    Ok(program) if program.warnings().is_empty() => {
-                        assert_eq!(behaviour(&program, &sample.input), expected, "{}", context());
+                    sample.source,
+                    sample.input
+                );
+                let program = match compile(language, &sample, &profile) {
+                    Ok(program) => program,
+                    Err(error) if !is_complete && error.kind == ErrorKind::Inexpressible => {
+                        continue;
                     }
-                    Ok(program) => {
-                        assert!(!is_complete, "a warning: {}", context());
-                        if program
-                            .warnings()
-                            .lines()
-                            .filter(|line| line.starts_with("warning"))
-                            .all(|line| line.ends_with(&Difference::ExitStatus.to_string()))
-                        {
-                            assert_eq!(
-                                behaviour(&program, &sample.input).0,
-                                expected.0,
-                                "{}",
-                                context()
-                            );
-                        }
-                    }
-                    Err(error) => {
-                        assert!(!is_complete && error.exit_status() == 1, "{error}\n{}", context())
-                    }
+                    Err(error) => panic!("{error}\n{context}"),
+                };
+                let differences = &program.origin.as_ref().unwrap().differences;
+                assert!(!is_complete || differences.is_empty(), "{differences:?}: {context}");
+                let actual = Transcript::of(&program, input).unwrap();
+                if excuse(&program, &oracle, input, &expected, &actual).is_none() {
+                    assert_eq!(
+                        behaviour(&actual),
+                        behaviour(&expected),
+                        "{differences:?}: {context}"
+                    );
                 }
             }
         }
@@ -84,8 +90,8 @@ fn every_target_agrees_with_the_evaluator() {
 
 #[test]
 fn the_evaluator_agrees_with_gcc() {
-    if Command::new("gcc").arg("--version").output().is_err() {
-        return println!("skipped: gcc is not on PATH");
+    if !works("gcc --version") {
+        return;
     }
     let folder = tempfile::tempdir().unwrap();
     let [source, input, executable] =
@@ -111,6 +117,7 @@ fn the_evaluator_agrees_with_gcc() {
         let run = Command::new(&executable).stdin(given).output().unwrap();
         let output = run.stdout.escape_ascii().to_string().replace("-nan", "nan");
         let expected = (output, run.status.code().map(|code| code as u8));
-        assert_eq!(oracle(Language::CactInC, &sample), expected, "seed {seed}\n{}", sample.source);
+        let ours = Transcript::of(&oracle(Language::CactInC, &sample), sample.input.as_bytes());
+        assert_eq!(behaviour(&ours.unwrap()), expected, "seed {seed}\n{}", sample.source);
     });
 }

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use toolkit::{Profile, compile};
-use toolkit_frontends::LANGUAGES;
 use toolkit_ir::{eval, opt, text};
+use toolkit_pipeline::LANGUAGES;
 use toolkit_source::Source;
 
 use crate::{TARGETS, for_each_seed};

@@ -1,9 +1,9 @@
 //! The evaluator must see no difference after any legalising pass, and no pass may do needless work.
 
 use toolkit_backends::legalise::{legalise, pass_names};
-use toolkit_frontends::Language;
 use toolkit_ir::opt::Level;
 use toolkit_ir::{Module, eval, text, verify};
+use toolkit_pipeline::Language;
 use toolkit_source::Source;
 
 use crate::generate::{self, generate};

@@ -6,14 +6,18 @@
 mod differential;
 mod fuzz;
 mod generate;
+mod ir_input;
 mod legalising;
 mod navm_stack;
 mod numerics;
+#[path = "../support/outside.rs"]
+mod outside;
 mod passes;
 
 use std::time::{Duration, Instant};
 
-use toolkit_backends::{Capabilities, Capability};
+use toolkit_backends::Capabilities;
+use toolkit_pipeline::{BuiltIn, Profile};
 
 const TARGETS: [&str; 7] =
     ["navm", "navm-ext", "mandrill", "mandrill-ext", "cilly", "cilly-ext", "stvc"];
@@ -31,7 +35,7 @@ fn for_each_seed(name: &str, quick: u64, mut trial: impl FnMut(u64) + Send) {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new()
             .name(name.to_owned())
-            .stack_size(toolkit_frontends::STACK_BYTES);
+            .stack_size(toolkit_pipeline::STACK_BYTES);
         let count = thread.spawn_scoped(scope, || seeds.map(&mut trial).count()).unwrap().join();
         println!("{name}: {} trials", count.expect("every trial passes"));
     });
@@ -39,13 +43,12 @@ fn for_each_seed(name: &str, quick: u64, mut trial: impl FnMut(u64) + Send) {
 
 /// The capabilities of a built-in profile, for tests that drive the passes themselves.
 fn capabilities(target: &str) -> Capabilities {
-    let path = format!("{}/configs/{target}.toml", env!("CARGO_MANIFEST_DIR"));
-    let profile: toml::Table = std::fs::read_to_string(path).unwrap().parse().unwrap();
-    let small =
-        || Capabilities { array_cells: 1 << 20, array_stack: 1 << 10, ..Capabilities::default() };
-    let mut machine =
-        profile.get("extends").map_or_else(small, |parent| capabilities(parent.as_str().unwrap()));
-    let own = Capability::all().filter(|(name, _)| profile["capabilities"].get(name).is_some());
-    own.for_each(|(_, capability)| machine.set(capability, true));
-    machine
+    let profile = Profile::built_in(BuiltIn::by_name(target).unwrap()).unwrap();
+    // Small arrays keep the tests quick, and the size of a stack is not their subject.
+    Capabilities {
+        array_cells: 1 << 20,
+        array_stack: 1 << 10,
+        stack_slots: None,
+        ..profile.capabilities
+    }
 }

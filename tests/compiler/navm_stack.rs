@@ -3,13 +3,20 @@
 use toolkit::{Profile, Program, compile};
 use toolkit_vms::Config;
 
-use crate::differential::behaviour;
 use crate::for_each_seed;
 use crate::generate::{Language, generate};
 
 fn on_navm(language: Language, source: &str, settings: &str) -> Program {
     let profile = Profile::from_toml(&format!("extends = 'navm-ext'\n{settings}")).unwrap();
     compile(language.name(), source, &profile).unwrap()
+}
+
+/// The output, and the status unless it faulted.
+fn behaviour(program: &Program, input: &str) -> (String, Option<u8>) {
+    let mut output = Vec::new();
+    let run = program.run(&mut input.as_bytes(), &mut output).unwrap();
+    let status = if run.fault().is_none() { Some(run.status()) } else { None };
+    (output.escape_ascii().to_string(), status)
 }
 
 #[test]
@@ -21,7 +28,7 @@ fn optimised_code_does_the_same_and_draws_no_warning() {
             [0, 2].map(|it| on_navm(language, &sample.source, &format!("optimise = {it}")));
         let [expected, found] = [&plain, &optimised].map(|it| behaviour(it, &sample.input));
         assert_eq!(found, expected, "seed {seed}\n{}", sample.source);
-        let navm = toolkit_vms::by_name("navm").unwrap();
+        let navm = &toolkit_vms::NAVM;
         let config = Config { extended: true, ..Config::default() };
         let loaded = (navm.load)(optimised.bytecode().unwrap(), &config).unwrap();
         let warnings: Vec<String> = loaded.check().into_iter().map(|it| it.message).collect();

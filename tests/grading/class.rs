@@ -1,7 +1,6 @@
 //! A course in a temporary folder, whose name has a space and Chinese in it.
 
 use std::fs;
-use std::io::Write;
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
@@ -9,6 +8,8 @@ use std::process::Command;
 
 use serde_json::Value;
 use tempfile::TempDir;
+
+pub use crate::outside::works;
 
 pub const TOOLKIT: &str = env!("CARGO_BIN_EXE_toolkit");
 
@@ -232,16 +233,4 @@ pub fn has_landlock() -> bool {
 /// Ours, with the `toolkit` under test first.
 fn search_path() -> String {
     format!("{}:{}", Path::new(TOOLKIT).parent().unwrap().display(), std::env::var("PATH").unwrap())
-}
-
-/// Whether a command that a test needs works here. If not, the test is skipped, or with
-/// `TOOLKIT_TEST_ALL` set it fails.
-pub fn works(command: &str) -> bool {
-    let works = Command::new("sh").args(["-c", command]).output().unwrap().status.success();
-    if !works {
-        assert!(std::env::var_os("TOOLKIT_TEST_ALL").is_none(), "`{command}` does not work here");
-        // Written past the test harness, which would hide it.
-        let _ = writeln!(std::io::stderr(), "skipped a test, since `{command}` does not work here");
-    }
-    works
 }

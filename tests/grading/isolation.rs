@@ -55,7 +55,9 @@ fn assert_contained(sandbox: &str, has_privileges: bool) -> String {
     Ran::from(command.args(["grade", "a.toml", "class", "--out", "out"]).env("STAFF_SECRET", "1"))
         .success();
     let results = class.results();
-    names.iter().for_each(|name| results.assert_score(name, 3));
+    for name in names {
+        results.assert_score(name, 3);
+    }
     assert!(listener.accept().is_err() && !class.path("planted").exists());
     assert_eq!(class.read("cached/library"), "original");
     results.of("connects")["isolation"].to_string()
@@ -164,7 +166,9 @@ fn the_usual_toolchains_run() {
         class.student(tool, &format!("{run} || exit 127"));
     }
     let results = class.grade();
-    rows.iter().for_each(|(tool, ..)| results.assert_score(tool, 3));
+    for (tool, ..) in &rows {
+        results.assert_score(tool, 3);
+    }
 }
 
 #[test]

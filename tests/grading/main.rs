@@ -8,6 +8,8 @@ mod dockerfiles;
 mod faults;
 mod hosts;
 mod isolation;
+#[path = "../support/outside.rs"]
+mod outside;
 mod protocols;
 mod reports;
 mod repositories;

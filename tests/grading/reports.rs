@@ -18,7 +18,9 @@ pub fn awkward_class() -> Class {
         grep -q wrong $1 && exit 1
         echo 'fn main() -> void { putstr("</script><img src=x onerror=alert(1)>]]>"); putchar(27); putchar(0); }' >x.c0
         set -- x.c0 $2"#;
-    AWKWARD_NAMES.iter().for_each(|name| class.student(name, script));
+    for name in AWKWARD_NAMES {
+        class.student(name, script);
+    }
     class.student("honest", "");
     class.grade();
     class
@@ -87,7 +89,7 @@ fn awkward_text_stays_text_and_hidden_cases_stay_hidden() {
 
 fn named_class(names: &[&str]) -> Class {
     let class = Class::new("");
-    for (index, name) in names.iter().enumerate() {
+    for (index, name) in names.enumerate() {
         class.student(name, if index == 0 { "grep -q getint $1 && exit 1" } else { "" });
     }
     class.grade();

@@ -15,9 +15,9 @@ pub fn mixed_class(size: usize) -> Class {
         "sed s/21*/3/ $1 >x.c0; set -- x.c0 $2",
         "kill -SEGV $$",
     ];
-    (0..size).for_each(|number| {
-        class.student(&format!("s{number:02}"), scripts[number % scripts.len()])
-    });
+    for number in 0..size {
+        class.student(&format!("s{number:02}"), scripts[number % scripts.len()]);
+    }
     class
 }
 
@@ -76,9 +76,9 @@ fn only_what_has_changed_is_judged_again() {
 #[test]
 fn one_submission_uses_several_workers() {
     let class = Class::new("");
-    (0..8).for_each(|number| {
-        class.write(&format!("cases/accept/{number}.c0"), "fn main() -> void {}")
-    });
+    for number in 0..8 {
+        class.write(&format!("cases/accept/{number}.c0"), "fn main() -> void {}");
+    }
     // Each copy counts its cases, and fails the last if it has had them all.
     class.student("alone", "sleep 0.2; echo >>count; [ $(wc -l <count) = 11 ] && exit 127");
     class.toolkit("grade a.toml class --out out --jobs 2").success();

@@ -73,7 +73,9 @@ fn every_usual_form_gets_full_marks() {
         "张三_12_assignsubmission_file",
     ];
     assert_eq!(results.submissions().len(), names.len());
-    names.iter().for_each(|name| results.assert_score(name, 3));
+    for name in names {
+        results.assert_score(name, 3);
+    }
 }
 
 #[test]
@@ -115,7 +117,9 @@ fn a_bad_archive_is_refused_by_itself() {
         ("empty.zip", Vec::new(), "it is empty"),
     ];
     class.student("honest", "");
-    rows.iter().for_each(|(file, bytes, _)| class.write(&format!("class/{file}"), bytes));
+    for (file, bytes, _) in &rows {
+        class.write(&format!("class/{file}"), bytes);
+    }
     let results = class.grade_with_blanks();
     for (file, _, cause) in &rows {
         // Only what is meant to get out of its folder is known to be the student's doing.

@@ -29,14 +29,13 @@ mod stepping;
 
 use std::io::{Read, Write};
 
-use toolkit_formats::{Format, LoadError};
-
 pub use check::Warning;
 pub use config::{Config, Engine, JumpOrder, Limits, Quirks};
 pub use driver::Outcome;
 pub use fault::{CallStack, Cause, Fault, FaultKind, Frame, Stop};
 pub use io::Io;
 pub use machine::{Executable, Machine, Place, Value, Variable};
+use toolkit_formats::{Format, LoadError};
 
 pub static VMS: &[&Vm] = &[&navm::VM, &mandrill::VM, &cilly::VM, &stvc::VM];
 
@@ -73,3 +72,7 @@ impl Vm {
 pub fn by_name(name: &str) -> Option<&'static Vm> {
     VMS.iter().copied().find(|vm| vm.format.name == name)
 }
+pub use cilly::VM as CILLY;
+pub use mandrill::VM as MANDRILL;
+pub use navm::VM as NAVM;
+pub use stvc::VM as STVC;

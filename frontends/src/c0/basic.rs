@@ -2,13 +2,13 @@
 
 use toolkit_source::{Diagnostic, Diagnostics, Source, Span};
 
-use super::C0;
+use super::dialect::Dialect;
 use crate::syntax::ast::{ExprKind, Literal, Name, Statement, StatementKind};
 use crate::syntax::{self, Node, in_source_order};
 
 const DOUBLES: &str = "doubles and `as`";
 
-pub fn check(c0: &C0, source: &Source) -> Result<(), Diagnostics> {
+pub fn check(c0: &Dialect, source: &Source) -> Result<(), Diagnostics> {
     let items = syntax::parse(c0, source)?;
     let mut found = Vec::new();
     comments(c0, source.text(), &mut found);
@@ -27,7 +27,7 @@ fn refuse(span: Span, what: &str, extension: &str) -> Diagnostic {
     .with_help("`--lang c0` accepts every extension".to_owned())
 }
 
-fn comments(c0: &C0, text: &str, found: &mut Diagnostics) {
+fn comments(c0: &Dialect, text: &str, found: &mut Diagnostics) {
     let mut offset = 0;
     while let Ok(token) = syntax::token_at(c0, text, offset) {
         if let Some(at) = text[offset..token.span.start as usize].find("//") {

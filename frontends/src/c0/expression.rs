@@ -1,8 +1,8 @@
 //! Expressions. C0's types are the IR's own: `int` is `i64` and `double` is `f64`.
 
-use toolkit_ir::{ExprId, Op, Type, Value, Var};
+use toolkit_ir::{ExprId, Op, Type, Value};
 
-use super::lower::{Lowerer, Symbol};
+use super::lower::{Binding, LibraryFunction, Lowerer, Symbol};
 use crate::lowering::{Lower, usual_operation};
 use crate::syntax::ast::{Expr, ExprKind, Literal, Name};
 
@@ -20,6 +20,7 @@ fn is_number(ty: Type) -> bool {
 }
 
 impl<'s> Lowerer<'s> {
+    /// An expression that must have the type `ty`.
     pub fn typed(&mut self, expr: &Expr<'s>, ty: Type) -> Option<ExprId> {
         let value = self.expr(expr)?;
         match self.context.builder.ty(value) {
@@ -44,7 +45,7 @@ impl<'s> Lowerer<'s> {
                 self.strings.number(text, expr.span, &mut self.context)
             }
             &ExprKind::Name(name) => {
-                let (var, ty, _) = self.variable(name)?;
+                let Binding { var, ty, .. } = self.variable(name)?;
                 Some(self.context.builder.get(var, ty))
             }
             ExprKind::Call(name, arguments) => self.call(*name, arguments),
@@ -59,25 +60,28 @@ impl<'s> Lowerer<'s> {
                 Some(self.context.text(""))
             }
             ExprKind::Binary(operator, sides) => self.binary(*operator, sides),
-            _ => self.expr(expr.children().first()?),
+            ExprKind::Group(inner) => self.expr(inner),
+            _ => unreachable!("C0's grammar has no such expression"),
         }
     }
 
-    /// The variable, its type and whether it is constant.
-    fn variable(&mut self, name: Name) -> Option<(Var, Type, bool)> {
+    fn variable(&mut self, name: Name) -> Option<Binding> {
         let errors = &mut self.context.errors;
-        match *self.names.resolve("variable", name, errors)?.0 {
-            Symbol::Variable { var, ty, constant } => Some((var, ty, constant)),
+        let (symbol, _) = self.names.resolve("variable", name, errors)?;
+        match *symbol {
+            Symbol::Variable(binding) => Some(binding),
             Symbol::Broken => None,
-            _ => errors.not_a_variable(name),
+            Symbol::Function(_) | Symbol::Library(_) => errors.not_a_variable(name),
         }
     }
 
-    pub fn assignable(&mut self, name: Name) -> Option<(Var, Type)> {
-        match self.variable(name)? {
-            (var, ty, false) => Some((var, ty)),
-            _ => self.context.errors.assigns_constant(name, self.names.get(name.text)?.1),
+    pub fn assignable(&mut self, name: Name) -> Option<Binding> {
+        let binding = self.variable(name)?;
+        if binding.constant {
+            let (_, declared) = self.names.get(name.text)?;
+            return self.context.errors.assigns_constant(name, declared);
         }
+        Some(binding)
     }
 
     fn number(&mut self, operator: Name, operand: &Expr<'s>) -> Option<ExprId> {
@@ -122,29 +126,15 @@ impl<'s> Lowerer<'s> {
     }
 
     fn call(&mut self, name: Name, arguments: &[Expr<'s>]) -> Option<ExprId> {
-        let errors = &mut self.context.errors;
-        // A call looks past locals, so that one may be named like a function.
-        let callee = self
-            .names
-            .get_global(name.text)
-            .or_else(|| self.names.resolve("function", name, errors));
-        let callee = callee.map_or(Symbol::Broken, |found| *found.0);
-        let parameters: Option<Vec<Type>> = match callee {
-            Symbol::Function(id) => Some(
-                self.context.module.function(id).parameters().iter().map(|one| one.ty).collect(),
-            ),
-            Symbol::Library(_, parameter) => Some(parameter.into_iter().collect()),
-            Symbol::Variable { .. } => errors.not_a_function(name),
-            Symbol::Broken => None,
-        };
-        let errors = &mut self.context.errors;
-        let Some(parameters) = parameters
-            .filter(|all| errors.check_argument_count(name, all.len(), arguments.len()).is_some())
-        else {
-            arguments.iter().for_each(|argument| _ = self.expr(argument));
+        let callee = self.callee(name);
+        let Some(parameters) = self.parameter_types(callee, name, arguments.len()) else {
+            // The arguments may hold errors of their own.
+            for argument in arguments {
+                self.expr(argument);
+            }
             return None;
         };
-        if let (Symbol::Library(None, _), [argument]) = (callee, arguments)
+        if let (Symbol::Library(LibraryFunction { op: None, .. }), [argument]) = (callee, arguments)
             && let ExprKind::Literal(Literal::String(text), _) =
                 &argument.without_parentheses().kind
         {
@@ -152,24 +142,54 @@ impl<'s> Lowerer<'s> {
             self.strings.enter(name.text, &self.context);
             return write;
         }
-        let values: Vec<Option<ExprId>> = arguments
-            .iter()
-            .zip(parameters)
-            .map(|(argument, ty)| self.typed(argument, ty))
-            .collect();
-        let values: Vec<ExprId> = values.into_iter().collect::<Option<_>>()?;
-        let context = &mut self.context;
-        if let Symbol::Library(..) = callee {
-            self.strings.enter(name.text, context);
+        let mut values = Vec::with_capacity(arguments.len());
+        for (argument, ty) in arguments.iter().zip(parameters) {
+            values.extend(self.typed(argument, ty));
         }
-        Some(match callee {
-            Symbol::Function(id) => context.call(id, &values),
-            Symbol::Library(Some(Op::ReadByteOrFault), _) => {
+        if values.len() < arguments.len() {
+            return None;
+        }
+        match callee {
+            Symbol::Function(id) => Some(self.context.call(id, &values)),
+            Symbol::Library(function) => Some(self.library_call(name, function, &values)),
+            Symbol::Variable(_) | Symbol::Broken => None,
+        }
+    }
+
+    /// A call looks past locals, so that one may be named like a function.
+    fn callee(&mut self, name: Name) -> Symbol {
+        let errors = &mut self.context.errors;
+        let global = self.names.get_global(name.text);
+        match global.or_else(|| self.names.resolve("function", name, errors)) {
+            Some((&symbol, _)) => symbol,
+            None => Symbol::Broken,
+        }
+    }
+
+    /// `None` if the callee cannot be called with that many arguments.
+    fn parameter_types(&mut self, callee: Symbol, name: Name, count: usize) -> Option<Vec<Type>> {
+        let types: Vec<Type> = match callee {
+            Symbol::Function(id) => {
+                self.context.module.function(id).parameters().iter().map(|one| one.ty).collect()
+            }
+            Symbol::Library(function) => function.parameters.to_vec(),
+            Symbol::Variable(_) => return self.context.errors.not_a_function(name),
+            Symbol::Broken => return None,
+        };
+        self.context.errors.check_argument_count(name, types.len(), count)?;
+        Some(types)
+    }
+
+    fn library_call(&mut self, name: Name, function: LibraryFunction, values: &[ExprId]) -> ExprId {
+        let context = &mut self.context;
+        self.strings.enter(name.text, context);
+        match function.op {
+            Some(Op::ReadByteOrFault) => {
                 let byte = context.builder.op(Op::ReadByteOrFault, &[]);
                 context.builder.op(Op::ToI64, &[byte])
             }
-            Symbol::Library(Some(op), _) => context.builder.op(op, &values),
-            _ => self.strings.write_numbered(values[0], context),
-        })
+            Some(op) => context.builder.op(op, values),
+            None => self.strings.write_numbered(values[0], context),
+        }
     }
 }

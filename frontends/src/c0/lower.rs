@@ -3,34 +3,50 @@
 use toolkit_ir::{ExprId, FunctionId, LocalId, Op, Type, Value, Var, Variable};
 use toolkit_source::{Diagnostics, Source};
 
-use super::C0;
+use super::dialect::Dialect;
 use super::strings::{Layout, Strings};
-use crate::Lowered;
+use crate::frontend::Lowered;
 use crate::lowering::{Context, Lower, Scopes};
 use crate::syntax::ast::{Declaration, Expr, ExprKind, Function, Name};
 use crate::syntax::each_item;
 
-/// Each with its parameter, if any. `putstr` has no operation of its own.
-const LIBRARY: [(&str, Option<Op>, Option<Type>); 8] = [
-    ("getint", Some(Op::ReadWordI64), None),
-    ("getdouble", Some(Op::ReadWordF64), None),
-    ("getchar", Some(Op::ReadByteOrFault), None),
-    ("putint", Some(Op::WriteInt), Some(Type::I64)),
-    ("putdouble", Some(Op::WriteFloatCapital), Some(Type::F64)),
-    ("putchar", Some(Op::WriteChar), Some(Type::I64)),
-    ("putstr", None, Some(Type::I64)),
-    ("putln", Some(Op::WriteLine), None),
+/// A function that every program has.
+#[derive(Clone, Copy)]
+pub struct LibraryFunction {
+    name: &'static str,
+    /// `None` for `putstr`, which has no operation of its own.
+    pub op: Option<Op>,
+    pub parameters: &'static [Type],
+}
+
+const fn library(name: &'static str, op: Op, parameters: &'static [Type]) -> LibraryFunction {
+    LibraryFunction { name, op: Some(op), parameters }
+}
+
+const LIBRARY: [LibraryFunction; 8] = [
+    library("getint", Op::ReadWordI64, &[]),
+    library("getdouble", Op::ReadWordF64, &[]),
+    library("getchar", Op::ReadByteOrFault, &[]),
+    library("putint", Op::WriteInt, &[Type::I64]),
+    library("putdouble", Op::WriteFloatCapital, &[Type::F64]),
+    library("putchar", Op::WriteChar, &[Type::I64]),
+    library("putln", Op::WriteLine, &[]),
+    LibraryFunction { name: "putstr", op: None, parameters: &[Type::I64] },
 ];
 
 #[derive(Clone, Copy)]
+pub struct Binding {
+    pub var: Var,
+    pub ty: Type,
+    pub constant: bool,
+}
+
+/// What a name means. Variables and functions share one name space.
+#[derive(Clone, Copy)]
 pub enum Symbol {
-    Variable {
-        var: Var,
-        ty: Type,
-        constant: bool,
-    },
+    Variable(Binding),
     Function(FunctionId),
-    Library(Option<Op>, Option<Type>),
+    Library(LibraryFunction),
     /// Its declaration had an error.
     Broken,
 }
@@ -43,12 +59,13 @@ pub struct Lowerer<'s> {
     result: Option<Type>,
 }
 
-pub fn lower(c0: &C0, source: &Source) -> Result<Lowered, Diagnostics> {
+pub fn lower(c0: &Dialect, source: &Source) -> Result<Lowered, Diagnostics> {
     lower_with(c0, source, Layout::default())
 }
 
-fn lower_with(c0: &C0, source: &Source, layout: Layout) -> Result<Lowered, Diagnostics> {
-    let library = LIBRARY.map(|(name, op, parameter)| (name, Symbol::Library(op, parameter)));
+/// A program that uses a string as a number is lowered twice, since `layout` is known only at the end.
+fn lower_with(c0: &Dialect, source: &Source, layout: Layout) -> Result<Lowered, Diagnostics> {
+    let library = LIBRARY.map(|function| (function.name, Symbol::Library(function)));
     let mut lowerer = Lowerer {
         context: Context::new(),
         names: Scopes::with_library(library),
@@ -73,7 +90,7 @@ fn lower_with(c0: &C0, source: &Source, layout: Layout) -> Result<Lowered, Diagn
             Some(())
         }
         Some((Symbol::Broken, _)) => None,
-        _ => context.errors.no_main(),
+        _ => context.no_main(),
     };
     context.finish(None)
 }
@@ -91,6 +108,7 @@ impl<'s> Lowerer<'s> {
         }
     }
 
+    /// A type that a variable can have.
     pub fn value_type(&mut self, name: Name) -> Option<Type> {
         match self.named_type(name)? {
             Type::Void => self.context.errors.mismatch(name.span, "`int` or `double`", "`void`"),
@@ -131,13 +149,16 @@ impl<'s> Lower<'s> for Lowerer<'s> {
         let result = self.result.unwrap_or(Type::I64);
         let id = self.context.declare_function(function.name, parameters.collect(), result);
         let is_whole = self.result.is_some() && types.iter().all(Option::is_some);
-        self.bind(function.name, is_whole.then_some(Symbol::Function(id)));
+        self.bind(
+            function.name,
+            Some(if is_whole { Symbol::Function(id) } else { Symbol::Broken }),
+        );
 
         self.context.begin_function(id);
         self.names.enter();
         for (index, (one, ty)) in declared.iter().zip(types).enumerate() {
             let (var, constant) = (LocalId::new(index).into(), one.constant);
-            self.bind(one.name, ty.map(|ty| Symbol::Variable { var, ty, constant }));
+            self.bind(one.name, ty.map(|ty| Symbol::Variable(Binding { var, ty, constant })));
         }
         self.statements(&function.body);
         self.names.leave();
@@ -156,16 +177,16 @@ impl<'s> Lower<'s> for Lowerer<'s> {
         };
         let var = self.context.declare_variable(Variable::new(name.text, ty).at(name.span));
         // The name is visible in its own initialiser, where it is zero.
-        self.bind(name, Some(Symbol::Variable { var, ty, constant }));
+        self.bind(name, Some(Symbol::Variable(Binding { var, ty, constant })));
         let value = match &declaration.value {
             Some(value) => Some(self.typed(value, ty)?),
             None => None,
         };
         let builder = &mut self.context.builder;
         let mut needs_zero = value.is_none();
-        value
-            .into_iter()
-            .for_each(|value| builder.each_read(value, |read| needs_zero |= read == var));
+        if let Some(value) = value {
+            builder.each_read(value, |read| needs_zero |= read == var);
+        }
         if needs_zero && matches!(var, Var::Local(_)) {
             let zero = builder.constant(ty, Value::ZERO);
             builder.set(var, zero);
@@ -195,7 +216,7 @@ impl<'s> Lower<'s> for Lowerer<'s> {
             ExprKind::Name(name) => self.assignable(name),
             _ => self.context.errors.at(target.span, "only a variable can be assigned to"),
         };
-        let Some((var, ty)) = variable else { return self.discard(value).and(None) };
+        let Some(Binding { var, ty, .. }) = variable else { return self.discard(value).and(None) };
         let value = self.typed(value, ty)?;
         self.context.builder.set(var, value);
         Some(())

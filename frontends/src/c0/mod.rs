@@ -1,22 +1,25 @@
 //! C0, the language of the BUAA compiler course.
 
 mod basic;
+mod dialect;
 mod expression;
 mod lower;
 mod parse;
 mod strings;
 
+use dialect::Dialect;
 use toolkit_source::{Diagnostics, Source};
 
-use crate::syntax::{self, dump::dump};
-use crate::{Frontend, Lowered};
+use crate::frontend::{Frontend, Lowered};
+use crate::syntax::dump::dump;
+use crate::syntax::{self};
 
-pub struct C0 {
-    /// Refuses the extensions.
-    pub basic: bool,
-}
+/// The language with every extension.
+pub static C0: Dialect = Dialect { basic: false };
+/// The part that every student must implement.
+pub static C0_BASIC: Dialect = Dialect { basic: true };
 
-impl Frontend for C0 {
+impl Frontend for Dialect {
     fn tokens(&self, source: &Source) -> Result<String, Diagnostics> {
         syntax::dump_tokens(self, source, syntax::token_class)
     }

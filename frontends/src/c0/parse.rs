@@ -1,20 +1,29 @@
+//! C0's tokens and operators, and advice for habits from other languages.
+
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 use toolkit_grammars::c0::{Parser, Rule};
 
-use super::C0;
+use super::dialect::Dialect;
 use crate::syntax::ast::Literal;
 use crate::syntax::{Node, Syntax, literal, nodes};
 
 const ESCAPES: &str = "\\\"'nrt";
 
-impl Syntax for C0 {
+impl Syntax for Dialect {
     type Rule = Rule;
     type Parser = Parser;
 
     const ITEM_STARTS: &[&str] = &["`fn`", "`let`", "`const`"];
     const COMMENT_ENDS: &[u8] = b"\n";
 
-    nodes!(with functions; character => Character, string => String);
+    nodes! {
+        with functions;
+        character => Character,
+        string => String,
+        cast => Cast,
+        assignment => Operator,
+        variable | initial | primary | operator | reserved | word | digits | end | s => Helper,
+    }
 
     fn operators() -> PrattParser<Rule> {
         PrattParser::new()
@@ -38,7 +47,7 @@ impl Syntax for C0 {
 
     fn statement_advice(&self, tokens: &str) -> Option<&'static str> {
         let lacks_result = tokens.starts_with(" fn ") && tokens.ends_with(" ) { ");
-        lacks_result.then_some("a function with no result is declared `-> void`")
+        if lacks_result { Some("a function with no result is declared `-> void`") } else { None }
     }
 
     fn advice(&self, rest: &str) -> Option<&'static str> {

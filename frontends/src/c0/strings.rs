@@ -43,14 +43,15 @@ impl Strings {
 
     /// Enters a literal, or the name of a function or a library call, and gives its number.
     pub fn enter(&mut self, text: &str, context: &Context) -> usize {
-        let (entries, first) = match context.is_global() {
-            true => (&mut self.in_initialisers, self.layout.variables + self.layout.in_functions),
-            false => (&mut self.in_functions, self.layout.variables),
-        };
+        let Layout { variables, in_functions } = self.layout;
+        let first = if context.is_global() { variables + in_functions } else { variables };
+        let entries =
+            if context.is_global() { &mut self.in_initialisers } else { &mut self.in_functions };
         entries.push(text.into());
         first + entries.len() - 1
     }
 
+    /// `putstr` of a literal, which needs no number.
     pub fn write_literal(
         &mut self,
         text: &str,
@@ -62,6 +63,7 @@ impl Strings {
         Some(context.text(text))
     }
 
+    /// A literal that is used as an `int`.
     pub fn number(&mut self, text: &str, span: Span, context: &mut Context) -> Option<ExprId> {
         self.check_encoding(text, span, context)?;
         self.has_numbers = true;
@@ -69,6 +71,7 @@ impl Strings {
         Some(context.builder.i64(number as i64))
     }
 
+    /// `putstr` of anything but a literal.
     pub fn write_numbered(&mut self, number: ExprId, context: &mut Context) -> ExprId {
         let (printer, _) = *self.printer.get_or_insert_with(|| {
             let (name, number) =
@@ -84,9 +87,10 @@ impl Strings {
             variables: context.module.globals.len(),
             in_functions: self.in_functions.len(),
         };
-        (self.has_numbers && layout != self.layout).then_some(layout)
+        if self.has_numbers && layout != self.layout { Some(layout) } else { None }
     }
 
+    /// Writes the body of the function that prints by number, if anything calls it.
     pub fn finish(self, context: &mut Context) {
         let Some((printer, call)) = self.printer else { return };
         let variables = std::iter::repeat_n(VARIABLE_BYTES, context.module.globals.len());

@@ -3,41 +3,10 @@
 use toolkit_ir::{ExprId, FunctionId, Op, Type};
 use toolkit_source::Span;
 
-use super::Edition;
-use super::lower::{Callee, Lowerer};
-use super::types::Scalar::{self, Bool, Char, Double, Float, Int};
+use super::edition::Edition;
+use super::lower::Lowerer;
+use super::types::Scalar::{self, Char, Double, Float, Int};
 use crate::syntax::ast::Name;
-
-const LIBRARY: [(&str, Callee); 9] = [
-    ("print_int", Callee::Print(Int)),
-    ("print_float", Callee::Print(Float)),
-    ("print_double", Callee::Print(Double)),
-    ("print_bool", Callee::Print(Bool)),
-    ("print_char", Callee::Print(Char)),
-    ("get_int", Callee::Get(Int)),
-    ("get_float", Callee::Get(Float)),
-    ("get_double", Callee::Get(Double)),
-    ("get_char", Callee::Get(Char)),
-];
-
-/// An edition has the functions for its own types.
-pub fn library(edition: Edition) -> impl Iterator<Item = (&'static str, Callee)> {
-    LIBRARY.into_iter().filter(move |(_, callee)| match callee {
-        Callee::Print(ty @ (Bool | Char | Double)) | Callee::Get(ty @ (Char | Double)) => {
-            edition.reserves(ty.name())
-        }
-        _ => true,
-    })
-}
-
-/// The message for a library function that only another edition has.
-pub fn from_other_edition(name: &str) -> Option<String> {
-    let has = |edition: &Edition| library(*edition).any(|known| known.0 == name);
-    [Edition::Y2023, Edition::Y2025]
-        .into_iter()
-        .find(has)
-        .map(|edition| edition.has(&format!("`{name}`")))
-}
 
 impl Lowerer<'_> {
     /// A call with no value is a whole statement, so this can write statements. It gives the last.
@@ -70,13 +39,15 @@ impl Lowerer<'_> {
         self.context.text("\n")
     }
 
+    /// A read is an expression, so a prompt before it has to go into a function.
     pub fn get(&mut self, ty: Scalar) -> ExprId {
         if !self.cact.prompts {
             return self.read(ty);
         }
-        let known =
-            self.prompting_readers.iter().find(|reader| reader.0 == ty).map(|reader| reader.1);
-        let reader = known.unwrap_or_else(|| self.define_prompting_reader(ty));
+        let reader = match self.prompting_readers.get(&ty) {
+            Some(&reader) => reader,
+            None => self.define_prompting_reader(ty),
+        };
         self.context.call(reader, &[])
     }
 
@@ -106,7 +77,7 @@ impl Lowerer<'_> {
         let value = self.read(ty);
         self.context.builder.terminate(toolkit_ir::Terminator::Return(Some(value)));
         self.context.end_function(Span::NONE);
-        self.prompting_readers.push((ty, id));
+        self.prompting_readers.insert(ty, id);
         id
     }
 }

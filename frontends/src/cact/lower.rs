@@ -1,52 +1,28 @@
 //! Declarations, functions and statements.
 
-use std::rc::Rc;
+use std::collections::HashMap;
 
-use toolkit_ir::{
-    BlockId, ExprId, FunctionId, LocalId, Op, Terminator, Type, Value, Var, Variable,
-};
+use toolkit_ir::{BlockId, ExprId, FunctionId, LocalId, Op, Terminator, Type, Value, Variable};
 use toolkit_source::{Diagnostics, Source};
 
-use super::library::library;
-use super::types::{Scalar, Shape};
-use super::{Cact, Edition};
-use crate::Lowered;
+use super::edition::{Cact, Edition};
+use super::symbols::{Binding, Callee, Signature, library};
+use super::types::{Scalar, Shape, element_count};
+use crate::frontend::Lowered;
 use crate::lowering::{Context, Lower, Scopes};
 use crate::syntax::ast::{Declaration, Expr, ExprKind, Function};
 use crate::syntax::each_item;
 
+/// How deep a program may count on recursing. A target with less stack warns.
 const RECURSION_DEPTH: u64 = 10_000;
-
-#[derive(Clone)]
-pub struct Binding {
-    pub var: Var,
-    pub shape: Shape,
-    pub constant: bool,
-    /// An array parameter comes with its length, unless its type gives that.
-    pub length: Option<LocalId>,
-    /// Since 2023 an argument can be a row, so the parameter also says where that starts.
-    pub offset: Option<LocalId>,
-}
-
-pub struct Signature {
-    pub id: FunctionId,
-    pub parameters: Vec<Binding>,
-    pub result: Scalar,
-}
-
-#[derive(Clone)]
-pub enum Callee {
-    Print(Scalar),
-    Get(Scalar),
-    Defined(Rc<Signature>),
-}
 
 pub struct Lowerer<'s> {
     pub cact: Cact,
     pub context: Context,
     pub variables: Scopes<'s, Binding>,
     pub functions: Scopes<'s, Callee>,
-    pub prompting_readers: Vec<(Scalar, FunctionId)>,
+    /// The functions that ask for a number and read it, as far as they have been needed.
+    pub prompting_readers: HashMap<Scalar, FunctionId>,
     /// The counter of the loop over a whole-array expression, while one is being lowered.
     pub element: Option<ExprId>,
     result: Scalar,
@@ -58,7 +34,7 @@ pub fn lower(cact: Cact, source: &Source) -> Result<Lowered, Diagnostics> {
         context: Context::new(),
         variables: Scopes::new(),
         functions: Scopes::with_library(library(cact.edition)),
-        prompting_readers: Vec::new(),
+        prompting_readers: HashMap::new(),
         element: None,
         result: Scalar::Void,
     };
@@ -73,7 +49,7 @@ pub fn lower(cact: Cact, source: &Source) -> Result<Lowered, Diagnostics> {
             run_main(&mut context, main.id)
         }
         Some((_, span)) => context.errors.at(span, "the result of `main` is an `int`"),
-        None => context.errors.no_main(),
+        None => context.no_main(),
     };
     context.finish(status)
 }
@@ -82,8 +58,9 @@ pub fn lower(cact: Cact, source: &Source) -> Result<Lowered, Diagnostics> {
 fn run_main(context: &mut Context, id: FunctionId) -> Option<ExprId> {
     let call = context.call_main(id);
     let main = context.module.function(id);
-    let non_zero = main.blocks.iter().find(|block| {
-        matches!(block.terminator, Terminator::Return(Some(value)) if main.exprs.as_const(value) != Some(Value::ZERO))
+    let non_zero = main.blocks.iter().find(|block| match block.terminator {
+        Terminator::Return(Some(value)) => main.exprs.as_const(value) != Some(Value::ZERO),
+        _ => false,
     });
     let Some(block) = non_zero else {
         context.builder.run(call);
@@ -104,9 +81,10 @@ impl<'s> Lowerer<'s> {
         };
         let ty = shape.scalar.ir();
         let var = add("", if shape.is_array() { ty.array() } else { ty }).into();
-        let has_rows = shape.is_array() && self.cact.edition > Edition::Y2021;
-        let offset = has_rows.then(|| add(".offset", Type::I32));
-        let length = (shape.lengths.first() == Some(&None)).then(|| add(".length", Type::I32));
+        let has_rows = shape.is_array() && self.cact.edition != Edition::Y2021;
+        let lacks_length = shape.lengths.first() == Some(&None);
+        let offset = if has_rows { Some(add(".offset", Type::I32)) } else { None };
+        let length = if lacks_length { Some(add(".length", Type::I32)) } else { None };
         Binding { var, shape, constant: false, length, offset }
     }
 }
@@ -144,7 +122,7 @@ impl<'s> Lower<'s> for Lowerer<'s> {
         }
         self.statements(&function.body);
         self.variables.leave();
-        if self.cact.edition > Edition::Y2021 {
+        if self.cact.edition != Edition::Y2021 {
             self.context.check_return_paths(function.name, function.end);
         }
         self.context.end_function(function.end);
@@ -168,6 +146,7 @@ impl<'s> Lower<'s> for Lowerer<'s> {
         Some(())
     }
 
+    /// `&&` and `||` short-circuit, so they become branches and never values.
     fn branch(&mut self, condition: &Expr<'s>, if_true: BlockId, if_false: BlockId) {
         match &condition.kind {
             ExprKind::Binary(operator, sides) if matches!(operator.text, "&&" | "||") => {
@@ -211,7 +190,7 @@ impl<'s> Lower<'s> for Lowerer<'s> {
             Some(_) => {
                 self.array_argument(value).and_then(|place| place.offset.or(place.length))?
             }
-            None => self.expr(value)?.0,
+            None => self.expr(value)?.value,
         };
         self.context.builder.run(value);
         Some(())
@@ -224,12 +203,9 @@ impl<'s> Lower<'s> for Lowerer<'s> {
 
 /// Arrays are flattened, row by row.
 pub fn storage(name: &str, shape: &Shape) -> Variable {
-    match shape.is_array() {
-        true => Variable::array(
-            name,
-            shape.scalar.ir(),
-            super::types::element_count(&shape.lengths) as u32,
-        ),
-        false => Variable::new(name, shape.scalar.ir()),
+    if shape.is_array() {
+        Variable::array(name, shape.scalar.ir(), element_count(&shape.lengths) as u32)
+    } else {
+        Variable::new(name, shape.scalar.ir())
     }
 }

@@ -1,62 +1,32 @@
 //! CACT, the language of the UCAS compiler course, in its three editions.
 
 mod arrays;
+mod calls;
+mod edition;
 mod expression;
 mod library;
 mod lower;
 mod parse;
 mod restrict;
+mod symbols;
 mod types;
+mod whole_arrays;
 
+use edition::{Cact, Edition};
 use toolkit_source::{Diagnostics, Source};
 
-use crate::syntax::{self, dump::dump};
-use crate::{Frontend, Lowered};
+use crate::frontend::{Frontend, Lowered};
+use crate::syntax::dump::dump;
+use crate::syntax::{self};
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Edition {
-    /// Whole-array arithmetic, on one dimension.
-    Y2021,
-    /// Arrays of any rank, and the return-path check.
-    Y2023,
-    /// `char` in place of `bool` and `double`, and prints without a line end.
-    Y2025,
-}
-
-#[derive(Clone, Copy)]
-pub struct Cact {
-    edition: Edition,
-    /// Asks for each number before reading it, as the 2021 library does.
-    prompts: bool,
-}
-
-pub const CACT_2021: Cact = Cact { edition: Edition::Y2021, prompts: false };
-pub const CACT_PROMPTS: Cact = Cact { edition: Edition::Y2021, prompts: true };
-pub const CACT_2023: Cact = Cact { edition: Edition::Y2023, prompts: false };
-pub const CACT_2025: Cact = Cact { edition: Edition::Y2025, prompts: false };
-
-impl Edition {
-    /// The message for a construct that belongs to this edition, in a program of another.
-    fn has(self, construct: &str) -> String {
-        let (year, language) = match self {
-            Edition::Y2021 => (2021, "cact"),
-            Edition::Y2023 => (2023, "cact-2023"),
-            Edition::Y2025 => (2025, "cact-2025"),
-        };
-        format!(
-            "this edition of CACT lacks {construct}; use the {year} edition, `--lang {language}`"
-        )
-    }
-
-    /// The words that the grammar reads as names, but this edition reserves.
-    fn reserves(self, word: &str) -> bool {
-        match word {
-            "bool" | "double" | "true" | "false" => self < Edition::Y2025,
-            "char" => self == Edition::Y2025,
-            _ => false,
-        }
-    }
-}
+/// The first edition, with whole-array arithmetic.
+pub static CACT_2021: Cact = Cact { edition: Edition::Y2021, prompts: false };
+/// The same, with the library that asks for each number.
+pub static CACT_PROMPTS: Cact = Cact { edition: Edition::Y2021, prompts: true };
+/// The edition that brought arrays of several dimensions.
+pub static CACT_2023: Cact = Cact { edition: Edition::Y2023, prompts: false };
+/// The edition that has `char`, and neither `bool` nor `double`.
+pub static CACT_2025: Cact = Cact { edition: Edition::Y2025, prompts: false };
 
 impl Frontend for Cact {
     fn tokens(&self, source: &Source) -> Result<String, Diagnostics> {

@@ -1,14 +1,13 @@
+//! CACT's tokens and operators, and advice for habits from C.
+
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 use toolkit_grammars::cact::{Parser, Rule};
 use toolkit_source::Diagnostics;
 
-use super::restrict::Restrictions;
-use super::{Cact, Edition};
+use super::edition::{Cact, Edition};
+use super::restrict::{MINIMUM_MAGNITUDE, Restrictions};
 use crate::syntax::ast::{Literal, Statement};
 use crate::syntax::{Node, Syntax, literal, nodes};
-
-/// Legal only straight after a minus sign.
-pub const MINIMUM_MAGNITUDE: u64 = 1 << 31;
 
 impl Syntax for Cact {
     type Rule = Rule;
@@ -16,13 +15,26 @@ impl Syntax for Cact {
 
     const ITEM_STARTS: &[&str] = &["a declaration", "a function"];
 
-    nodes!(with functions; length => Length, list => List, index => Index, character => Character);
+    nodes! {
+        with functions;
+        length => Length,
+        list => List,
+        index => Index,
+        character => Character,
+        equality | and | or => Operator,
+        variable | initialiser | return_word | WHITESPACE => Helper,
+    }
 
     fn operators() -> PrattParser<Rule> {
-        let levels = [Rule::or, Rule::and, Rule::equality, Rule::order, Rule::sum, Rule::product];
-        let infix = levels.into_iter().map(|level| Op::infix(level, Assoc::Left));
-        let postfix = Op::postfix(Rule::arguments) | Op::postfix(Rule::index);
-        infix.chain([Op::prefix(Rule::prefix), postfix]).fold(PrattParser::new(), PrattParser::op)
+        PrattParser::new()
+            .op(Op::infix(Rule::or, Assoc::Left))
+            .op(Op::infix(Rule::and, Assoc::Left))
+            .op(Op::infix(Rule::equality, Assoc::Left))
+            .op(Op::infix(Rule::order, Assoc::Left))
+            .op(Op::infix(Rule::sum, Assoc::Left))
+            .op(Op::infix(Rule::product, Assoc::Left))
+            .op(Op::prefix(Rule::prefix))
+            .op(Op::postfix(Rule::arguments) | Op::postfix(Rule::index))
     }
 
     fn literal(&self, node: Node, text: &str) -> Result<Literal, String> {
@@ -88,8 +100,10 @@ fn hex_float(text: &str) -> Option<f32> {
     let exponent = exponent.strip_suffix('f').unwrap_or(exponent);
     let is_integer =
         exponent.trim_start_matches(['+', '-']).bytes().all(|byte| byte.is_ascii_digit());
-    let mut exponent: f64 =
-        exponent.parse().ok().filter(|_| is_integer && digits != "." && !digits.is_empty())?;
+    if !is_integer || digits == "." || digits.is_empty() {
+        return None;
+    }
+    let mut exponent: f64 = exponent.parse().ok()?;
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
     exponent -= 4.0 * fraction.len() as f64;
     // Digits beyond 48 bits only set the lowest bit, so that the one rounding below is right.

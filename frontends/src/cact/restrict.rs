@@ -2,9 +2,13 @@
 
 use toolkit_source::{Diagnostic, Diagnostics, Span};
 
-use super::Edition;
-use super::parse::MINIMUM_MAGNITUDE;
-use crate::syntax::ast::{Declaration, Expr, ExprKind, Literal, Name, Statement, StatementKind};
+use super::edition::Edition;
+use crate::syntax::ast::{
+    Declaration, Dimension, Expr, ExprKind, Literal, Name, Statement, StatementKind,
+};
+
+/// Legal only straight after a minus sign.
+pub const MINIMUM_MAGNITUDE: u64 = 1 << 31;
 
 const MANY_DIMENSIONS: &str = "arrays of more than one dimension";
 
@@ -15,6 +19,11 @@ pub struct Restrictions<'e> {
 
 fn is_logical(operator: &Name) -> bool {
     !matches!(operator.text, "+" | "-" | "*" | "/" | "%")
+}
+
+fn is_number(value: &Expr) -> bool {
+    use Literal::{Double, Float, Int};
+    matches!(value.kind, ExprKind::Literal(Int(_) | Float(_) | Double(_), _))
 }
 
 impl Restrictions<'_> {
@@ -30,18 +39,26 @@ impl Restrictions<'_> {
 
     pub fn statement(&mut self, statement: &Statement) {
         match &statement.kind {
-            StatementKind::Declare(all) => all.iter().for_each(|one| self.variable(one)),
+            StatementKind::Declare(all) => {
+                for variable in all {
+                    self.variable(variable);
+                }
+            }
             StatementKind::Function(function) => {
                 self.name(function.name);
-                function
-                    .result
-                    .filter(|ty| ty.text != "void")
-                    .into_iter()
-                    .for_each(|ty| self.ty(ty));
-                function.parameters.iter().for_each(|one| self.declaration(one, true));
+                if let Some(ty) = function.result
+                    && ty.text != "void"
+                {
+                    self.ty(ty);
+                }
+                for parameter in &function.parameters {
+                    self.declaration(parameter, true);
+                }
             }
             StatementKind::If(..) | StatementKind::While(..) => {
-                statement.expressions().into_iter().for_each(|condition| self.condition(condition));
+                for condition in statement.expressions() {
+                    self.condition(condition);
+                }
             }
             StatementKind::Assign(sides) => {
                 match sides[0].kind {
@@ -51,7 +68,11 @@ impl Restrictions<'_> {
                 }
                 self.value(&sides[1]);
             }
-            _ => statement.expressions().into_iter().for_each(|value| self.value(value)),
+            _ => {
+                for value in statement.expressions() {
+                    self.value(value);
+                }
+            }
         }
     }
 
@@ -78,7 +99,7 @@ impl Restrictions<'_> {
     fn declaration(&mut self, declaration: &Declaration, is_parameter: bool) {
         self.ty(declaration.ty);
         self.name(declaration.name);
-        for (position, (length, span)) in declaration.lengths.iter().enumerate() {
+        for (position, Dimension { length, span }) in declaration.dimensions.iter().enumerate() {
             match length {
                 _ if position == 1 && self.edition == Edition::Y2021 => {
                     return self.needs_2023(*span, MANY_DIMENSIONS);
@@ -108,12 +129,15 @@ impl Restrictions<'_> {
     }
 
     fn initialiser(&mut self, value: &Expr, is_nested: bool) {
-        let is_number = |value: &Expr| matches!(&value.kind, ExprKind::Literal(literal, _) if !matches!(literal, Literal::Char(_)));
         match &value.kind {
             ExprKind::List(_) if is_nested && self.edition == Edition::Y2021 => {
                 self.needs_2023(value.span, "nested braces in an initialiser");
             }
-            ExprKind::List(items) => items.iter().for_each(|item| self.initialiser(item, true)),
+            ExprKind::List(items) => {
+                for item in items {
+                    self.initialiser(item, true);
+                }
+            }
             ExprKind::Literal(..) => self.operand(value),
             ExprKind::Unary(sign, number) if sign.text != "!" && is_number(number) => {
                 self.operand(value)
@@ -127,7 +151,8 @@ impl Restrictions<'_> {
     }
 
     fn is_truth_value(&self, value: &Expr) -> bool {
-        matches!(value.kind, ExprKind::Name(Name { text: word @ ("true" | "false"), .. }) if self.edition.reserves(word))
+        let ExprKind::Name(name) = value.kind else { return false };
+        matches!(name.text, "true" | "false") && self.edition.reserves(name.text)
     }
 
     fn condition(&mut self, condition: &Expr) {
@@ -167,12 +192,15 @@ impl Restrictions<'_> {
                 if sign.text == "-" && matches!(number.kind, ExprKind::Literal(..)) => {}
             ExprKind::Binary(operator, _) if is_logical(operator) => {
                 let message = format!("`{}` does not give a value in CACT", operator.text);
-                let help = "comparisons, `&&` and `||` stand only in the condition of an `if` or a `while`, outside any parentheses";
+                let help = "comparisons, `&&` and `||` stand only in the condition of an `if` \
+                            or a `while`, outside any parentheses";
                 self.errors
                     .push(Diagnostic::error(operator.span, message).with_help(help.to_owned()));
             }
             ExprKind::Unary(..) | ExprKind::Binary(..) => {
-                operand.children().iter().for_each(|inner| self.operand(inner))
+                for inner in operand.children() {
+                    self.operand(inner);
+                }
             }
             kind => {
                 if let ExprKind::Name(name) | ExprKind::Call(name, _) | ExprKind::Index(name, _) =
@@ -183,7 +211,9 @@ impl Restrictions<'_> {
                 if matches!(kind, ExprKind::Index(_, indices) if indices.len() > 1) {
                     self.needs_2023(operand.span, MANY_DIMENSIONS);
                 }
-                operand.children().iter().for_each(|inner| self.value(inner));
+                for inner in operand.children() {
+                    self.value(inner);
+                }
             }
         }
     }

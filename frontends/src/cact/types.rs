@@ -1,8 +1,10 @@
+//! CACT's types: scalars, and arrays of them.
+
 use std::fmt;
 
 use toolkit_ir::Type;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Scalar {
     Void,
     Bool,
@@ -13,25 +15,33 @@ pub enum Scalar {
 }
 
 impl Scalar {
-    const NAMES: [(Scalar, &str, Type); 6] = [
-        (Scalar::Void, "void", Type::Void),
-        (Scalar::Bool, "bool", Type::Bool),
-        (Scalar::Char, "char", Type::I32),
-        (Scalar::Int, "int", Type::I32),
-        (Scalar::Float, "float", Type::F32),
-        (Scalar::Double, "double", Type::F64),
-    ];
-
+    /// Takes a word that the grammar has read as a type.
     pub fn named(name: &str) -> Scalar {
-        Scalar::NAMES.iter().find(|known| known.1 == name).map_or(Scalar::Void, |known| known.0)
+        use Scalar::*;
+        let mut all = [Void, Bool, Char, Int, Float, Double].into_iter();
+        all.find(|scalar| scalar.name() == name).expect("the grammar has no other type")
     }
 
     pub fn name(self) -> &'static str {
-        Scalar::NAMES[self as usize].1
+        match self {
+            Scalar::Void => "void",
+            Scalar::Bool => "bool",
+            Scalar::Char => "char",
+            Scalar::Int => "int",
+            Scalar::Float => "float",
+            Scalar::Double => "double",
+        }
     }
 
+    /// The IR type that holds it.
     pub fn ir(self) -> Type {
-        Scalar::NAMES[self as usize].2
+        match self {
+            Scalar::Void => Type::Void,
+            Scalar::Bool => Type::Bool,
+            Scalar::Char | Scalar::Int => Type::I32,
+            Scalar::Float => Type::F32,
+            Scalar::Double => Type::F64,
+        }
     }
 
     pub fn is_number(self) -> bool {

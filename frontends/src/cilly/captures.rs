@@ -1,6 +1,15 @@
 //! Nested functions without closures. A function is not a value, so a nested one always means the
 //! newest activation of its owner. A captured variable can therefore live in a hidden global,
-//! which the owner saves on entry and restores when it returns.
+//! which the owner saves on entry and restores when it returns. This is shallow binding.
+//!
+//! ```text
+//! fn outer(n) {                    fn outer(n) {
+//!     fn inner() { print(n); }  =>     old = outer.n; outer.n = n
+//!     inner();                         inner()
+//! }                                    outer.n = old
+//!                                  }
+//!                                  fn inner() { print(outer.n) }
+//! ```
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -10,6 +19,7 @@ use toolkit_ir::{
 
 use crate::syntax::ast::Name;
 
+/// For each function that is being lowered, the global that stands for each captured local.
 #[derive(Default)]
 pub struct Captures(HashMap<FunctionId, BTreeMap<LocalId, GlobalId>>);
 
@@ -36,12 +46,14 @@ impl Captures {
         });
         let mut saved = Vec::new();
         Builder::prepend(function, |builder| {
-            saved.extend(
-                captured.iter().map(|(&local, &global)| (global, save(builder, local, global))),
-            );
+            for (&local, &global) in &captured {
+                saved.push((global, save(builder, local, global)));
+            }
         });
         Builder::before_returns(function, |builder| {
-            saved.into_iter().for_each(|(global, old)| builder.set(global, old));
+            for (global, old) in saved {
+                builder.set(global, old);
+            }
         });
     }
 }

@@ -2,19 +2,35 @@
 //! precedence that an expression passes through.
 
 use crate::syntax::ast::{
-    Declaration, Expr, ExprKind, Function, Literal, Statement, StatementKind,
+    Arm, Declaration, Expr, ExprKind, Function, Literal, Statement, StatementKind,
 };
 
-/// Loosest first: the node for an operator of the level, the wrapper round the next level, and
-/// the operators with their names.
-type Level = (&'static str, &'static str, &'static [(&'static str, &'static str)]);
+/// One level of precedence.
+struct Level {
+    /// The node for an operator of this level.
+    node: &'static str,
+    /// The node that wraps an expression of the next level.
+    wrapper: &'static str,
+    /// Each symbol, with what the dump puts between its operands.
+    operators: &'static [(&'static str, &'static str)],
+}
+
+/// Loosest first.
 const LEVELS: [Level; 6] = [
-    ("Or", "And", &[("||", "")]),
-    ("And", "Eq", &[("&&", "")]),
-    ("Eq", "Rel", &[("==", "Eq, "), ("!=", "Neq, ")]),
-    ("Rel", "Add", &[("<", "Lt, "), (">", "Gt, "), ("<=", "Leq, "), (">=", "Geq, ")]),
-    ("Add", "Mul", &[("+", "Add, "), ("-", "Sub, ")]),
-    ("Mul", "Unary", &[("*", "Mul, "), ("/", "Div, "), ("%", "Mod, ")]),
+    Level { node: "Or", wrapper: "And", operators: &[("||", "")] },
+    Level { node: "And", wrapper: "Eq", operators: &[("&&", "")] },
+    Level { node: "Eq", wrapper: "Rel", operators: &[("==", "Eq, "), ("!=", "Neq, ")] },
+    Level {
+        node: "Rel",
+        wrapper: "Add",
+        operators: &[("<", "Lt, "), (">", "Gt, "), ("<=", "Leq, "), (">=", "Geq, ")],
+    },
+    Level { node: "Add", wrapper: "Mul", operators: &[("+", "Add, "), ("-", "Sub, ")] },
+    Level {
+        node: "Mul",
+        wrapper: "Unary",
+        operators: &[("*", "Mul, "), ("/", "Div, "), ("%", "Mod, ")],
+    },
 ];
 
 pub fn dump(items: &[Statement]) -> String {
@@ -57,7 +73,11 @@ impl Dump {
         let name = declared.name.text;
         let head =
             format!("Decl({kind}({kind} {{ ident: {name:?}, btype: I32, initval: InitVal {{ exp: ");
-        self.wrap(&head, " } }))", |d| declared.value.iter().for_each(|value| d.expr(value)));
+        self.wrap(&head, " } }))", |d| {
+            if let Some(value) = &declared.value {
+                d.expr(value);
+            }
+        });
     }
 
     fn function(&mut self, function: &Function) {
@@ -83,7 +103,11 @@ impl Dump {
 
     fn item(&mut self, item: &Statement) {
         match &item.kind {
-            StatementKind::Declare(all) => all.iter().for_each(|one| self.declaration(one)),
+            StatementKind::Declare(all) => {
+                for variable in all {
+                    self.declaration(variable);
+                }
+            }
             StatementKind::Function(function) => self.function(function),
             StatementKind::Assign(sides) => {
                 self.wrap("Assign(", ", ", |d| d.variable(&sides[0]));
@@ -93,7 +117,7 @@ impl Dump {
             StatementKind::Empty => self.0 += "Exp(None)",
             StatementKind::Block(body) => self.wrap("Block(", ")", |d| d.block(body)),
             StatementKind::If(arms, otherwise) => {
-                for (position, (condition, body)) in arms.iter().enumerate() {
+                for (position, Arm { condition, body }) in arms.iter().enumerate() {
                     self.0 += if position == 0 { "" } else { "Some(" };
                     self.wrap("If { condition: ", ", then_branch: ", |d| d.expr(condition));
                     self.wrap("", ", else_branch: ", |d| d.item(body));
@@ -124,9 +148,11 @@ impl Dump {
     }
 
     fn level(&mut self, expr: &Expr, levels: &[Level]) {
-        let [(node, wrapper, operators), tighter @ ..] = levels else { return self.unary(expr) };
+        let [Level { node, wrapper, operators }, tighter @ ..] = levels else {
+            return self.unary(expr);
+        };
         if let ExprKind::Binary(operator, sides) = &expr.kind
-            && let Some((_, name)) = operators.iter().find(|known| known.0 == operator.text)
+            && let Some((_, name)) = operators.iter().find(|(symbol, _)| *symbol == operator.text)
         {
             self.wrap(node, ", ", |d| d.wrap("(", "", |d| d.level(&sides[0], levels)));
             self.wrap(name, ")", |d| d.level(&sides[1], tighter));

@@ -1,7 +1,6 @@
 //! Expressions. A comparison stays a `bool` until something needs it as a number.
 
 use toolkit_ir::{ExprId, Op, Type, Var};
-use toolkit_source::Span;
 
 use super::lower::{Callee, Lowerer};
 use crate::lowering::usual_operation;
@@ -25,7 +24,7 @@ impl<'s> Lowerer<'s> {
                 return Some(self.context.builder.i32(number as i32));
             }
             &ExprKind::Name(name) => {
-                let (var, _) = self.variable(name)?;
+                let var = self.variable(name)?;
                 return Some(self.context.builder.get(var, Type::I32));
             }
             ExprKind::Call(name, arguments) => return self.call_for_value(*name, arguments),
@@ -45,25 +44,24 @@ impl<'s> Lowerer<'s> {
                 let (left, right) = (operand(self, &sides[0]), operand(self, &sides[1]));
                 (op, vec![left?, right?])
             }
-            _ => return self.expr(expr.children().first()?),
+            ExprKind::Group(inner) => return self.expr(inner),
+            _ => unreachable!("cilly's grammar has no such expression"),
         };
         Some(self.context.builder.op(op, &operands))
     }
 
-    /// The variable, and where it was declared if it is a `val`.
-    pub fn variable(&mut self, name: Name) -> Option<(Var, Option<Span>)> {
+    /// A variable of an enclosing function is captured here.
+    pub fn variable(&mut self, name: Name) -> Option<Var> {
         if self.variables.get(name.text).is_none() && self.functions.get(name.text).is_some() {
             return self.context.errors.not_a_variable(name);
         }
-        let (binding, declared) =
-            self.variables.resolve("variable", name, &mut self.context.errors)?;
-        let var = match binding.var {
+        let (binding, _) = self.variables.resolve("variable", name, &mut self.context.errors)?;
+        Some(match binding.var {
             Var::Local(local) if binding.owner != self.context.function => {
                 self.captures.capture(binding.owner, local, name, &mut self.context.module).into()
             }
             var => var,
-        };
-        Some((var, binding.constant.then_some(declared)))
+        })
     }
 
     /// Each argument is written before the next is evaluated.

@@ -4,7 +4,7 @@ use toolkit_ir::{ExprId, FunctionId, LocalId, Type, Var, Variable};
 use toolkit_source::{Diagnostics, Span};
 
 use super::captures::Captures;
-use crate::Lowered;
+use crate::frontend::Lowered;
 use crate::lowering::{Context, Lower, Scopes};
 use crate::syntax::ast::{Declaration, Expr, ExprKind, Function, Statement, StatementKind};
 
@@ -14,6 +14,7 @@ const RECURSION_DEPTH: u64 = 1_000_000;
 #[derive(Clone, Copy)]
 pub struct Binding {
     pub var: Var,
+    /// The function that declares it.
     pub owner: FunctionId,
     pub constant: bool,
 }
@@ -49,8 +50,12 @@ pub fn lower(items: &[Statement]) -> Result<Lowered, Diagnostics> {
             _ => globals.push(item),
         }
     }
-    globals.into_iter().for_each(|global| lowerer.statement(global));
-    functions.into_iter().for_each(|(id, function)| lowerer.define(id, function));
+    for global in globals {
+        lowerer.statement(global);
+    }
+    for (id, function) in functions {
+        lowerer.define(id, function);
+    }
 
     let Lowerer { mut context, functions, .. } = lowerer;
     context.module.promised_depth = Some(RECURSION_DEPTH);
@@ -61,7 +66,7 @@ pub fn lower(items: &[Statement]) -> Result<Lowered, Diagnostics> {
             Some(())
         }
         Some((_, span)) => context.errors.main_has_parameters(span),
-        None => context.errors.no_main(),
+        None => context.no_main(),
     };
     context.finish(None)
 }
@@ -71,6 +76,7 @@ fn variable(declaration: &Declaration) -> Variable {
 }
 
 impl<'s> Lowerer<'s> {
+    /// Makes a function callable, before its body is lowered.
     fn announce(&mut self, function: &Function<'s>) -> FunctionId {
         let parameters = function.parameters.iter().map(variable).collect();
         let result = function.result.map_or(Type::Void, |_| Type::I32);
@@ -141,10 +147,12 @@ impl<'s> Lower<'s> for Lowerer<'s> {
     fn assign(&mut self, target: &Expr<'s>, value: &Expr<'s>) -> Option<()> {
         let ExprKind::Name(name) = target.kind else { return None };
         let value = self.integer(value);
-        match self.variable(name)? {
-            (_, Some(declared)) => self.context.errors.assigns_constant(name, declared),
-            (var, None) => value.map(|value| self.context.builder.set(var, value)),
+        let var = self.variable(name)?;
+        if let Some((Binding { constant: true, .. }, declared)) = self.variables.get(name.text) {
+            return self.context.errors.assigns_constant(name, declared);
         }
+        self.context.builder.set(var, value?);
+        Some(())
     }
 
     fn discard(&mut self, value: &Expr<'s>) -> Option<()> {

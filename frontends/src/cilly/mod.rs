@@ -6,11 +6,14 @@ mod expression;
 mod lower;
 mod parse;
 
+use parse::Cilly;
 use toolkit_source::{Diagnostics, Source};
 
-use crate::{Frontend, Lowered, syntax};
+use crate::frontend::{Frontend, Lowered};
+use crate::syntax;
 
-pub struct Cilly;
+/// The language as its course's compiler reads it.
+pub static CILLY: Cilly = Cilly;
 
 impl Frontend for Cilly {
     fn tokens(&self, source: &Source) -> Result<String, Diagnostics> {

@@ -1,9 +1,13 @@
+//! cilly's tokens and operators, and advice for habits from other languages.
+
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 use toolkit_grammars::cilly::{Parser, Rule};
 
-use super::Cilly;
 use crate::syntax::ast::Literal;
 use crate::syntax::{Node, Syntax, literal, nodes};
+
+/// The language has one dialect, so there is nothing to hold.
+pub struct Cilly;
 
 impl Syntax for Cilly {
     type Rule = Rule;
@@ -11,14 +15,23 @@ impl Syntax for Cilly {
 
     const ITEM_STARTS: &[&str] = &["`fn`", "`var`", "`val`"];
 
-    nodes!(with functions; assign_statement => Assign);
+    nodes! {
+        with functions;
+        assign_statement => Assign,
+        equality | and | or => Operator,
+        fn_word | var_word | return_word | WHITESPACE => Helper,
+    }
 
     fn operators() -> PrattParser<Rule> {
-        let levels = [Rule::or, Rule::and, Rule::equality, Rule::order, Rule::sum, Rule::product];
-        let infix = levels.into_iter().map(|level| Op::infix(level, Assoc::Left));
-        infix
-            .chain([Op::prefix(Rule::prefix), Op::postfix(Rule::arguments)])
-            .fold(PrattParser::new(), PrattParser::op)
+        PrattParser::new()
+            .op(Op::infix(Rule::or, Assoc::Left))
+            .op(Op::infix(Rule::and, Assoc::Left))
+            .op(Op::infix(Rule::equality, Assoc::Left))
+            .op(Op::infix(Rule::order, Assoc::Left))
+            .op(Op::infix(Rule::sum, Assoc::Left))
+            .op(Op::infix(Rule::product, Assoc::Left))
+            .op(Op::prefix(Rule::prefix))
+            .op(Op::postfix(Rule::arguments))
     }
 
     fn literal(&self, _: Node, text: &str) -> Result<Literal, String> {

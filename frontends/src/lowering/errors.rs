@@ -32,6 +32,7 @@ impl Errors {
         self.found.push(Diagnostic::error(span, message));
     }
 
+    /// `what` is "variable" or "function", and `known` are the names that could be suggested.
     pub fn unknown<'k, T>(
         &mut self,
         what: &str,
@@ -40,12 +41,13 @@ impl Errors {
     ) -> Option<T> {
         self.unknown.entry(name.text.to_owned()).or_default().push(self.found.len());
         let suggests = self.found.len() < ERRORS_WITH_SUGGESTIONS;
-        let help = suggests.then(|| did_you_mean(name.text, known)).flatten();
+        let help = if suggests { did_you_mean(name.text, known) } else { None };
         self.add(
             Diagnostic::error(name.span, format!("unknown {what} `{}`", name.text)).with_help(help),
         )
     }
 
+    /// Gives the earlier errors about a name a better explanation, now that it is declared.
     pub fn declared_later(&mut self, name: Name) {
         for index in self.unknown.remove(name.text).unwrap_or_default() {
             self.found[index].help = Some(format!(
@@ -129,11 +131,6 @@ impl Errors {
         let help =
             "every path needs a `return`; any condition, even a loop's, counts as able to fail";
         self.found.push(Diagnostic::error(brace, message).with_help(help.to_owned()));
-    }
-
-    /// There is no better place for it than the start of the file.
-    pub fn no_main<T>(&mut self) -> Option<T> {
-        self.at(Span::NONE, "the program has no `main` function")
     }
 
     pub fn main_has_parameters<T>(&mut self, span: Span) -> Option<T> {

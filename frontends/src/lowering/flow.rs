@@ -1,10 +1,18 @@
 //! Statements and control flow, which mean the same in every language.
+//!
+//! Each statement becomes basic blocks joined by jumps:
+//!
+//! ```text
+//! while c { body }     =>     test:   branch c, inside, after
+//!                             inside: body; jump test
+//!                             after:
+//! ```
 
 use toolkit_ir::{BlockId, ExprId, Terminator};
 use toolkit_source::Span;
 
-use super::{Context, Loop};
-use crate::syntax::ast::{Declaration, Expr, Function, Statement, StatementKind};
+use super::context::{Context, Loop};
+use crate::syntax::ast::{Arm, Declaration, Expr, Function, Statement, StatementKind};
 
 /// A language says what its conditions, declarations and simple statements mean. What its grammar
 /// cannot produce, it leaves out. `None` means that an error was recorded.
@@ -16,6 +24,7 @@ pub trait Lower<'s> {
 
     fn assign(&mut self, target: &Expr<'s>, value: &Expr<'s>) -> Option<()>;
 
+    /// An expression that stands as a statement.
     fn discard(&mut self, _value: &Expr<'s>) -> Option<()> {
         None
     }
@@ -50,22 +59,30 @@ pub trait Lower<'s> {
     }
 
     fn statements(&mut self, statements: &[Statement<'s>]) {
-        statements.iter().for_each(|statement| self.statement(statement));
+        for statement in statements {
+            self.statement(statement);
+        }
     }
 
     fn statement(&mut self, statement: &Statement<'s>) {
         self.context().builder.span = statement.span;
         match &statement.kind {
-            StatementKind::Declare(all) => all.iter().for_each(|one| _ = self.declare(one)),
+            StatementKind::Declare(all) => {
+                for declaration in all {
+                    self.declare(declaration);
+                }
+            }
             StatementKind::Function(function) => self.function(function),
             StatementKind::Assign(sides) => _ = self.assign(&sides[0], &sides[1]),
             StatementKind::Expr(value) => _ = self.discard(value),
             StatementKind::Empty => {}
             StatementKind::Block(body) => self.scoped(body),
             StatementKind::If(arms, otherwise) => self.conditional(arms, otherwise.as_deref()),
-            StatementKind::While(condition, body) => self.repeat(condition, body),
-            StatementKind::Break => self.leave_loop("break", statement.span, |inner| inner.1),
-            StatementKind::Continue => self.leave_loop("continue", statement.span, |inner| inner.0),
+            StatementKind::While(condition, body) => self.while_loop(condition, body),
+            StatementKind::Break => self.leave_loop("break", statement.span, |inner| inner.after),
+            StatementKind::Continue => {
+                self.leave_loop("continue", statement.span, |inner| inner.test)
+            }
             StatementKind::Return(value) => self.leave_function(value.as_ref(), statement.span),
         }
     }
@@ -76,7 +93,7 @@ pub trait Lower<'s> {
         self.leave_scope();
     }
 
-    /// Runs `body` if the condition holds and then goes to `next`; else continues after it.
+    /// If the condition holds, runs `body` and goes to `next`. Otherwise goes on at `skip`.
     fn guarded(
         &mut self,
         condition: &Expr<'s>,
@@ -96,13 +113,9 @@ pub trait Lower<'s> {
         builder.place(skip);
     }
 
-    fn conditional(
-        &mut self,
-        arms: &[(Expr<'s>, Statement<'s>)],
-        otherwise: Option<&Statement<'s>>,
-    ) {
+    fn conditional(&mut self, arms: &[Arm<'s>], otherwise: Option<&Statement<'s>>) {
         let after = self.context().builder.new_block();
-        for (position, (condition, body)) in arms.iter().enumerate() {
+        for (position, Arm { condition, body }) in arms.iter().enumerate() {
             let is_last = position + 1 == arms.len() && otherwise.is_none();
             let skip = if is_last { after } else { self.context().builder.new_block() };
             self.guarded(condition, body, after, skip);
@@ -113,7 +126,7 @@ pub trait Lower<'s> {
         }
     }
 
-    fn repeat(&mut self, condition: &Expr<'s>, body: &Statement<'s>) {
+    fn while_loop(&mut self, condition: &Expr<'s>, body: &Statement<'s>) {
         let context = self.context();
         let (test, after) = (context.builder.new_block(), context.builder.new_block());
         context.builder.place(test);
@@ -123,10 +136,10 @@ pub trait Lower<'s> {
     }
 
     /// `pick` chooses between the loop's test and the code after the loop.
-    fn leave_loop(&mut self, keyword: &str, span: Span, pick: fn((BlockId, BlockId)) -> BlockId) {
+    fn leave_loop(&mut self, keyword: &str, span: Span, pick: fn(Loop) -> BlockId) {
         let context = self.context();
         match context.loops.last() {
-            Some(inner) => context.builder.jump(pick((inner.test, inner.after))),
+            Some(&inner) => context.builder.jump(pick(inner)),
             None => context.errors.note(span, format!("`{keyword}` is outside any loop")),
         }
     }

@@ -1,8 +1,10 @@
+//! The symbol table.
+
 use std::collections::HashMap;
 
 use toolkit_source::Span;
 
-use super::Errors;
+use super::errors::Errors;
 use crate::syntax::ast::Name;
 
 struct Entry<T> {
@@ -52,7 +54,9 @@ impl<'s, T> Scopes<'s, T> {
             Some(first) if first.depth == depth => errors.duplicate(name, first.span),
             _ => {
                 entries.push(Entry { meaning, depth, span: name.span });
-                self.open.last_mut().into_iter().for_each(|names| names.push(name.text));
+                if let Some(names) = self.open.last_mut() {
+                    names.push(name.text);
+                }
             }
         }
     }
@@ -62,6 +66,7 @@ impl<'s, T> Scopes<'s, T> {
         self.entries.get(name)?.last().map(|entry| (&entry.meaning, entry.span))
     }
 
+    /// Like `get`, but looks past every local.
     pub fn get_global(&self, name: &str) -> Option<(&T, Span)> {
         let outermost = self.entries.get(name)?.first().filter(|entry| entry.depth == 0);
         outermost.map(|entry| (&entry.meaning, entry.span))

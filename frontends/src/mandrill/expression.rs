@@ -29,10 +29,12 @@ impl<'s> Lowerer<'s> {
                 let (left, right) = (self.wide(&sides[0]), self.wide(&sides[1]));
                 Some(self.context.builder.op(usual_operation(operator.text), &[left?, right?]))
             }
-            _ => self.expr(expr.children().first()?),
+            ExprKind::Group(inner) => self.expr(inner),
+            _ => unreachable!("Mandrill's grammar has no such expression"),
         }
     }
 
+    /// An operand of arithmetic, which is always an `i64`.
     fn wide(&mut self, expr: &Expr<'s>) -> Option<ExprId> {
         let value = self.expr(expr)?;
         let builder = &mut self.context.builder;

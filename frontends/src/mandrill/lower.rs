@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use toolkit_ir::{ExprId, GlobalId, Op, Type, Variable};
 use toolkit_source::{Diagnostics, Source};
 
-use super::Mandrill;
-use crate::Lowered;
+use super::parse::Mandrill;
+use crate::frontend::Lowered;
 use crate::lowering::{Context, Lower};
 use crate::syntax::ast::{Expr, ExprKind, Name};
 use crate::syntax::each_item;

@@ -4,13 +4,16 @@ mod expression;
 mod lower;
 mod parse;
 
+use parse::Mandrill;
 use toolkit_source::{Diagnostics, Source};
 
+use crate::frontend::{Frontend, Lowered};
 use crate::syntax::ast::Literal;
-use crate::syntax::{self, dump::dump};
-use crate::{Frontend, Lowered};
+use crate::syntax::dump::dump;
+use crate::syntax::{self};
 
-pub struct Mandrill;
+/// The language as it was taught up to 2025.
+pub static MANDRILL: Mandrill = Mandrill;
 
 impl Frontend for Mandrill {
     /// The course's dump gives both kinds of literal in hexadecimal.

@@ -1,9 +1,13 @@
+//! Mandrill's tokens and operators, and advice for habits from other languages.
+
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 use toolkit_grammars::mandrill::{Parser, Rule};
 
-use super::Mandrill;
 use crate::syntax::ast::Literal;
 use crate::syntax::{Node, Syntax, literal, nodes};
+
+/// The language has one dialect, so there is nothing to hold.
+pub struct Mandrill;
 
 impl Syntax for Mandrill {
     type Rule = Rule;
@@ -11,7 +15,12 @@ impl Syntax for Mandrill {
 
     const ITEM_STARTS: &[&str] = &["a statement"];
 
-    nodes!(assign_statement => Assign, character => Character);
+    nodes! {
+        assign_statement => Assign,
+        character => Character,
+        equality => Operator,
+        primary | input | else_word | WHITESPACE => Helper,
+    }
 
     fn operators() -> PrattParser<Rule> {
         PrattParser::new()
@@ -32,7 +41,10 @@ impl Syntax for Mandrill {
     }
 
     fn statement_advice(&self, tokens: &str) -> Option<&'static str> {
-        (tokens == " else if ").then_some("Mandrill has no `else if`; put the `if` inside braces")
+        match tokens {
+            " else if " => Some("Mandrill has no `else if`; put the `if` inside braces"),
+            _ => None,
+        }
     }
 
     fn advice(&self, rest: &str) -> Option<&'static str> {

@@ -56,7 +56,9 @@ impl<'s> Expr<'s> {
     /// Visits the expression and then everything in it.
     pub fn walk(&self, visit: &mut impl FnMut(&Expr<'s>)) {
         visit(self);
-        self.children().iter().for_each(|child| child.walk(visit));
+        for child in self.children() {
+            child.walk(visit);
+        }
     }
 
     pub fn without_parentheses(&self) -> &Expr<'s> {
@@ -73,9 +75,24 @@ pub struct Declaration<'s> {
     pub name: Name<'s>,
     pub ty: Name<'s>,
     pub constant: bool,
-    /// One for each pair of brackets, which may be empty.
-    pub lengths: Vec<(Option<Expr<'s>>, Span)>,
+    /// Empty unless it is an array.
+    pub dimensions: Vec<Dimension<'s>>,
     pub value: Option<Expr<'s>>,
+}
+
+/// One pair of brackets in a declaration.
+#[derive(Debug)]
+pub struct Dimension<'s> {
+    /// `None` for `[]`.
+    pub length: Option<Expr<'s>>,
+    pub span: Span,
+}
+
+/// An `if` or an `else if`.
+#[derive(Debug)]
+pub struct Arm<'s> {
+    pub condition: Expr<'s>,
+    pub body: Statement<'s>,
 }
 
 #[derive(Debug)]
@@ -104,7 +121,7 @@ pub enum StatementKind<'s> {
     Empty,
     Block(Vec<Statement<'s>>),
     /// The `if` and each `else if`, then the `else`. A long chain is not a deep tree.
-    If(Vec<(Expr<'s>, Statement<'s>)>, Option<Box<Statement<'s>>>),
+    If(Vec<Arm<'s>>, Option<Box<Statement<'s>>>),
     While(Expr<'s>, Box<Statement<'s>>),
     Break,
     Continue,
@@ -116,12 +133,16 @@ impl<'s> Statement<'s> {
     pub fn walk(&self, visit: &mut impl FnMut(&Statement<'s>)) {
         visit(self);
         match &self.kind {
-            StatementKind::Function(function) => function.body.iter().for_each(|s| s.walk(visit)),
-            StatementKind::Block(body) => body.iter().for_each(|inner| inner.walk(visit)),
+            StatementKind::Function(function) => walk_all(&function.body, visit),
+            StatementKind::Block(body) => walk_all(body, visit),
             StatementKind::While(_, body) => body.walk(visit),
             StatementKind::If(arms, otherwise) => {
-                let bodies = arms.iter().map(|arm| &arm.1).chain(otherwise.as_deref());
-                bodies.for_each(|body| body.walk(visit));
+                for arm in arms {
+                    arm.body.walk(visit);
+                }
+                if let Some(body) = otherwise {
+                    body.walk(visit);
+                }
             }
             _ => {}
         }
@@ -135,9 +156,15 @@ impl<'s> Statement<'s> {
             }
             StatementKind::Assign(sides) => sides.iter().collect(),
             StatementKind::Expr(value) | StatementKind::While(value, _) => vec![value],
-            StatementKind::If(arms, _) => arms.iter().map(|arm| &arm.0).collect(),
+            StatementKind::If(arms, _) => arms.iter().map(|arm| &arm.condition).collect(),
             StatementKind::Return(value) => value.iter().collect(),
             _ => Vec::new(),
         }
+    }
+}
+
+fn walk_all<'s>(statements: &[Statement<'s>], visit: &mut impl FnMut(&Statement<'s>)) {
+    for statement in statements {
+        statement.walk(visit);
     }
 }

@@ -1,4 +1,7 @@
 //! Turns pest's pairs into a syntax tree.
+//!
+//! The grammars give an expression as a flat list of operands and operators. A Pratt parser nests
+//! them by the language's table of precedence.
 
 use std::cell::RefCell;
 
@@ -6,8 +9,10 @@ use pest::iterators::{Pair, Pairs};
 use pest::pratt_parser::PrattParser;
 use toolkit_source::{Diagnostic, Diagnostics, Span};
 
-use super::ast::{Declaration, Expr, ExprKind, Function, Literal, Name, Statement, StatementKind};
-use super::{Node, Syntax};
+use super::ast::{
+    Arm, Declaration, Dimension, Expr, ExprKind, Function, Literal, Name, Statement, StatementKind,
+};
+use super::grammar::{Node, Syntax};
 
 pub struct TreeBuilder<'y, S: Syntax> {
     syntax: &'y S,
@@ -61,7 +66,8 @@ impl<'s, 'y, S: Syntax> TreeBuilder<'y, S> {
                     None => StatementKind::Expr(first),
                 }
             }
-            _ => StatementKind::Empty,
+            Node::Empty => StatementKind::Empty,
+            other => misplaced(other, "a statement"),
         };
         Statement { kind, span }
     }
@@ -69,7 +75,8 @@ impl<'s, 'y, S: Syntax> TreeBuilder<'y, S> {
     fn conditional(&self, mut parts: Pairs<'s, S::Rule>) -> StatementKind<'s> {
         let mut arms = Vec::with_capacity(parts.len() / 2);
         while parts.len() >= 2 {
-            arms.push((self.expression(next(&mut parts)), self.statement(next(&mut parts))));
+            let condition = self.expression(next(&mut parts));
+            arms.push(Arm { condition, body: self.statement(next(&mut parts)) });
         }
         StatementKind::If(arms, parts.next().map(|part| Box::new(self.statement(part))))
     }
@@ -83,7 +90,10 @@ impl<'s, 'y, S: Syntax> TreeBuilder<'y, S> {
                 Node::Name => function.name = self.name(&part),
                 Node::TypeName => function.result = Some(self.name(&part)),
                 Node::Parameter => function.parameters.extend(self.declarations(part.into_inner())),
-                _ => function.body = part.into_inner().map(|inner| self.statement(inner)).collect(),
+                Node::Block => {
+                    function.body = part.into_inner().map(|inner| self.statement(inner)).collect();
+                }
+                other => misplaced(other, "a function"),
             }
         }
         function
@@ -100,21 +110,23 @@ impl<'s, 'y, S: Syntax> TreeBuilder<'y, S> {
                 (Node::TypeName, Some(last)) => last.ty = self.name(&part),
                 (Node::Length, Some(last)) => {
                     let span = self.name(&part).span;
-                    last.lengths.push((part.into_inner().next().map(|n| self.expression(n)), span));
+                    let length = part.into_inner().next().map(|length| self.expression(length));
+                    last.dimensions.push(Dimension { length, span });
                 }
                 (Node::Expression | Node::List, Some(last)) => {
                     last.value = Some(self.expression(part))
                 }
-                _ => {
+                (Node::Name, _) => {
                     let name = self.name(&part);
                     declarations.push(Declaration {
                         name,
                         ty,
                         constant,
-                        lengths: vec![],
+                        dimensions: vec![],
                         value: None,
                     });
                 }
+                (other, _) => misplaced(other, "a declaration"),
             }
         }
         declarations
@@ -149,13 +161,14 @@ impl<'s, 'y, S: Syntax> TreeBuilder<'y, S> {
             Node::Name => ExprKind::Name(name),
             Node::Group => ExprKind::Group(Box::new(self.expression(next(&mut pair.into_inner())))),
             Node::List => ExprKind::List(self.expressions(pair)),
-            node => {
+            node @ (Node::Number | Node::Character | Node::String) => {
                 let value = self.syntax.literal(node, text).unwrap_or_else(|message| {
                     self.bad_literals.borrow_mut().push(Diagnostic::error(span, message));
                     Literal::Int(1)
                 });
                 ExprKind::Literal(value, text)
             }
+            other => misplaced(other, "an operand"),
         };
         Expr { kind, span }
     }
@@ -173,7 +186,8 @@ impl<'s, 'y, S: Syntax> TreeBuilder<'y, S> {
                 indices.extend(self.expressions(postfix));
                 ExprKind::Index(name, indices)
             }
-            (_, kind) => ExprKind::Cast(Box::new(Expr { kind, span: operand.span }), word),
+            (Node::Cast, kind) => ExprKind::Cast(Box::new(Expr { kind, span: operand.span }), word),
+            (other, _) => misplaced(other, "a postfix operator"),
         };
         Expr { kind, span }
     }
@@ -185,4 +199,9 @@ impl<'s, 'y, S: Syntax> TreeBuilder<'y, S> {
 
 fn next<'s, R: pest::RuleType>(parts: &mut Pairs<'s, R>) -> Pair<'s, R> {
     parts.next().expect("the grammar puts a part here")
+}
+
+/// No source can get here, only a grammar that this builder does not understand.
+fn misplaced(node: Node, place: &str) -> ! {
+    unreachable!("the grammar made {node:?} part of {place}")
 }

@@ -2,11 +2,11 @@
 
 use toolkit_source::printable;
 
-use super::ast::{Declaration, Expr, ExprKind, Statement, StatementKind};
+use super::ast::{Arm, Declaration, Expr, ExprKind, Statement, StatementKind};
 
 pub fn dump(items: &[Statement]) -> String {
     let mut out = String::new();
-    items.iter().for_each(|item| statement(item, 0, &mut out));
+    statements(items, 0, &mut out);
     out
 }
 
@@ -25,29 +25,36 @@ fn line<'e>(
     out.push('\n');
 }
 
+fn statements<'e>(items: &'e [Statement<'e>], depth: usize, out: &mut String) {
+    for item in items {
+        statement(item, depth, out);
+    }
+}
+
 fn statement<'e>(item: &'e Statement<'e>, depth: usize, out: &mut String) {
     match &item.kind {
         StatementKind::Declare(all) => {
-            all.iter().for_each(|one| declaration("variable", one, depth, out))
+            for variable in all {
+                declaration("variable", variable, depth, out);
+            }
         }
         StatementKind::Function(function) => {
             let result = function.result.map_or("void", |result| result.text);
             line(depth, &format!("function {} -> {result}", function.name.text), [], out);
-            function
-                .parameters
-                .iter()
-                .for_each(|one| declaration("parameter", one, depth + 1, out));
-            function.body.iter().for_each(|inner| statement(inner, depth + 1, out));
+            for parameter in &function.parameters {
+                declaration("parameter", parameter, depth + 1, out);
+            }
+            statements(&function.body, depth + 1, out);
         }
         StatementKind::Assign(sides) => line(depth, "assign", &sides[..], out),
         StatementKind::Expr(value) => line(depth, "evaluate", [value], out),
         StatementKind::Empty => line(depth, "empty", [], out),
         StatementKind::Block(body) => {
             line(depth, "block", [], out);
-            body.iter().for_each(|inner| statement(inner, depth + 1, out));
+            statements(body, depth + 1, out);
         }
         StatementKind::If(arms, otherwise) => {
-            for (position, (condition, body)) in arms.iter().enumerate() {
+            for (position, Arm { condition, body }) in arms.iter().enumerate() {
                 line(depth, if position == 0 { "if" } else { "else if" }, [condition], out);
                 statement(body, depth + 1, out);
             }
@@ -69,12 +76,16 @@ fn statement<'e>(item: &'e Statement<'e>, depth: usize, out: &mut String) {
 fn declaration<'e>(role: &str, declared: &'e Declaration<'e>, depth: usize, out: &mut String) {
     let constant = if declared.constant { "constant " } else { "" };
     let mut head = format!("{constant}{role} {}: {}", declared.name.text, declared.ty.text);
-    for (length, _) in &declared.lengths {
+    for dimension in &declared.dimensions {
         head.push('[');
-        length.iter().for_each(|length| expression(length, &mut head));
+        if let Some(length) = &dimension.length {
+            expression(length, &mut head);
+        }
         head.push(']');
     }
-    head += if declared.value.is_some() { " =" } else { "" };
+    if declared.value.is_some() {
+        head += " =";
+    }
     line(depth, &head, &declared.value, out);
 }
 

@@ -8,55 +8,91 @@ use std::sync::{Mutex, PoisonError};
 use pest::Parser;
 use toolkit_source::{Diagnostic, Span, alternatives, printable};
 
-use super::tokens::token_at;
-use super::{Node, Syntax, Token};
+use super::grammar::{Node, Syntax};
+use super::tokens::{Token, token_at};
 
 /// More bytes than any grammar reads past the last token that it takes.
 const LOOK_AHEAD: usize = 12;
 const PUNCTUATION: [&str; 11] = [";", ",", ")", "]", "}", ":", "->", "=", "(", "[", "{"];
 
+/// Where parsing stopped.
+struct Failure<'s> {
+    /// The tokens that the grammar took, less the finished statements of the open block.
+    taken: Vec<Token<'s>>,
+    /// Where the last of them ends.
+    end_of_taken: usize,
+    /// The first token that it cannot take.
+    found: Token<'s>,
+}
+
 /// The error in the item that starts at `start`.
 pub fn syntax_error<S: Syntax>(syntax: &S, text: &str, start: usize) -> Diagnostic {
+    let failure = match locate(syntax, text, start) {
+        Ok(failure) => failure,
+        Err(lexical_error) => return lexical_error,
+    };
+    let Failure { ref taken, end_of_taken, found } = failure;
+    let expected = alternatives(expectations::<S>(&spell(taken)));
+    // Something that is missing from the end of a line belongs to that line.
+    let is_on_later_line = text[end_of_taken..found.span.start as usize].contains('\n');
+    let is_missing = found.node == Node::End || is_on_later_line && expected.starts_with("`;`");
+    let span = if is_missing && !taken.is_empty() {
+        Span::new(end_of_taken, end_of_taken)
+    } else {
+        found.span
+    };
+    let error = Diagnostic::error(span, format!("expected {expected}, found {}", describe(found)));
+    if found.node == Node::End
+        && let Some(brace) = unclosed_brace(taken)
+    {
+        return error.with_related(brace, "this `{` is never closed");
+    }
+    error.with_help(advice(syntax, text, &failure).map(String::from))
+}
+
+fn locate<'s, S: Syntax>(
+    syntax: &S,
+    text: &'s str,
+    start: usize,
+) -> Result<Failure<'s>, Diagnostic> {
     let furthest = start + reach::<S>(&text[start..]);
-    let mut taken: Vec<Token> = Vec::new();
-    let mut offset = start;
-    let found = loop {
-        let token = match token_at(syntax, text, offset) {
-            Ok(token) => token,
-            Err(lexical) => return lexical,
-        };
+    let mut taken = Vec::new();
+    let mut end_of_taken = start;
+    loop {
+        let token = token_at(syntax, text, end_of_taken)?;
         // The parser looks a little ahead, so a token that ends near its reach needs asking about.
         let is_near = token.span.end as usize + LOOK_AHEAD >= furthest;
         if token.node == Node::End || is_near && !takes::<S>(&spell(&taken), token.text) {
-            break token;
+            return Ok(Failure { taken, end_of_taken, found: token });
         }
         forget_finished_statements(&mut taken, token);
         taken.push(token);
-        offset = token.span.end as usize;
-    };
-    let expected = alternatives(expectations::<S>(&spell(&taken)));
-    let shown = match found.node {
+        end_of_taken = token.span.end as usize;
+    }
+}
+
+fn describe(found: Token) -> String {
+    match found.node {
         Node::End => "the end of the file".to_owned(),
         Node::Keyword => format!("the keyword `{}`", found.text),
         Node::String => "a string".to_owned(),
         _ => format!("`{}`", printable(&found.text[..found.text.floor_char_boundary(40)])),
-    };
-    // Something that is missing from the end of a line belongs to that line.
-    let is_on_later_line = text[offset..found.span.start as usize].contains('\n');
-    let is_missing = found.node == Node::End || is_on_later_line && expected.starts_with("`;`");
-    let span = if is_missing && !taken.is_empty() { Span::new(offset, offset) } else { found.span };
-    let error = Diagnostic::error(span, format!("expected {expected}, found {shown}"));
-    let statement =
-        taken.rsplit(|token| matches!(token.text, ";" | "{" | "}")).next().unwrap_or_default();
-    let statement = format!(" {}{} ", spell(statement), found.text);
-    let touching = taken.last().filter(|last| last.span.end == found.span.start);
-    let by_token = |token: &Token| syntax.advice(&text[token.span.start as usize..]);
-    let advice = syntax.statement_advice(&statement).or_else(|| common_advice(&statement));
-    let advice = advice.or_else(|| touching.into_iter().chain([&found]).find_map(by_token));
-    match unclosed_brace(&taken).filter(|_| found.node == Node::End) {
-        Some(brace) => error.with_related(brace, "this `{` is never closed"),
-        None => error.with_help(advice.map(String::from)),
     }
+}
+
+/// About the whole statement if there is any, or else about the token or the one that touches it.
+fn advice(syntax: &impl Syntax, text: &str, failure: &Failure) -> Option<&'static str> {
+    let Failure { taken, found, .. } = failure;
+    let ends_statement = |token: &Token| matches!(token.text, ";" | "{" | "}");
+    let statement = taken.rsplit(ends_statement).next().unwrap_or_default();
+    let statement = format!(" {}{} ", spell(statement), found.text);
+    if let Some(advice) = syntax.statement_advice(&statement).or_else(|| common_advice(&statement))
+    {
+        return Some(advice);
+    }
+    let about = |token: &Token| syntax.advice(&text[token.span.start as usize..]);
+    let touching = taken.last().filter(|last| last.span.end == found.span.start);
+    touching.and_then(about).or_else(|| about(found))
 }
 
 /// Keeps the questions to the grammar short, however long the function is.
@@ -71,17 +107,22 @@ fn forget_finished_statements(taken: &mut Vec<Token>, next: Token) {
 
 fn unclosed_brace(tokens: &[Token]) -> Option<Span> {
     let mut closed = 0;
-    let brace = tokens.iter().rev().find(|token| {
-        closed += i64::from(token.text == "}") - i64::from(token.text == "{");
-        closed < 0
-    });
-    brace.map(|brace| brace.span)
+    for token in tokens.iter().rev() {
+        match token.text {
+            "}" => closed += 1,
+            "{" if closed == 0 => return Some(token.span),
+            "{" => closed -= 1,
+            _ => {}
+        }
+    }
+    None
 }
 
 fn spell(tokens: &[Token]) -> String {
     tokens.iter().flat_map(|token| [token.text, " "]).collect()
 }
 
+/// What could follow `before`. One sample stands for each class, as `1` does for any expression.
 fn expectations<S: Syntax>(before: &str) -> Vec<String> {
     let takes = |sample: &str| takes::<S>(before, sample);
     if before.is_empty() {

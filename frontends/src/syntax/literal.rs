@@ -39,23 +39,28 @@ pub fn unquote(token: &str, escapes: &str) -> Result<String, String> {
     let mut rest = token[1..token.len() - 1].chars();
     let mut text = String::new();
     while let Some(character) = rest.next() {
-        text.push(match if character == '\\' { rest.next() } else { None } {
-            None => character,
-            Some(other) if !escapes.contains(other) => {
-                let known = alternatives(escapes.chars().map(|escape| format!("`\\{escape}`")));
-                let other = printable(&other.to_string()).into_owned();
-                return Err(format!("unknown escape `\\{other}`; expected {known}"));
-            }
-            Some('n') => '\n',
-            Some('r') => '\r',
-            Some('t') => '\t',
-            Some('0') => '\0',
-            Some(other) => other,
+        if character != '\\' {
+            text.push(character);
+            continue;
+        }
+        let escape = rest.next().expect("the grammars put a character after a backslash");
+        if !escapes.contains(escape) {
+            let known = alternatives(escapes.chars().map(|escape| format!("`\\{escape}`")));
+            let shown = printable(&escape.to_string()).into_owned();
+            return Err(format!("unknown escape `\\{shown}`; expected {known}"));
+        }
+        text.push(match escape {
+            'n' => '\n',
+            'r' => '\r',
+            't' => '\t',
+            '0' => '\0',
+            itself => itself,
         });
     }
     Ok(text)
 }
 
+/// A literal in single quotes.
 pub fn character(token: &str, escapes: &str) -> Result<Literal, String> {
     match unquote(token, escapes)?.as_bytes() {
         &[byte] => Ok(Literal::Char(byte)),

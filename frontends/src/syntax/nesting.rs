@@ -1,4 +1,7 @@
 //! Bounds the depth of the syntax tree before pest, which recurses, sees the text.
+//!
+//! It is one pass over the bytes that counts open brackets, statements nested without braces, and
+//! operators. It may overestimate, since the limits are far above what people write.
 
 use toolkit_source::{Diagnostic, Span};
 
@@ -83,24 +86,24 @@ pub fn check(text: &str, comment_ends: &[u8]) -> Result<(), Diagnostic> {
 
 /// Enough of a lexer for all four languages: it must only step over comments and quotes.
 fn token_length(rest: &[u8], comment_ends: &[u8]) -> usize {
-    let is_letter = |byte: &&u8| byte.is_ascii_alphabetic() || **byte == b'_';
+    let is_letter = |byte: &u8| byte.is_ascii_alphabetic() || *byte == b'_';
     let length = match rest {
         [b'/', b'/', ..] => rest.iter().position(|byte| comment_ends.contains(byte)),
         [b'/', b'*', body @ ..] => body.windows(2).position(|pair| pair == b"*/").map(|at| at + 4),
-        [quote @ (b'"' | b'\''), body @ ..] => {
-            let mut escaped = false;
-            let closes = |byte: &u8| {
-                let was_escaped = std::mem::replace(&mut escaped, false);
-                escaped = !was_escaped && *byte == b'\\';
-                !was_escaped && byte == quote
-            };
-            body.iter().position(closes).map(|at| at + 2)
-        }
+        [quote @ (b'"' | b'\''), body @ ..] => closing_quote(body, *quote).map(|at| at + 2),
         [b'<' | b'>' | b'=' | b'!', b'=', ..] | [b'&', b'&', ..] | [b'|', b'|', ..] => Some(2),
-        [first, ..] if is_letter(&first) => {
-            rest.iter().position(|byte| !is_letter(&byte) && !byte.is_ascii_digit())
+        [first, ..] if is_letter(first) => {
+            rest.iter().position(|byte| !is_letter(byte) && !byte.is_ascii_digit())
         }
         _ => Some(1),
     };
     length.unwrap_or(rest.len())
+}
+
+fn closing_quote(body: &[u8], quote: u8) -> Option<usize> {
+    let mut at = 0;
+    while *body.get(at)? != quote {
+        at += if body[at] == b'\\' { 2 } else { 1 };
+    }
+    Some(at)
 }

@@ -4,7 +4,7 @@ use pest::Parser;
 use toolkit_source::{Diagnostic, Diagnostics, Source, Span, printable, unexpected_character};
 
 use super::ast::Literal;
-use super::{Node, Syntax};
+use super::grammar::{Node, Syntax};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Token<'s> {

@@ -7,6 +7,8 @@
 //! The grader knows no language and no target. It asks the [`Toolkit`] about them, and reaches our
 //! compiler and VMs by running the `toolkit` command as it runs any submission.
 
+#![deny(missing_docs)]
+
 pub mod assignment;
 pub mod grade;
 pub mod report;

@@ -7,18 +7,24 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
+use toolkit_suites::text_file::unknown;
 use toolkit_suites::{At, Error, Points, Result};
 
 use crate::fingerprint::Fingerprint;
 use crate::identity::Download;
 use crate::{Identity, Outcome, Stage, Verdict};
 
+/// Goes up only if a key changes its meaning.
 pub const VERSION: u32 = 1;
+/// In the `--out` folder.
 pub const FILE_NAME: &str = "results.json";
 
+/// One run over a class, or over one shard of it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Results {
+    /// [`VERSION`], when it was written.
     pub version: u32,
+    /// Of the assignment or the course.
     pub name: String,
     /// Whether each group is an assignment.
     pub is_course: bool,
@@ -26,12 +32,15 @@ pub struct Results {
     pub suite: String,
     /// A digest of the names of all submissions, those of other shards too.
     pub class: String,
+    /// Set unless the whole class is here.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<Shard>,
     /// In a shard's results, so that one from before a change is not joined to one from after it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub seen: Option<Seen>,
+    /// What was asked.
     pub cases: Vec<CaseInfo>,
+    /// In order of name.
     pub submissions: Vec<Graded>,
 }
 
@@ -44,11 +53,16 @@ pub struct Seen {
     pub shards: BTreeMap<u32, String>,
 }
 
+/// A case, as it is for everybody.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct CaseInfo {
+    /// Its path below the suite; in a course, after its assignment's name.
     pub name: String,
+    /// The column that it counts towards.
     pub group: String,
+    /// What passing it earns.
     pub max_score: Points,
+    /// Whether students are kept from its name and content.
     pub hidden: bool,
     /// Instructions that our own compiler's code executes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -58,8 +72,10 @@ pub struct CaseInfo {
     pub doubt: Option<String>,
 }
 
+/// One student's row.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Graded {
+    /// The same in every assignment and every run.
     pub name: String,
     /// Who that is. Results that lack it get it from the name when they are read.
     #[serde(default)]
@@ -75,27 +91,39 @@ pub struct Graded {
     pub build_seconds: f64,
     /// Blank after a grader error.
     pub score: Option<Points>,
+    /// Full marks.
     pub max_score: Points,
     /// Instructions executed, over the cases that it passed.
     pub steps: u64,
+    /// The sandbox's layers around it.
     pub isolation: Vec<String>,
+    /// What the student and staff should know of how it was graded.
     pub notes: Vec<String>,
+    /// In the order of [`Results::groups`].
     pub groups: Vec<GroupScore>,
     /// In the order of [`Results::cases`].
     pub cases: Vec<CaseResult>,
 }
 
+/// A subtotal.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct GroupScore {
+    /// The group, or in a course the assignment.
     pub name: String,
+    /// Blank if any of its cases is.
     pub score: Option<Points>,
+    /// The sum of its cases' points.
     pub max_score: Points,
 }
 
+/// What one student did on one case.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct CaseResult {
+    /// As in [`CaseInfo`].
     pub name: String,
+    /// Blank after a grader error.
     pub score: Option<Points>,
+    /// The verdict, with its evidence.
     #[serde(flatten)]
     pub outcome: Outcome,
     /// A command that judges this case again.
@@ -106,7 +134,9 @@ pub struct CaseResult {
 /// Part `index` of `count`, from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shard {
+    /// Which one.
     pub index: u32,
+    /// Of how many.
     pub count: u32,
 }
 
@@ -218,6 +248,34 @@ impl Results {
         }
     }
 
+    /// Leaves only the submission of this name, or else the one that has a file of this name.
+    pub fn keep_only(&mut self, name: &str) -> Result<()> {
+        let all = || self.submissions.iter();
+        let by_alias = || all().position(|graded| graded.aliases.iter().any(|alias| alias == name));
+        let Some(index) = all().position(|graded| graded.name == name).or_else(by_alias) else {
+            let names: Vec<_> = all().map(|graded| &*graded.name).collect();
+            return Err(Error::new(unknown("submission", name, &names)));
+        };
+        self.submissions = vec![self.submissions.swap_remove(index)];
+        Ok(())
+    }
+
+    /// For a format that is about one student.
+    pub(crate) fn only_submission(&self) -> Result<&Graded> {
+        match &self.submissions[..] {
+            [graded] => Ok(graded),
+            _ => Err(Error::new("this format is for one submission; choose it with --student")),
+        }
+    }
+
+    /// Each case with what `graded` did on it.
+    pub(crate) fn cases_of<'a>(
+        &'a self,
+        graded: &'a Graded,
+    ) -> impl Iterator<Item = (&'a CaseInfo, &'a CaseResult)> {
+        self.cases.iter().zip(&graded.cases)
+    }
+
     /// Each group in order of first appearance, with what it is worth.
     pub fn groups(&self) -> Vec<(&str, Points)> {
         let mut groups: Vec<(&str, Points)> = Vec::new();
@@ -230,10 +288,12 @@ impl Results {
         groups
     }
 
+    /// Full marks.
     pub fn max_score(&self) -> Points {
         self.cases.iter().map(|case| case.max_score).sum()
     }
 
+    /// Whether any mark is blank.
     pub fn has_grader_errors(&self) -> bool {
         self.submissions.iter().any(|graded| graded.score.is_none())
     }

@@ -7,29 +7,44 @@ use toolkit_suites::compare::Difference;
 
 use crate::cause::{Blank, Cause, Unusable};
 
+/// How a case ended. Only the first earns all its points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Verdict {
+    /// It did what the case expects.
     Accepted,
+    /// It ran to its end, with the wrong output or status.
     WrongAnswer,
+    /// The student's own project does not build.
     BuildFailed,
+    /// The compiler refused a right program.
     RejectedValid,
+    /// The compiler let a wrong program through.
     AcceptedInvalid,
+    /// The compiler died, which is no way to refuse.
     CompilerCrashed,
+    /// The compiler claimed success and wrote nothing.
     NoOutput,
+    /// What it wrote does not load.
     MalformedBytecode,
+    /// The compiled program, or the student's VM, faulted.
     RuntimeError,
+    /// It used up its seconds or steps.
     TimeLimit,
+    /// It used up its memory or processes.
     MemoryLimit,
+    /// It wrote too much.
     OutputLimit,
     /// A right refusal by a submission that refuses every valid program too.
     NotCounted,
+    /// Nothing was handed in, or other cases used up the submission's time.
     NotRun,
     /// Our failure, which leaves the mark blank.
     GraderError,
 }
 
 impl Verdict {
+    /// As reports word it.
     pub fn label(self) -> &'static str {
         match self {
             Verdict::Accepted => "accepted",
@@ -87,17 +102,24 @@ impl From<Unusable> for Stop {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Stage {
+    /// Unpacking and building the student's project.
     Build,
+    /// Running the student's compiler.
     Compile,
+    /// Reading what it wrote.
     Load,
+    /// Running that.
     Run,
+    /// Checking the output.
     Compare,
 }
 
 /// A verdict and the evidence for it. All of its text is safe to print.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
+    /// What happened.
     pub verdict: Verdict,
+    /// Where it happened.
     pub stage: Stage,
     /// One line that gives the cause.
     #[serde(default, skip_serializing_if = "String::is_empty")]
@@ -105,6 +127,7 @@ pub struct Outcome {
     /// What it may have in common with other submissions, if staff could do something about that.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cause: Option<Cause>,
+    /// Where the output first went wrong.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub difference: Option<Box<Difference>>,
     /// What the command that failed said, or our VM's account of the fault.
@@ -160,6 +183,7 @@ impl Outcome {
         Outcome { log: shown.collect::<Vec<_>>().join("\n"), ..self }
     }
 
+    /// Whether it earns the case's full points.
     pub fn passed(&self) -> bool {
         self.verdict == Verdict::Accepted
     }

@@ -44,11 +44,17 @@ impl Budget {
 /// A part of a [`Budget`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Resource {
+    /// Seconds on a core.
     CpuTime,
+    /// Seconds of waiting, with no core in use.
     Sleep,
+    /// Resident bytes, over all its processes.
     Memory,
+    /// Processes and threads at once.
     Processes,
+    /// Bytes on its standard streams.
     Output,
+    /// Bytes in its files.
     Disk,
 }
 

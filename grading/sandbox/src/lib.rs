@@ -6,6 +6,8 @@
 //! Where the host, and not the command, may be why a command failed, the result says so with a
 //! [`Hindrance`]. What to make of that is the caller's business.
 
+#![deny(missing_docs)]
+
 mod confine;
 mod disk;
 mod host;

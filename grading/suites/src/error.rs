@@ -3,6 +3,7 @@ use std::path::Path;
 
 use toolkit_source::printable;
 
+/// What anything that reads staff's files gives.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a job could not be done, in words that name the place and are safe on a terminal.
@@ -10,11 +11,13 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct Error(String);
 
 impl Error {
+    /// The message may quote anything, and have several lines.
     pub fn new(message: impl Display) -> Error {
         let message = message.to_string();
         Error(message.lines().map(printable).collect::<Vec<_>>().join("\n"))
     }
 
+    /// A message about one file.
     pub fn at(path: &Path, message: impl Display) -> Error {
         Error::new(format_args!("{}: {message}", printable(&path.to_string_lossy())))
     }
@@ -30,6 +33,7 @@ impl std::error::Error for Error {}
 
 /// Names the file that an operation failed on.
 pub trait At<T> {
+    /// Puts the path before the cause.
     fn at(self, path: &Path) -> Result<T>;
 }
 

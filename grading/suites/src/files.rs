@@ -12,6 +12,7 @@ pub fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
     replace_file_with(path, |file| file.write_all(bytes))
 }
 
+/// Like [`replace_file`], for contents that are too large to hold in memory.
 pub fn replace_file_with(
     path: &Path,
     write: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
@@ -25,6 +26,7 @@ pub fn replace_file_with(
     draft.persist(path).map(drop).at(path)
 }
 
+/// The folder that a file lies in, which for a bare name is `.`.
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

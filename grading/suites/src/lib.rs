@@ -4,11 +4,12 @@
 //! expects. The other modules read what staff write and keep files whole. Nothing here needs
 //! Linux, since `toolkit test` runs on a student's laptop.
 
+#![deny(missing_docs)]
+
 pub mod compare;
 pub mod files;
 pub mod parallel;
 pub mod shell;
-pub mod size;
 pub mod suite;
 pub mod text_file;
 

@@ -9,7 +9,9 @@ use std::thread;
 /// How many threads to use, and how large a stack each needs.
 #[derive(Clone, Copy, Debug)]
 pub struct Workers {
+    /// At least one is used.
     pub count: usize,
+    /// For each thread.
     pub stack_bytes: usize,
 }
 

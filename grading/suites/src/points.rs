@@ -14,9 +14,12 @@ const SCALE: u64 = 1000;
 const LARGEST: f64 = 1e9;
 
 impl Points {
+    /// No mark at all is `None`, and never this.
     pub const ZERO: Points = Points(0);
+    /// What a case is worth by default.
     pub const ONE: Points = Points(SCALE);
 
+    /// For formats that want a number; exact to the thousandth.
     pub fn as_f64(self) -> f64 {
         self.0 as f64 / SCALE as f64
     }

@@ -21,7 +21,9 @@ impl Script {
         let mut rest = command;
         while let Some(c) = rest.chars().next() {
             let name = rest.strip_prefix('{').and_then(|inner| Some(inner.split_once('}')?.0));
-            match name.filter(|_| !escaped && !script.ends_with('$')) {
+            match name {
+                // `\{` and `${` belong to the shell.
+                _ if escaped || script.ends_with('$') => {}
                 Some(name) if allowed.contains(&name) => {
                     let (before, after) = match quote {
                         None => ("\"", "\""),
@@ -52,10 +54,12 @@ impl Script {
         Ok(Script(script))
     }
 
+    /// Whether staff wrote this placeholder in the command.
     pub fn uses(&self, placeholder: &str) -> bool {
         self.0.contains(&variable(placeholder))
     }
 
+    /// The program and arguments that run it.
     pub fn words(&self) -> Vec<String> {
         vec!["/bin/sh".to_owned(), "-c".to_owned(), self.0.clone()]
     }
@@ -78,6 +82,7 @@ pub fn quote(text: &str) -> String {
     }
 }
 
+/// One word for any POSIX shell, even if it is not safe to show.
 pub fn single_quoted(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
 }

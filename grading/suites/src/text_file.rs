@@ -35,10 +35,8 @@ pub fn parse_toml<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T> {
         let Some(span) = error.span() else { return Error::at(path, error.message()) };
         let start = text.floor_char_boundary(span.start);
         let is_syntax_error = text.parse::<toml::Table>().is_err();
-        let (offset, message) = is_syntax_error
-            .then(|| look_alike_near(text, start))
-            .flatten()
-            .unwrap_or_else(|| (start, suggest(error.message())));
+        let look_alike = if is_syntax_error { look_alike_near(text, start) } else { None };
+        let (offset, message) = look_alike.unwrap_or_else(|| (start, suggest(error.message())));
         let at = Source::new("", text).position(offset as u32);
         Error::new(format_args!("{}:{}:{}: {message}", path.display(), at.line, at.column))
     })
@@ -48,13 +46,16 @@ pub fn parse_toml<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T> {
 fn look_alike_near(text: &str, offset: usize) -> Option<(usize, String)> {
     let start = text[..offset].rfind('\n').map_or(0, |end| end + 1);
     let mut quoted = false;
-    let line = text[start..].char_indices().take_while(|&(_, c)| c != '\n' && c != '#');
-    line.filter(|&(_, c)| {
-        quoted ^= c == '"';
-        !quoted && !c.is_ascii()
-    })
-    .map(|(at, c)| (start + at, unexpected_character(start + at, c).message))
-    .find(|(_, message)| message.contains("did you mean"))
+    for (at, character) in text[start..].char_indices() {
+        if character == '\n' || character == '#' {
+            break;
+        } else if character == '"' {
+            quoted = !quoted;
+        } else if !quoted && toolkit_source::looks_like_ascii(character) {
+            return Some((start + at, unexpected_character(start + at, character).message));
+        }
+    }
+    None
 }
 
 /// Serde lists every known name after an unknown one; the nearest is more use.
@@ -72,13 +73,9 @@ fn suggest(message: &str) -> String {
 /// "unknown key `x`", with the nearest known name or else all of them.
 pub fn unknown(what: &str, word: &str, known: &[&str]) -> String {
     const MOST_LISTED: usize = 20;
-    let all = || {
-        (1..=MOST_LISTED)
-            .contains(&known.len())
-            .then(|| format!("expected one of {}", known.join(", ")))
-    };
-    with_hint(
-        format!("unknown {what} `{word}`"),
-        did_you_mean(word, known.iter().copied()).or_else(all),
-    )
+    let mut hint = did_you_mean(word, known.iter().copied());
+    if hint.is_none() && (1..=MOST_LISTED).contains(&known.len()) {
+        hint = Some(format!("expected one of {}", known.join(", ")));
+    }
+    with_hint(format!("unknown {what} `{word}`"), hint)
 }

@@ -10,19 +10,20 @@ use std::io::{self, BufRead, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use command::Command;
+use replay::Replay;
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
+use session::Session;
 use toolkit_ir::opt::Level;
+use toolkit_pipeline::Style;
 use toolkit_source::printable;
 use toolkit_vms::Io;
 
-use super::input::{Input, named, read_file};
+use super::input::{named, read_file};
 use super::options::Selection;
 use super::output::{print, say};
-use crate::error::{Error, Result, Style};
-use command::Command;
-use replay::Replay;
-use session::Session;
+use crate::error::{Error, Result};
 
 const PROMPT: &str = "(debug) ";
 const MAX_INPUT_BYTES: u64 = 256 << 20;
@@ -65,8 +66,8 @@ impl Arguments {
             )));
         }
         self.selection.level.level.get_or_insert(Level::O0);
-        let mut program = Input::read(Some(&self.file))?.select(&self.selection)?;
-        say(&program.rendered_warnings(style));
+        let mut program = self.selection.program(Some(&self.file))?;
+        say(&program.warnings(style));
         let limits = &mut program.profile.config.limits;
         limits.steps = self.max_steps.unwrap_or(limits.steps);
 
@@ -104,13 +105,15 @@ impl Write for ProgramOutput<'_> {
 
 /// Gives the exit status: 1 if a script had a command that could not be carried out.
 fn converse(session: &mut Session<'_>, is_mid_line: &AtomicBool) -> Result<u8> {
-    let mut editor =
-        io::stdin().is_terminal().then(DefaultEditor::new).and_then(|editor| editor.ok());
+    let mut editor = if io::stdin().is_terminal() { DefaultEditor::new().ok() } else { None };
     let (mut status, mut last) = (0, String::new());
     print(session.position())?;
-    while let Some(line) =
-        editor.as_mut().map_or_else(read_scripted, |editor| Ok(read_typed(editor, &mut last)))?
-    {
+    loop {
+        let line = match &mut editor {
+            Some(editor) => read_typed(editor, &mut last),
+            None => read_scripted()?,
+        };
+        let Some(line) = line else { break };
         let reply = match Command::parse(&line) {
             Ok(None) => continue,
             Ok(Some(Command::Quit)) => break,

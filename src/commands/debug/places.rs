@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 
 use toolkit_formats::CodeAddress;
+use toolkit_pipeline::Origin;
 use toolkit_source::{Span, did_you_mean, printable};
 use toolkit_vms::Executable;
-
-use crate::program::Origin;
 
 pub struct Places<'a> {
     executable: &'a dyn Executable,

@@ -65,9 +65,10 @@ impl<'a> Replay<'a> {
             let mut budget = granted;
             let result = self.machine.run(&mut self.io, &mut budget);
             self.steps += granted - budget;
-            self.stop = result
-                .err()
-                .or_else(|| (self.steps == self.step_limit).then(|| Stop::step_limit(self.steps)));
+            self.stop = result.err();
+            if self.stop.is_none() && self.steps == self.step_limit {
+                self.stop = Some(Stop::step_limit(self.steps));
+            }
         }
     }
 
@@ -100,14 +101,17 @@ impl<'a> Replay<'a> {
             self.seek(start);
             let mut moments = Vec::new();
             while self.steps < end && !self.has_ended() {
-                moments.extend(test(self.machine()).then_some(self.steps));
+                if test(self.machine()) {
+                    moments.push(self.steps);
+                }
                 self.advance(1);
             }
             if let Some(&moment) = moments.iter().nth_back(times as usize - 1) {
                 return self.seek(moment);
             }
-            (times, end, stretch) =
-                (times - moments.len() as u64, start, (stretch * 8).min(1 << 26));
+            times -= moments.len() as u64;
+            end = start;
+            stretch = (stretch * 8).min(1 << 26);
         }
         self.seek(end);
     }

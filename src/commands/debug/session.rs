@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use toolkit_formats::CodeAddress;
+use toolkit_pipeline::Program;
 use toolkit_source::count;
 use toolkit_vms::Machine;
 
@@ -10,7 +11,6 @@ use super::command::{Command, Motion, help};
 use super::places::Places;
 use super::replay::Replay;
 use super::view::View;
-use crate::program::Program;
 
 /// One command runs no further than this, so that an endless loop gives the prompt back.
 const STEPS_PER_COMMAND: u64 = 1_000_000_000;

@@ -117,7 +117,9 @@ impl View<'_, '_> {
             // On a VM without calls, a local has become a global named `FUNCTION.NAME`.
             let suffix = format!(".{wanted}");
             named.retain(|(name, _)| name == wanted || name.ends_with(&suffix));
-            named.extend(raw().find(|(name, _)| name == wanted).filter(|_| named.is_empty()));
+            if named.is_empty() {
+                named.extend(raw().find(|(name, _)| name == wanted));
+            }
             if named.is_empty() {
                 return Err(format!(
                     "no variable `{wanted}` is here{}",
@@ -141,17 +143,24 @@ impl View<'_, '_> {
         let value = |info: &VariableInfo| {
             held.iter().find(|it| is_at(&it.place, &info.slot)).map(|it| &it.value)
         };
-        let describe = |(index, info): (usize, &&VariableInfo)| {
-            let high = all
-                .get(index + 1)
-                .filter(|next| next.name.strip_suffix(".high") == Some(&info.name));
-            let text = match (value(info)?, high.and_then(|high| value(high))) {
-                (low, Some(high)) => untyped(bits(high)? << 32 | bits(low)? & 0xffff_ffff),
-                (value, None) => typed(value, info.ty),
+        let mut declared = Vec::new();
+        for (index, info) in all.iter().enumerate() {
+            if info.name.ends_with(".high") {
+                continue;
+            }
+            let Some(low) = value(info) else { continue };
+            // A 64-bit variable that was split is followed by its upper half.
+            let high = match all.get(index + 1) {
+                Some(next) if next.name == format!("{}.high", info.name) => value(next),
+                _ => None,
             };
-            (!info.name.ends_with(".high")).then(|| (info.name.clone(), text))
-        };
-        Some(all.iter().enumerate().filter_map(describe).collect())
+            let text = match (high.and_then(bits), bits(low)) {
+                (Some(high), Some(low)) => untyped(high << 32 | low & 0xffff_ffff),
+                _ => typed(low, info.ty),
+            };
+            declared.push((info.name.clone(), text));
+        }
+        Some(declared)
     }
 }
 
@@ -202,10 +211,10 @@ fn marker(is_present: bool) -> &'static str {
 }
 
 fn rows(rows: impl ExactSizeIterator<Item = String>) -> String {
-    let more = rows
-        .len()
-        .checked_sub(MOST_ROWS)
-        .filter(|&more| more > 0)
-        .map(|more| format!("... and {more} more"));
-    rows.take(MOST_ROWS).chain(more).map(|row| row + "\n").collect()
+    let count = rows.len();
+    let mut text: String = rows.take(MOST_ROWS).map(|row| row + "\n").collect();
+    if count > MOST_ROWS {
+        text += &format!("... and {} more\n", count - MOST_ROWS);
+    }
+    text
 }

@@ -3,15 +3,20 @@
 use std::time::Duration;
 
 use toolkit_backends::legalise::Difference;
+use toolkit_ir::opt::Level;
+use toolkit_pipeline::{
+    self as pipeline, BuiltIn, Content, ErrorKind, Input, Messages, Outcome, Profile, Program,
+    Style, Transcript,
+};
 use toolkit_suites::compare::Mode;
-use toolkit_suites::suite::{Case, Kind as Expectation, Mismatch};
+use toolkit_suites::suite::{Case, Kind, Mismatch};
+use toolkit_vms::FaultKind;
 
-use super::{Arguments, Job};
-use crate::commands::input::{Content, Input};
-use crate::error::{Error, Kind, Messages, Result, Style};
-use crate::pipeline;
-use crate::profile::Profile;
-use crate::program::Program;
+use super::job::Job;
+use crate::commands::input::read_input;
+use crate::commands::options::{EngineFlag, LevelFlag};
+use crate::error::Result;
+use crate::host::{self, ThisMachine, on_deep_stack};
 
 /// An outside VM counts no steps, so it needs a clock.
 const OUTSIDE_TIMEOUT: Duration = Duration::from_secs(60);
@@ -26,128 +31,125 @@ pub enum Verdict {
     Skipped(String),
 }
 
-pub fn judge(job: &Job, arguments: &Arguments) -> Result<Verdict> {
-    if let Some(obstacle) = job.obstacle() {
-        return Ok(Verdict::Skipped(obstacle.to_owned()));
-    }
-    let case = job.case;
-    // Expected messages must not depend on where the suite lies.
-    let name = case.source.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let input = Input { name, ..Input::read(Some(&case.source))? };
-    let judge = Judge { case, bless: arguments.bless };
-    match (case.kind, job.content) {
-        (Expectation::Tokens, Content::Source(language)) => {
-            let dump =
-                pipeline::front(&input.source()?, |source| language.frontend.tokens(source))?;
-            return judge.output(dump.as_bytes(), 0, "");
-        }
-        (Expectation::SyntaxOnly, Content::Source(language)) => {
-            pipeline::front(&input.source()?, |source| language.frontend.check_syntax(source))?;
-        }
-        _ => {}
-    }
-    let program = input.into_program(job.content, job.target.clone(), |profile| {
-        configure(profile, case, arguments)
-    });
-    match (case.kind, program.and_then(|program| loads(program, case))) {
-        (_, Err(error)) if error.kind == Kind::Usage => Err(error),
-        (Expectation::Reject | Expectation::SyntaxOnly, Err(error))
-            if error.kind != Kind::Inexpressible =>
-        {
-            judge.messages(&error.messages.render(Style::Plain))
-        }
-        (Expectation::Reject | Expectation::SyntaxOnly, _) => {
-            Ok(Verdict::Failed("it should be refused, but was accepted".to_owned()))
-        }
-        (_, Err(Error { kind: Kind::Inexpressible, messages: Messages::About(_, errors) })) => {
-            Ok(Verdict::Skipped(errors[0].message.clone()))
-        }
-        (_, Err(error)) => Err(error),
-        (Expectation::Run, Ok(program)) => judge.run(&program, job),
-        (_, Ok(_)) => Ok(Verdict::Passed),
-    }
+/// The flags that bear on a verdict.
+#[derive(Clone, Copy)]
+pub struct Judge {
+    pub level: LevelFlag,
+    pub engine: EngineFlag,
+    pub bless: bool,
 }
 
-fn configure(profile: Profile, case: &Case, arguments: &Arguments) -> Result<Profile> {
-    let mut profile = profile.with_settings(
-        &case.settings.profile,
-        case.settings.file.as_deref().unwrap_or(&case.source),
-    )?;
-    profile.level = arguments.level.level.unwrap_or(profile.level);
-    profile.config.engine = arguments.engine.engine.unwrap_or(profile.config.engine);
-    profile.config.limits.output_bytes = profile.config.limits.output_bytes.min(MOST_OUTPUT_BYTES);
-    profile
-        .outside
-        .iter_mut()
-        .for_each(|outside| _ = outside.timeout.get_or_insert(OUTSIDE_TIMEOUT));
-    Ok(profile)
-}
-
-/// Bytecode that is not going to be run must still load.
-fn loads(program: Program, case: &Case) -> Result<Program> {
-    if case.kind != Expectation::Run && program.origin.is_none() {
-        program.load()?;
-    }
-    Ok(program)
-}
-
-struct Judge<'j> {
-    case: &'j Case,
-    bless: bool,
-}
-
-impl Judge<'_> {
-    fn run(&self, program: &Program, job: &Job) -> Result<Verdict> {
-        let mut output = Vec::new();
-        let run = program.run(&mut &self.case.read_input()?[..], &mut output)?;
-        // An expected status of 1 stands for a fault on any target.
-        let status =
-            if run.fault.is_some() && self.case.status == 1 { 1 } else { run.status.into() };
-        let fault = run.fault().unwrap_or_default();
-        // Running out of a budget is no result, unless the suite is there to test that.
-        if matches!(run.outcome(), "step_limit" | "output_limit")
-            && !self.case.settings.profile.contains_key("limits")
-            && self.case.errors.is_none()
-        {
-            return Ok(Verdict::Failed(fault.to_owned()));
+impl Judge {
+    pub fn judge(self, job: &Job) -> Result<Verdict> {
+        if let Some(obstacle) = job.obstacle() {
+            return Ok(Verdict::Skipped(obstacle.to_owned()));
         }
-        let has_own_wording = program.profile.outside.is_none()
-            && match job.content {
-                Content::Source(language) => {
-                    program.profile.base == language.default_target
-                        && program.profile.level == Default::default()
+        let case = job.case;
+        // Expected messages must not depend on where the suite lies.
+        let name = case.source.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let input = Input { name, ..read_input(Some(&case.source))? };
+        if let Content::Source(language) = job.content {
+            let frontend = language.frontend;
+            if case.kind == Kind::Tokens {
+                let dump = on_deep_stack(|| {
+                    pipeline::front_end_stage(&input.source()?, |it| frontend.tokens(it))
+                })?;
+                return self.compare_output(case, dump.as_bytes(), 0, "");
+            }
+            if case.kind == Kind::SyntaxOnly {
+                on_deep_stack(|| {
+                    pipeline::front_end_stage(&input.source()?, |it| frontend.check_syntax(it))
+                })?;
+            }
+        }
+
+        let must_be_refused = matches!(case.kind, Kind::Reject | Kind::SyntaxOnly);
+        let accepted = || Verdict::Failed("it should be refused, but was accepted".to_owned());
+        match self.prepare(input, job) {
+            Ok(_) if must_be_refused => Ok(accepted()),
+            Ok(program) if case.kind == Kind::Run => self.run(&program, job),
+            Ok(_) => Ok(Verdict::Passed),
+            Err(error) => match (error.kind(), &error.0.messages) {
+                (ErrorKind::Inexpressible, _) if must_be_refused => Ok(accepted()),
+                (ErrorKind::Inexpressible, Messages::About(_, errors)) => {
+                    Ok(Verdict::Skipped(errors[0].message.clone()))
                 }
-                _ => true,
-            };
-        match (self.output(&output, status, fault)?, &program.origin) {
-            (Verdict::Passed, _) if has_own_wording => self.messages(&(program.warnings() + fault)),
-            (Verdict::Blessed, _) if has_own_wording => {
-                self.messages(&(program.warnings() + fault)).map(|_| Verdict::Blessed)
-            }
-            (Verdict::Failed(report), Some(origin)) => {
-                // A warning about the exit status does not excuse wrong output.
-                let has_right_output = run.fault.is_none()
-                    && matches!(
-                        self.case.check(&output, status, Mode::Text)?,
-                        Some(Mismatch::Status { .. })
-                    );
-                let excuse = origin
-                    .differences
-                    .iter()
-                    .find(|warning| (**warning == Difference::ExitStatus) == has_right_output);
-                let part = if has_right_output { "only the status" } else { "the result" };
-                Ok(excuse.map_or(Verdict::Failed(report), |warning| {
-                    Verdict::Skipped(format!("{part} differs, as warned: {warning}"))
-                }))
-            }
-            (verdict, _) => Ok(verdict),
+                (ErrorKind::Refused | ErrorKind::Load, _) if must_be_refused => {
+                    self.compare_messages(case, &error.render(Style::Plain))
+                }
+                _ => Err(error),
+            },
         }
     }
 
-    fn output(&self, output: &[u8], status: i32, fault: &str) -> Result<Verdict> {
-        let mismatch = self.case.check(output, status, Mode::Text)?;
-        if self.bless && (mismatch.is_some() || self.case.output.is_none()) {
-            self.case.bless(output, status)?;
+    fn prepare(self, input: Input, job: &Job) -> Result<Program> {
+        let configure = |profile| self.configure(profile, job.case);
+        let program =
+            on_deep_stack(|| input.into_program(job.content, job.profile.clone(), configure))?;
+        // Bytecode that is not going to be run must still load.
+        if job.case.kind != Kind::Run && program.origin.is_none() {
+            program.load()?;
+        }
+        Ok(program)
+    }
+
+    fn configure(self, profile: Profile, case: &Case) -> pipeline::Result<Profile> {
+        let file = case.settings.file.as_deref().unwrap_or(&case.source);
+        let mut profile = profile.with_settings(&case.settings.profile, file, &ThisMachine)?;
+        self.level.apply(&mut profile);
+        self.engine.apply(&mut profile);
+        let limits = &mut profile.config.limits;
+        limits.output_bytes = limits.output_bytes.min(MOST_OUTPUT_BYTES);
+        if let Some(outside) = &mut profile.outside {
+            outside.timeout.get_or_insert(OUTSIDE_TIMEOUT);
+        }
+        Ok(profile)
+    }
+
+    fn run(self, program: &Program, job: &Job) -> Result<Verdict> {
+        let case = job.case;
+        let input = case.read_input()?;
+        let mut output = Vec::new();
+        let run = host::run(program, &mut &input[..], &mut output)?;
+        let actual = Transcript { output, run };
+        let report = actual.run.report();
+        if let Outcome::OverBudget(budget) = actual.run.outcome()
+            && !is_test_of_budget(case, budget)
+        {
+            return Ok(Verdict::Failed(report.to_owned()));
+        }
+
+        let verdict = self.compare_output(case, &actual.output, status(case, &actual), report)?;
+        if let Verdict::Failed(_) = verdict {
+            let Some(difference) = excuse(program, job, &input, &actual)? else {
+                return Ok(verdict);
+            };
+            let is_status = *difference == Difference::ExitStatus;
+            let part = if is_status { "only the status" } else { "the result" };
+            let target = &program.profile.name;
+            return Ok(Verdict::Skipped(format!(
+                "{part} differs, as warned: on the target `{target}`, {difference}"
+            )));
+        }
+        if has_own_wording(program, job) {
+            let messages = program.warnings(Style::Plain) + report;
+            if let failed @ Verdict::Failed(_) = self.compare_messages(case, &messages)? {
+                return Ok(failed);
+            }
+        }
+        Ok(verdict)
+    }
+
+    fn compare_output(
+        self,
+        case: &Case,
+        output: &[u8],
+        status: i32,
+        fault: &str,
+    ) -> Result<Verdict> {
+        let mismatch = case.check(output, status, Mode::Text)?;
+        if self.bless && (mismatch.is_some() || case.output.is_none()) {
+            case.bless(output, status)?;
             return Ok(Verdict::Blessed);
         }
         Ok(match mismatch {
@@ -159,15 +161,69 @@ impl Judge<'_> {
         })
     }
 
-    fn messages(&self, messages: &str) -> Result<Verdict> {
+    fn compare_messages(self, case: &Case, messages: &str) -> Result<Verdict> {
         if self.bless {
-            self.case.bless_errors(messages.as_bytes())?;
+            case.bless_errors(messages.as_bytes())?;
         }
-        Ok(match self.case.check_errors(messages.as_bytes())? {
+        Ok(match case.check_errors(messages.as_bytes())? {
             None => Verdict::Passed,
             Some(difference) => {
                 Verdict::Failed(format!("the messages differ: {difference}\n{}", difference.diff))
             }
         })
     }
+}
+
+/// An expected status of 1 stands for a fault on any target.
+fn status(case: &Case, transcript: &Transcript) -> i32 {
+    if transcript.run.fault.is_some() && case.status == 1 {
+        1
+    } else {
+        transcript.run.status.into()
+    }
+}
+
+/// Running out of a budget is no result, unless the suite set that very budget, or the case expects
+/// a message.
+fn is_test_of_budget(case: &Case, budget: FaultKind) -> bool {
+    let key = match budget {
+        FaultKind::StepLimit => "steps",
+        FaultKind::MemoryLimit => "memory",
+        _ => "output",
+    };
+    let limits = case.settings.profile.get("limits");
+    case.errors.is_some() || limits.is_some_and(|limits| limits.get(key).is_some())
+}
+
+/// `NAME.err` holds the words of the language's own target, at the default level.
+fn has_own_wording(program: &Program, job: &Job) -> bool {
+    let profile = &program.profile;
+    if profile.outside.is_some() {
+        return false;
+    }
+    let Content::Source(language) = job.content else { return true };
+    profile.base.name() == language.default_profile.name() && profile.level == Level::default()
+}
+
+/// The warning that accounts for a failure. The evaluator must pass the case, or the case is wrong.
+fn excuse<'p>(
+    program: &'p Program,
+    job: &Job,
+    input: &[u8],
+    actual: &Transcript,
+) -> Result<Option<&'p Difference>> {
+    let (Some(origin), Content::Source(language)) = (&program.origin, job.content) else {
+        return Ok(None);
+    };
+    if origin.differences.is_empty() {
+        return Ok(None);
+    }
+    let mut evaluator = Profile::built_in(BuiltIn::EVALUATOR)?;
+    evaluator.config.limits.output_bytes = MOST_OUTPUT_BYTES;
+    let oracle = on_deep_stack(|| pipeline::compile(language, &origin.source, &evaluator))?;
+    let expected = Transcript::of(&oracle, input)?;
+    if job.case.check(&expected.output, status(job.case, &expected), Mode::Text)?.is_some() {
+        return Ok(None);
+    }
+    Ok(pipeline::excuse(program, &oracle, input, &expected, actual))
 }

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use toolkit_pipeline::Profile;
 use toolkit_source::printable;
 
 use super::case::Verdict;
-use crate::profile::Profile;
+use super::job::Job;
 
 #[derive(Clone, Copy, Default)]
 struct Counts {
@@ -14,21 +15,29 @@ struct Counts {
     skipped: usize,
 }
 
+impl Counts {
+    fn add(&mut self, verdict: &Verdict) {
+        match verdict {
+            Verdict::Passed | Verdict::Blessed => self.passed += 1,
+            Verdict::Failed(_) => self.failed += 1,
+            Verdict::Skipped(_) => self.skipped += 1,
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Tally {
     total: Counts,
+    /// By language, and then by target.
     rows: BTreeMap<String, BTreeMap<String, Counts>>,
 }
 
 impl Tally {
-    pub fn record(&mut self, row: String, target: &str, verdict: &Verdict) {
-        let cell = self.rows.entry(row).or_default().entry(target.to_owned()).or_default();
-        for counts in [cell, &mut self.total] {
-            *match verdict {
-                Verdict::Passed | Verdict::Blessed => &mut counts.passed,
-                Verdict::Failed(_) => &mut counts.failed,
-                Verdict::Skipped(_) => &mut counts.skipped,
-            } += 1;
+    pub fn record(&mut self, job: &Job, verdict: &Verdict) {
+        self.total.add(verdict);
+        if let Some(profile) = &job.profile {
+            let row = self.rows.entry(job.row()).or_default();
+            row.entry(profile.name.clone()).or_default().add(verdict);
         }
     }
 
@@ -41,26 +50,23 @@ impl Tally {
         format!("{passed} passed, {failed} failed, {skipped} skipped\n")
     }
 
-    pub fn table(&self, targets: &[Profile]) -> String {
-        let cell =
-            |counts: &Counts| format!("{}/{}/{}", counts.passed, counts.failed, counts.skipped);
-        let line = |first: &str, cells: Vec<String>| {
-            let widths = targets.iter().map(|target| target.name.len().max(9) + 2);
-            let cells: String =
-                cells.iter().zip(widths).map(|(cell, width)| format!("{cell:>width$}")).collect();
-            format!("{first:12}{cells}\n")
-        };
-        let mut table =
-            line("", targets.iter().map(|target| printable(&target.name).into_owned()).collect());
-        for (row, cells) in &self.rows {
-            table += &line(
-                row,
-                targets
-                    .iter()
-                    .map(|target| cells.get(&target.name).map_or("-".to_owned(), cell))
-                    .collect(),
-            );
+    pub fn table(&self, columns: &[Profile]) -> String {
+        let mut table = line("", columns, |column| printable(&column.name).into_owned());
+        for (language, cells) in &self.rows {
+            table += &line(language, columns, |column| match cells.get(&column.name) {
+                Some(Counts { passed, failed, skipped }) => format!("{passed}/{failed}/{skipped}"),
+                None => "-".to_owned(),
+            });
         }
         table + "(passed/failed/skipped)\n\n"
     }
+}
+
+fn line(heading: &str, columns: &[Profile], cell: impl Fn(&Profile) -> String) -> String {
+    let mut line = format!("{heading:12}");
+    for column in columns {
+        let width = column.name.len().max(9) + 2;
+        line += &format!("{:>width$}", cell(column));
+    }
+    line + "\n"
 }

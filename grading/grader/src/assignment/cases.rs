@@ -167,7 +167,9 @@ impl Selection<'_> {
         let mut names: Vec<String> = cases.iter().map(|case| case.group.clone()).collect();
         names.sort();
         names.dedup();
-        names.iter().try_for_each(|name| check_column_name(name))?;
+        for name in &names {
+            check_column_name(name)?;
+        }
         for (name, group) in &self.file.groups {
             let is_member = |case: &Case| {
                 case.name.strip_prefix(name).is_some_and(|rest| rest.starts_with('/'))

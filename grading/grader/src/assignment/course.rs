@@ -42,6 +42,7 @@ struct Entry {
 }
 
 impl Course {
+    /// Reads and checks an assignment or course file, and finds its cases.
     pub fn load(path: &Path, toolkit: &Toolkit) -> Result<Course> {
         let text = text_file::read(path)?;
         if !text_file::parse_toml::<toml::Table>(path, &text)?.contains_key("assignments") {

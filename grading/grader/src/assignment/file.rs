@@ -86,14 +86,19 @@ impl Recipe {
     }
 
     pub(super) fn over(self, base: &Recipe) -> Recipe {
-        let base = base.clone();
-        let has_command = self.compile.is_some() || self.run.is_some();
-        let inherits_commands = self.protocol.is_none();
+        // A protocol and commands exclude each other, so an override's one drops the class's other.
+        let mut base = base.clone();
+        if self.protocol.is_some() {
+            (base.compile, base.run) = (None, None);
+        }
+        if self.compile.is_some() || self.run.is_some() {
+            base.protocol = None;
+        }
         Recipe {
             build: self.build.or(base.build),
-            compile: self.compile.or(base.compile.filter(|_| inherits_commands)),
-            run: self.run.or(base.run.filter(|_| inherits_commands)),
-            protocol: self.protocol.or(base.protocol.filter(|_| !has_command)),
+            compile: self.compile.or(base.compile),
+            run: self.run.or(base.run),
+            protocol: self.protocol.or(base.protocol),
             job_is_assumed: self.job.is_none() && base.job_is_assumed,
             folder: self.folder.or(base.folder),
             job: self.job.or(base.job),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use toolkit_sandbox::Budget;
-use toolkit_suites::size::{describe_size, parse_size};
+use toolkit_source::{describe_size, parse_size};
 
 const MIB: u64 = 1 << 20;
 

@@ -93,8 +93,8 @@ impl TestConf {
             };
             let source =
                 file("$input").ok_or_else(|| Error::at(&self.path, "`vars` has no `$input`"))?;
-            let output =
-                file("$stdout").filter(|_| details.has_out.unwrap_or(true) && !details.should_fail);
+            let has_output = details.has_out.unwrap_or(true) && !details.should_fail;
+            let output = if has_output { file("$stdout") } else { None };
             for needed in output.iter().chain([&source]) {
                 needed.metadata().at(needed)?;
             }

@@ -54,10 +54,10 @@ pub fn empty_results(
 }
 
 fn doubt(outcome: &Outcome) -> String {
-    let diagnostic =
-        outcome.log.lines().next().filter(|_| outcome.verdict == Verdict::RejectedValid);
-    diagnostic
-        .map_or_else(|| outcome.summary(), |line| format!("{}: {line}", outcome.verdict.label()))
+    match (outcome.verdict, outcome.log.lines().next()) {
+        (Verdict::RejectedValid, Some(line)) => format!("{}: {line}", outcome.verdict.label()),
+        _ => outcome.summary(),
+    }
 }
 
 fn done_for<'a, 'b>(all: &'a [Done<'b>], assignment: &Assignment) -> Option<&'a Done<'b>> {

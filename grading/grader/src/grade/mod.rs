@@ -1,6 +1,7 @@
 //! Grading a class: finding the work, sharing it out, and adding up the marks.
 
 mod marks;
+mod options;
 mod record;
 mod schedule;
 mod settle;
@@ -11,7 +12,8 @@ use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::{Duration, UNIX_EPOCH};
 
-use schedule::Errand;
+pub use options::{Observer, Options};
+use schedule::Job;
 use toolkit_source::printable;
 use toolkit_suites::files::replace_file_with;
 use toolkit_suites::parallel::Workers;
@@ -24,29 +26,6 @@ use crate::fingerprint::Fingerprint;
 use crate::judge::{Entrant, Scratch, Site};
 use crate::results::{FILE_NAME, Results, Seen, Shard};
 use crate::submission::{Submission, listing};
-
-pub struct Options {
-    pub submissions: PathBuf,
-    /// Whether `submissions` is itself one submission.
-    pub is_single: bool,
-    /// Where results are kept. Without it nothing is remembered.
-    pub out: Option<PathBuf>,
-    pub workers: Workers,
-    pub shard: Option<Shard>,
-    /// Submissions to grade again although they have not changed.
-    pub regrade: Vec<String>,
-    /// Judge only this case.
-    pub case: Option<String>,
-}
-
-/// Hears from any thread how the work goes.
-pub trait Observer: Sync {
-    /// The text is safe to print.
-    fn warn(&self, message: &str);
-    fn start(&self, cases: usize);
-    /// `are_new` is false for results that were kept from an earlier run.
-    fn advance(&self, cases: usize, are_new: bool);
-}
 
 /// Grades a class, or one shard of it, and writes the results if `options` give them a folder.
 pub fn grade(
@@ -82,17 +61,16 @@ pub fn grade(
     let (mut references, mut students) = (Vec::new(), Vec::new());
     for (site, class) in sites.iter().zip(&classes) {
         if site.assignment.checks_suite {
-            references.push(Errand::new(site, Entrant::Reference));
+            references.push(Job::new(site, Entrant::Reference));
         }
         for submission in class {
             if options.shard.is_none_or(|shard| shard.holds(&submission.name)) {
-                students.push(Errand::new(site, Entrant::Student(submission)));
+                students.push(Job::new(site, Entrant::Student(submission)));
             }
         }
     }
-    observer.start(
-        references.iter().chain(&students).map(|errand| errand.site.assignment.cases.len()).sum(),
-    );
+    observer
+        .start(references.iter().chain(&students).map(|job| job.site.assignment.cases.len()).sum());
 
     let references = schedule::run(references, &scratch, options, observer)?;
     let mut results = marks::empty_results(&course, &references, &names, options.shard);
@@ -118,9 +96,9 @@ pub fn grade(
 /// How many cases this machine has the cores and the memory to judge at once.
 pub fn default_workers(course: &Course) -> Workers {
     let limits = course.parts.iter().map(|part| part.assignment.limits.case.memory_bytes);
-    let room = toolkit_sandbox::usable_memory() / limits.max().unwrap_or(1);
+    let fit = toolkit_sandbox::usable_memory() / limits.max().unwrap_or(1);
     let workers = Workers::default();
-    Workers { count: workers.count.min(room.max(1) as usize), ..workers }
+    Workers { count: workers.count.min(fit.max(1) as usize), ..workers }
 }
 
 /// The real paths of the suites, the assignments and the results.

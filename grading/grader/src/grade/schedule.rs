@@ -1,6 +1,6 @@
 //! Keeping every core busy.
 //!
-//! A worker takes a whole submission, since building is dear and two cases in one folder could
+//! A worker takes a whole submission, since building is slow and two cases in one folder could
 //! spoil each other's files. When none is left, it joins a slow one with a copy of its own.
 
 use std::collections::VecDeque;
@@ -12,12 +12,12 @@ use std::time::{Duration, Instant};
 
 use toolkit_suites::{Error, Result};
 
+use super::options::{Observer, Options};
 use super::record::Record;
 use super::settle::settle;
-use super::{Observer, Options};
 use crate::assignment::GradedCase;
 use crate::fingerprint::Fingerprint;
-use crate::judge::{Entrant, Findings, Ours, Scratch, Site, Workspace, judge};
+use crate::judge::{Entrant, Findings, Scratch, Site, TrustedRunner, Workspace, judge};
 use crate::{Outcome, Stage};
 
 /// A kill loses no more work than this, besides the cases that were running.
@@ -25,7 +25,7 @@ const SAVE_INTERVAL: Duration = Duration::from_millis(250);
 const IDLE_INTERVAL: Duration = Duration::from_millis(5);
 
 /// One submission to one assignment.
-pub struct Errand<'a> {
+pub struct Job<'a> {
     pub site: &'a Site<'a>,
     entrant: Entrant<'a>,
     state: Mutex<State<'a>>,
@@ -51,8 +51,8 @@ pub struct Done<'a> {
     pub record: Record,
 }
 
-struct Crew<'a, 'b> {
-    errands: &'b [Errand<'a>],
+struct Scheduler<'a, 'b> {
+    jobs: &'b [Job<'a>],
     options: &'b Options,
     observer: &'b dyn Observer,
     claimed: AtomicUsize,
@@ -63,48 +63,49 @@ struct Crew<'a, 'b> {
 
 /// Fails only if results cannot be kept; any other trouble becomes a verdict.
 pub fn run<'a>(
-    errands: Vec<Errand<'a>>,
+    jobs: Vec<Job<'a>>,
     scratch: &Scratch,
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Vec<Done<'a>>> {
     let (claimed, leading, has_failed) = Default::default();
-    let crew = Crew { errands: &errands, options, observer, claimed, leading, has_failed };
+    let scheduler = Scheduler { jobs: &jobs, options, observer, claimed, leading, has_failed };
     let mut result = Ok(());
-    let work =
-        |_: &()| crew.work(scratch).inspect_err(|_| crew.has_failed.store(true, Ordering::Relaxed));
+    let work = |_: &()| {
+        scheduler.work(scratch).inspect_err(|_| scheduler.has_failed.store(true, Ordering::Relaxed))
+    };
     let seats = vec![(); options.workers.count];
     options
         .workers
         .for_each(&seats, work, |_, ended| result = result.clone().and(ended))
         .map_err(Error::new)?;
     result?;
-    let done = |Errand { site, entrant, state }| Done {
+    let done = |Job { site, entrant, state }| Done {
         site,
         entrant,
         record: state.into_inner().unwrap_or_else(PoisonError::into_inner).record,
     };
-    Ok(errands.into_iter().map(done).collect())
+    Ok(jobs.into_iter().map(done).collect())
 }
 
-impl<'a> Crew<'a, '_> {
+impl<'a> Scheduler<'a, '_> {
     fn work(&self, scratch: &Scratch) -> Result<()> {
-        let ours = &mut Ours::new(scratch)?;
+        let trusted = &mut TrustedRunner::new(scratch)?;
         self.leading.fetch_add(1, Ordering::SeqCst);
         let leader = Leader(&self.leading);
-        while let Some(errand) = self.errands.get(self.claimed.fetch_add(1, Ordering::SeqCst)) {
+        while let Some(job) = self.jobs.get(self.claimed.fetch_add(1, Ordering::SeqCst)) {
             if !self.has_failed.load(Ordering::Relaxed) {
-                self.lead(errand, ours)?;
+                self.lead(job, trusted)?;
             }
         }
         drop(leader);
         while self.leading.load(Ordering::SeqCst) > 0 {
-            match self.errands.iter().find(|errand| errand.state().enlist()) {
-                Some(errand) => {
+            match self.jobs.iter().find(|job| job.state().take_helper()) {
+                Some(job) => {
                     if let Ok(workspace) =
-                        Workspace::open(errand.site, errand.entrant, &mut Findings::default())
+                        Workspace::open(job.site, job.entrant, &mut Findings::default())
                     {
-                        self.judge_pending(errand, workspace, ours)?;
+                        self.judge_pending(job, workspace, trusted)?;
                     }
                 }
                 None => thread::sleep(IDLE_INTERVAL),
@@ -113,23 +114,23 @@ impl<'a> Crew<'a, '_> {
         Ok(())
     }
 
-    fn lead(&self, errand: &Errand<'a>, ours: &mut Ours<'_>) -> Result<()> {
-        let (site, started) = (errand.site, Instant::now());
-        let pending = errand.resume(self.options);
+    fn lead(&self, job: &Job<'a>, trusted: &mut TrustedRunner<'_>) -> Result<()> {
+        let (site, started) = (job.site, Instant::now());
+        let pending = job.resume(self.options);
         self.observer.advance(site.assignment.cases.len() - pending, false);
         if pending == 0 {
             return Ok(());
         }
         let mut findings = Findings::default();
-        let opened = Workspace::open(site, errand.entrant, &mut findings);
+        let opened = Workspace::open(site, job.entrant, &mut findings);
         findings.build_seconds = started.elapsed().as_millis() as f64 / 1000.0;
-        let mut state = errand.state();
+        let mut state = job.state();
         state.record.findings = findings;
         match opened {
             Ok(workspace) => {
                 state.built = Some((started.elapsed(), Instant::now()));
                 drop(state);
-                self.judge_pending(errand, workspace, ours)
+                self.judge_pending(job, workspace, trusted)
             }
             Err(failure) => {
                 state.record.failure = Some(*failure);
@@ -141,23 +142,23 @@ impl<'a> Crew<'a, '_> {
 
     fn judge_pending(
         &self,
-        errand: &Errand<'a>,
+        job: &Job<'a>,
         mut workspace: Workspace<'_>,
-        ours: &mut Ours<'_>,
+        trusted: &mut TrustedRunner<'_>,
     ) -> Result<()> {
-        let time_limit = errand.site.assignment.limits.submission_seconds;
+        let time_limit = job.site.assignment.limits.submission_seconds;
         while !self.has_failed.load(Ordering::Relaxed) {
-            let mut state = errand.state();
+            let mut state = job.state();
             let Some(case) = state.pending.pop_front() else { break };
             let has_time = state.seconds <= time_limit;
             drop(state);
             if has_time {
-                let outcome = judge(&mut workspace, ours, case);
-                errand.state().add(case, outcome)?;
+                let outcome = judge(&mut workspace, trusted, case);
+                job.state().add(case, outcome)?;
             }
             self.observer.advance(1, true);
         }
-        errand.state().save()
+        job.state().save()
     }
 }
 
@@ -170,9 +171,9 @@ impl Drop for Leader<'_> {
     }
 }
 
-impl<'a> Errand<'a> {
-    pub fn new(site: &'a Site<'a>, entrant: Entrant<'a>) -> Errand<'a> {
-        Errand { site, entrant, state: Mutex::default() }
+impl<'a> Job<'a> {
+    pub fn new(site: &'a Site<'a>, entrant: Entrant<'a>) -> Job<'a> {
+        Job { site, entrant, state: Mutex::default() }
     }
 
     fn state(&self) -> MutexGuard<'_, State<'a>> {
@@ -186,8 +187,8 @@ impl<'a> Errand<'a> {
             .entrant
             .submission()
             .is_some_and(|it| options.regrade.iter().any(|name| it.is_called(name)));
-        let record =
-            Record::resume(path.as_deref().filter(|_| !is_forced), self.site, self.entrant);
+        let stored = if is_forced { None } else { path.as_deref() };
+        let record = Record::resume(stored, self.site, self.entrant);
         let mut record = record.unwrap_or_else(|error| {
             let mut unreadable = Record::default();
             unreadable.failure = Some(Outcome::blank(Stage::Build, error.into()));
@@ -216,7 +217,7 @@ impl<'a> Errand<'a> {
 
 impl State<'_> {
     /// Says whether one more worker would gain more time than its own build takes.
-    fn enlist(&mut self) -> bool {
+    fn take_helper(&mut self) -> bool {
         let Some((build_time, since)) = self.built else { return false };
         let time_left = since.elapsed() / (self.judged + 1) * self.pending.len() as u32;
         let is_worthwhile = time_left > 2 * (build_time + IDLE_INTERVAL) * (self.helpers + 1);

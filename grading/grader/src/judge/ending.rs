@@ -1,7 +1,7 @@
 //! Putting into words a command that did not end by itself.
 
 use toolkit_sandbox::{Budget, End, Finished, Resource};
-use toolkit_suites::size::describe_size;
+use toolkit_source::describe_size;
 
 use crate::cause::Cause;
 use crate::{Outcome, Stage, Verdict};

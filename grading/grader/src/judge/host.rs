@@ -8,7 +8,7 @@ use toolkit_sandbox::{
     End, Job, Layer, Mount, Sandbox, Setup, closed_to_others, landlock_version, low_limits,
     search_path, usable_memory,
 };
-use toolkit_suites::size::describe_size;
+use toolkit_source::describe_size;
 use toolkit_suites::{Error, Result};
 
 use super::scratch::{Folders, Scratch};

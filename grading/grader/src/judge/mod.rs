@@ -6,7 +6,7 @@
 //! | `runtimes`, `cache`, `shell` | One copy of a submission in its sandbox |
 //! | `ending`, `signs`, `versions`, `findings` | How a command ended, and whose fault that is |
 //! | `checkout`, `judge_toml`, `replay`, `container_build`, `prepare` | From a hand-in to its commands |
-//! | `workspace`, `ours`, `trial` | One case |
+//! | `workspace`, `trusted`, `trial` | One case |
 
 mod cache;
 mod checkout;
@@ -17,7 +17,6 @@ mod engine;
 mod findings;
 mod host;
 mod judge_toml;
-mod ours;
 mod prepare;
 mod relocate;
 mod replay;
@@ -27,12 +26,13 @@ mod shell;
 mod signs;
 mod site;
 mod trial;
+mod trusted;
 mod versions;
 mod workspace;
 
 pub use findings::Findings;
-pub use ours::Ours;
 pub use scratch::Scratch;
 pub use site::Site;
 pub use trial::judge;
+pub use trusted::TrustedRunner;
 pub use workspace::{Entrant, Workspace};

@@ -10,8 +10,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use toolkit_source::describe_size;
 use toolkit_suites::shell::single_quoted;
-use toolkit_suites::size::describe_size;
 use toolkit_suites::{At, Result};
 
 use super::commands::Place;

@@ -9,17 +9,21 @@ use toolkit_suites::suite::Mismatch;
 
 use super::commands::Answer;
 use super::ending::{abnormal_end, is_crash};
-use super::ours::Ours;
 use super::signs::crash_in;
+use super::trusted::TrustedRunner;
 use super::workspace::Workspace;
 use crate::assignment::{Expectation, GradedCase, Task};
 use crate::verdict::Stop;
 use crate::{Outcome, Stage, Verdict};
 
 /// Gives one case its verdict.
-pub fn judge(workspace: &mut Workspace<'_>, ours: &mut Ours<'_>, case: &GradedCase) -> Outcome {
-    let seconds_before = workspace.seconds + ours.seconds;
-    let mut outcome = Trial { workspace, ours, case }.outcome().unwrap_or_else(|stop| *stop);
+pub fn judge(
+    workspace: &mut Workspace<'_>,
+    trusted: &mut TrustedRunner<'_>,
+    case: &GradedCase,
+) -> Outcome {
+    let seconds_before = workspace.seconds + trusted.seconds;
+    let mut outcome = Trial { workspace, trusted, case }.outcome().unwrap_or_else(|stop| *stop);
     // A command that never started has not refused the program, though it looks that way.
     let is_a_refusal = case.expectation == Expectation::Invalid;
     if let Some(sign) = workspace.sign.take()
@@ -27,13 +31,13 @@ pub fn judge(workspace: &mut Workspace<'_>, ours: &mut Ours<'_>, case: &GradedCa
     {
         outcome = Outcome { log: outcome.log, ..Outcome::blank(outcome.stage, sign.blank) };
     }
-    let milliseconds = (1000.0 * (workspace.seconds + ours.seconds - seconds_before)).round();
+    let milliseconds = (1000.0 * (workspace.seconds + trusted.seconds - seconds_before)).round();
     Outcome { seconds: milliseconds / 1000.0, ..workspace.site.unless_disk_is_full(outcome) }
 }
 
 struct Trial<'a, 'b, 'c> {
     workspace: &'a mut Workspace<'b>,
-    ours: &'a mut Ours<'c>,
+    trusted: &'a mut TrustedRunner<'c>,
     case: &'a GradedCase,
 }
 
@@ -42,10 +46,10 @@ impl Trial<'_, '_, '_> {
         let (site, case) = (self.workspace.site, self.case);
         let source = fs::read(&case.case.source).at(&case.case.source)?;
         match site.assignment.task {
-            Task::Interpreter => self.run_theirs("source", &source),
+            Task::Interpreter => self.run_submitted("source", &source),
             Task::Vm => {
-                let bytecode = self.ours.bytecode(site, case)?;
-                self.run_theirs("bytecode", &bytecode)
+                let bytecode = self.trusted.bytecode(site, case)?;
+                self.run_submitted("bytecode", &bytecode)
             }
             task => {
                 let finished = self.workspace.compile(case, &source)?;
@@ -56,9 +60,9 @@ impl Trial<'_, '_, '_> {
                 if task == Task::Lexer {
                     self.compare(&product, case.case.status)
                 } else if self.workspace.has_own_vm() {
-                    self.run_theirs("bytecode", &product)
+                    self.run_submitted("bytecode", &product)
                 } else {
-                    self.run_ours(&product)
+                    self.run_on_our_vm(&product)
                 }
             }
         }
@@ -142,7 +146,7 @@ impl Trial<'_, '_, '_> {
     }
 
     /// Runs the submission's interpreter or VM on a program, which it knows by `placeholder`.
-    fn run_theirs(&mut self, placeholder: &str, program: &[u8]) -> Result<Outcome, Stop> {
+    fn run_submitted(&mut self, placeholder: &str, program: &[u8]) -> Result<Outcome, Stop> {
         let finished = self.workspace.run(self.case, placeholder, program)?;
         let status = self.exit_status(&finished, Verdict::RuntimeError, Stage::Run)?;
         let exited =
@@ -160,8 +164,8 @@ impl Trial<'_, '_, '_> {
         Ok(if outcome.passed() { outcome } else { outcome.with_log(&finished.stderr) })
     }
 
-    fn run_ours(&mut self, bytecode: &[u8]) -> Result<Outcome, Stop> {
-        let run = self.ours.run(self.workspace.site, self.case, bytecode)?;
+    fn run_on_our_vm(&mut self, bytecode: &[u8]) -> Result<Outcome, Stop> {
+        let run = self.trusted.run(self.workspace.site, self.case, bytecode)?;
         let outcome = match (self.compare(&run.stdout, run.status)?, run.fault) {
             // A case may expect a fault, by its exit status.
             (compared, Some(fault)) if !compared.passed() => {
@@ -183,7 +187,7 @@ impl Trial<'_, '_, '_> {
         };
         match (mismatch, &site.assignment.checker) {
             (Some(mismatch), _) => Ok(wrong_answer(mismatch)),
-            (None, Some(checker)) => Ok(self.ours.check(site, self.case, checker, stdout)),
+            (None, Some(checker)) => Ok(self.trusted.check(site, self.case, checker, stdout)),
             (None, None) => Ok(Outcome::accepted(Stage::Compare)),
         }
     }

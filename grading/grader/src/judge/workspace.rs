@@ -4,8 +4,8 @@ use std::fs;
 use std::io::ErrorKind;
 
 use toolkit_sandbox::{End, Finished};
+use toolkit_source::describe_size;
 use toolkit_suites::shell::{Script, variable};
-use toolkit_suites::size::describe_size;
 use toolkit_suites::{At, Error, Result};
 
 use super::commands::{Answer, Commands};

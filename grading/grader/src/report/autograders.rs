@@ -4,7 +4,8 @@ use serde_json::{Map, json};
 use toolkit_source::printable;
 use toolkit_suites::Result;
 
-use super::{Options, Report, failures};
+use super::format::{Options, Report};
+use super::terminal::failures;
 use crate::results::{CaseInfo, CaseResult, Graded, Results};
 
 /// For all feedback together: the hosts cut or refuse a file of about a megabyte.

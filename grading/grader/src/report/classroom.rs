@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use toolkit_suites::{Error, Points, Result};
 
 use super::autograders::{NO_MARK, Shown, cut, shown};
-use super::{Options, Report};
+use super::format::{Options, Report};
 use crate::results::{Graded, Results};
 
 /// The result travels in base64 in one variable, which Linux keeps under 128 KiB with its name.
@@ -32,7 +32,7 @@ struct Counts {
 
 /// How much detail there is room for.
 #[derive(Clone, Copy)]
-struct Room {
+struct Detail {
     /// Among those that pass, and again among those that fail.
     named_cases: usize,
     feedback_bytes: usize,
@@ -41,21 +41,21 @@ struct Room {
 /// The step's output, in base64.
 pub fn classroom(results: &Results, _: &Options) -> Result<Report> {
     let graded = results.only_submission()?;
-    let mut room = Room { named_cases: MOST_TESTS, feedback_bytes: 4000 };
+    let mut detail = Detail { named_cases: MOST_TESTS, feedback_bytes: 4000 };
     let (mut json, mut warnings) = (Vec::new(), Vec::new());
     while json.is_empty() || json.len() > MOST_JSON_BYTES {
         warnings.clear();
-        json = serde_json::to_vec(&result(results, graded, room, &mut warnings))
+        json = serde_json::to_vec(&result(results, graded, detail, &mut warnings))
             .map_err(Error::new)?;
-        match room.feedback_bytes {
-            ..200 => room.named_cases = (room.named_cases / 2).max(1),
-            _ => room.feedback_bytes /= 2,
+        match detail.feedback_bytes {
+            ..200 => detail.named_cases = (detail.named_cases / 2).max(1),
+            _ => detail.feedback_bytes /= 2,
         }
     }
     Ok(Report { text: BASE64_STANDARD.encode(json) + "\n", warnings })
 }
 
-fn result(results: &Results, graded: &Graded, room: Room, warnings: &mut Vec<String>) -> Value {
+fn result(results: &Results, graded: &Graded, detail: Detail, warnings: &mut Vec<String>) -> Value {
     let Some(score) = graded.score else {
         // The reporter has no way to give no mark, and prints a message only for an error.
         let test = json!({
@@ -75,8 +75,10 @@ fn result(results: &Results, graded: &Graded, room: Room, warnings: &mut Vec<Str
             "the reporter's table will show {by_share:.2}, though its points are {score}"
         ));
     }
-    let tests =
-        [tests(&passed, counts.passed, "pass", room), tests(&failed, counts.failed, "fail", room)];
+    let tests = [
+        tests(&passed, counts.passed, "pass", detail),
+        tests(&failed, counts.failed, "fail", detail),
+    ];
     let status = if failed.is_empty() { "pass" } else { "fail" };
     json!({ "version": 1, "status": status, "max_score": graded.max_score, "tests": tests.concat() })
 }
@@ -94,7 +96,7 @@ fn counts(score: f64, max_score: f64, cases: Counts) -> Counts {
     };
     let error =
         |it: &Counts| (max_score * it.passed as f64 / (it.passed + it.failed) as f64 - score).abs();
-    let has_room = |it: &Counts| {
+    let holds_every_case = |it: &Counts| {
         (it.passed >= cases.passed || score == 0.0)
             && (it.failed >= cases.failed || score == max_score)
     };
@@ -102,18 +104,19 @@ fn counts(score: f64, max_score: f64, cases: Counts) -> Counts {
     let exact = || all.iter().filter(|it| error(it) < 1e-9);
     let close = || all.iter().filter(|it| error(it) <= TOLERANCE_POINTS);
     let nearest = || all.iter().min_by(|a, b| error(a).total_cmp(&error(b)));
-    let best = exact().find(|it| has_room(it)).or_else(|| close().find(|it| has_room(it)));
+    let best =
+        exact().find(|it| holds_every_case(it)).or_else(|| close().find(|it| holds_every_case(it)));
     *best.or_else(|| exact().next_back()).or_else(nearest).unwrap_or(&cases)
 }
 
 /// Exactly `count` tests for `cases`. If that is too few, the last stands for the rest.
-fn tests(cases: &[Shown<'_>], count: usize, status: &str, room: Room) -> Vec<Value> {
+fn tests(cases: &[Shown<'_>], count: usize, status: &str, detail: Detail) -> Vec<Value> {
     let mut tests = Vec::new();
-    let most = count.min(room.named_cases);
+    let most = count.min(detail.named_cases);
     let (named, rest) =
         cases.split_at(if cases.len() <= most { cases.len() } else { most.saturating_sub(1) });
     for Shown { case, name, feedback, .. } in named {
-        let feedback = cut(feedback, room.feedback_bytes);
+        let feedback = cut(feedback, detail.feedback_bytes);
         tests.push(json!({
             "name": cut(name, MOST_NAME_BYTES),
             "status": status,

@@ -6,7 +6,7 @@ use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 use toolkit_source::printable;
 use toolkit_suites::{Error, Result};
 
-use super::{Options, Report, mark};
+use super::format::{Options, Report, mark};
 use crate::Verdict;
 use crate::results::{CaseInfo, CaseResult, Results};
 

@@ -3,27 +3,21 @@
 mod autograders;
 mod causes;
 mod classroom;
+mod format;
 mod gradebook;
 mod html;
 mod junit;
 mod spreadsheet;
 mod terminal;
 
-use std::path::PathBuf;
-
+pub use format::{Format, Options, Report};
 pub use html::student_pages;
 pub use terminal::{failures, table};
-use toolkit_suites::text_file::unknown;
-use toolkit_suites::{Error, Points, Result};
+use toolkit_suites::{Error, Result};
 
-use crate::results::{CaseInfo, CaseResult, Graded, Results};
+use crate::results::Results;
 
-pub struct Format {
-    pub name: &'static str,
-    pub description: &'static str,
-    pub write: fn(&Results, &Options) -> Result<Report>,
-}
-
+/// In the order in which `--help` lists them.
 pub static FORMATS: &[Format] = &[
     Format {
         name: "table",
@@ -73,65 +67,6 @@ pub static FORMATS: &[Format] = &[
     },
 ];
 
-#[derive(Default)]
-pub struct Options {
-    /// The submission that a report for one student is about.
-    pub student: Option<String>,
-    /// A gradebook's export.
-    pub roster: Option<PathBuf>,
-    /// The title of the gradebook's column, if not the assignment's name.
-    pub column: Option<String>,
-    /// What full marks are in the gradebook.
-    pub out_of: Option<Points>,
-    /// Whether to begin a spreadsheet with the byte-order mark that Excel needs.
-    pub has_byte_order_mark: bool,
-}
-
-pub struct Report {
-    pub text: String,
-    /// Safe to print.
-    pub warnings: Vec<String>,
-}
-
-impl From<String> for Report {
-    fn from(text: String) -> Report {
-        Report { text, warnings: Vec::new() }
-    }
-}
-
 fn json(results: &Results, _: &Options) -> Result<Report> {
     Ok((serde_json::to_string_pretty(results).map_err(Error::new)? + "\n").into())
-}
-
-impl Results {
-    /// Leaves only the submission of this name, or else the one that has a file of this name.
-    pub fn keep_only(&mut self, name: &str) -> Result<()> {
-        let all = || self.submissions.iter();
-        let by_alias = || all().position(|graded| graded.aliases.iter().any(|alias| alias == name));
-        let Some(index) = all().position(|graded| graded.name == name).or_else(by_alias) else {
-            let names: Vec<_> = all().map(|graded| &*graded.name).collect();
-            return Err(Error::new(unknown("submission", name, &names)));
-        };
-        self.submissions = vec![self.submissions.swap_remove(index)];
-        Ok(())
-    }
-
-    fn only_submission(&self) -> Result<&Graded> {
-        match &self.submissions[..] {
-            [graded] => Ok(graded),
-            _ => Err(Error::new("this format is for one submission; choose it with --student")),
-        }
-    }
-
-    fn cases_of<'a>(
-        &'a self,
-        graded: &'a Graded,
-    ) -> impl Iterator<Item = (&'a CaseInfo, &'a CaseResult)> {
-        self.cases.iter().zip(&graded.cases)
-    }
-}
-
-/// Nothing for a mark that a grader error has left blank.
-fn mark(score: Option<Points>) -> String {
-    score.map(|score| score.to_string()).unwrap_or_default()
 }

@@ -3,7 +3,7 @@
 use toolkit_source::printable;
 use toolkit_suites::{Error, Result};
 
-use super::{Options, Report, mark};
+use super::format::{Options, Report, mark};
 use crate::results::{Graded, Results};
 
 const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
@@ -18,7 +18,9 @@ pub fn text_cell(text: &str) -> String {
 pub fn write(rows: &[Vec<String>], options: &Options, warnings: &[String]) -> Result<Report> {
     let start = if options.has_byte_order_mark { "\u{feff}" } else { "" };
     let mut writer = csv::Writer::from_writer(Vec::from(start));
-    rows.iter().try_for_each(|row| writer.write_record(row)).map_err(Error::new)?;
+    for row in rows {
+        writer.write_record(row).map_err(Error::new)?;
+    }
     let text = String::from_utf8(writer.into_inner().map_err(Error::new)?).map_err(Error::new)?;
     Ok(Report {
         text,

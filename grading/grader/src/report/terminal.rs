@@ -13,6 +13,7 @@ use crate::{Stage, Verdict};
 /// With more groups than this, a row would not fit.
 const MOST_GROUP_COLUMNS: usize = 6;
 
+/// A row for each submission, and then what staff should look at.
 pub fn table(results: &Results) -> String {
     let mut groups = results.groups();
     if !(2..=MOST_GROUP_COLUMNS).contains(&groups.len()) {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use similar::{Algorithm, ChangeTag, capture_diff_slices};
 use toolkit_source::printable;
 
-use super::{common_prefix, words};
+use super::pieces::{common_prefix, words};
 
 const CONTEXT_LINES: usize = 2;
 /// How many lines of each output are matched against the other's.
@@ -21,7 +21,9 @@ pub struct Difference {
     pub line: usize,
     /// That line with invisible characters spelled out, or nothing if the output has ended.
     pub expected: Option<String>,
+    /// What was printed in its place, likewise.
     pub actual: Option<String>,
+    /// Whether a looser mode would have let it pass.
     pub only_white_space: bool,
     /// A few lines from there on: `-` is expected and `+` is actual.
     pub diff: String,

@@ -1,10 +1,12 @@
 //! Deciding whether a program did what was expected, and showing where it did not.
 
 mod difference;
+mod pieces;
 
 use std::borrow::Cow;
 
 pub use difference::{Difference, spell};
+use pieces::{common_prefix, lines, words};
 use serde::{Deserialize, Serialize};
 use toolkit_source::{Encoding, decode_lossy};
 
@@ -30,13 +32,16 @@ pub enum Mode {
     StatusLine,
 }
 
+/// A mode, with the one setting that it can have.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Comparison {
+    /// What is let pass.
     pub mode: Mode,
     /// Absolute or relative, for [`Mode::Float`].
     pub tolerance: f64,
 }
 
+/// Allows for the last of the six decimals that the courses print.
 pub const DEFAULT_TOLERANCE: f64 = 1e-6;
 
 /// What the RISC-V simulator prints before the program starts.
@@ -49,6 +54,7 @@ impl From<Mode> for Comparison {
 }
 
 impl Mode {
+    /// Whether the expected file ends with the exit status, in place of a `.exit` file.
     pub fn status_is_last_line(self) -> bool {
         matches!(self, Mode::Pku | Mode::StatusLine)
     }
@@ -160,24 +166,9 @@ fn without_trailing_space(text: &[u8]) -> Vec<u8> {
     tidy
 }
 
-fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    text.split(|&byte| byte == b'\n')
-}
-
-/// Each word with the index of its line.
-fn words(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
-    lines(text).enumerate().flat_map(|(index, line)| {
-        line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).map(move |w| (index, w))
-    })
-}
-
-fn common_prefix(a: &[u8], b: &[u8]) -> usize {
-    a.iter().zip(b).take_while(|(a, b)| a == b).count()
-}
-
 fn first_different_line(expected: &[u8], actual: &[u8]) -> Option<usize> {
     let same = &expected[..common_prefix(expected, actual)];
-    (expected != actual).then(|| lines(same).count() - 1)
+    if expected == actual { None } else { Some(lines(same).count() - 1) }
 }
 
 /// The indices of the two lines. Between two lines of text, one output may have one blank line more

@@ -145,8 +145,8 @@ impl Discovery<'_> {
             };
         }
         let output = one(&["out", "ans"])?;
-        let guess = || kind_of_name(stem).or(folder.outer_kind).filter(|_| output.is_none());
-        let kind = folder.kind.or_else(guess).unwrap_or(Kind::Run);
+        let guess = if output.is_none() { kind_of_name(stem).or(folder.outer_kind) } else { None };
+        let kind = folder.kind.or(guess).unwrap_or(Kind::Run);
         let status = one(&["exit"])?.map_or(Ok(0), |file| read_status(&file))?;
         let place = folder.place.join(stem);
         for &source in &sources {

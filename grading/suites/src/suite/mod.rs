@@ -16,6 +16,7 @@ use crate::error::At;
 use crate::files::replace_file;
 use crate::{Points, Result};
 
+/// What a case expects to happen to its program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Kind {
@@ -32,16 +33,20 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// Whether such a case needs a `NAME.out`.
     pub fn has_output(self) -> bool {
         matches!(self, Kind::Run | Kind::Tokens)
     }
 }
 
+/// One program, and the files beside it that share its stem.
 #[derive(Clone, Debug)]
 pub struct Case {
     /// The path below the suite, with `/`, and with its extension only if two cases share a stem.
     pub name: String,
+    /// From its folder, or else from its name.
     pub kind: Kind,
+    /// The program: source, assembly or bytecode.
     pub source: PathBuf,
     /// `NAME.in`.
     pub input: Option<PathBuf>,
@@ -51,16 +56,26 @@ pub struct Case {
     pub status: i32,
     /// `NAME.err`: the expected text of our own diagnostics or fault.
     pub errors: Option<PathBuf>,
+    /// What it is worth to a grader.
     pub weight: Points,
+    /// Whether students are kept from its name and content.
     pub hidden: bool,
+    /// From each `suite.toml` above it.
     pub settings: Arc<Settings>,
 }
 
 /// How a run differs from what its case expects.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Mismatch {
+    /// It printed something else.
     Output(Difference),
-    Status { expected: i32, actual: i32 },
+    /// It printed the right thing, and ended otherwise.
+    Status {
+        /// From `NAME.exit`.
+        expected: i32,
+        /// From the run.
+        actual: i32,
+    },
 }
 
 impl fmt::Display for Mismatch {

@@ -17,8 +17,11 @@ const KEYS: [&str; 7] = ["lang", "compare", "tolerance", "targets", "weight", "w
 /// What the `suite.toml` files above a case say; the nearest has the last word.
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
+    /// The edition, where an extension has several.
     pub lang: Option<String>,
+    /// How outputs are compared, if the suite says.
     pub compare: Option<Mode>,
+    /// How far a printed number may be off, if the suite says.
     pub tolerance: Option<f64>,
     /// The only targets that these cases are for.
     pub targets: Option<Vec<String>>,
@@ -51,6 +54,7 @@ enum Hidden {
 }
 
 impl Settings {
+    /// Whether the suite is for this target. One that lists none is for all.
     pub fn allows_target(&self, name: &str) -> bool {
         self.targets.as_ref().is_none_or(|targets| targets.iter().any(|target| target == name))
     }

@@ -4,8 +4,8 @@ use toolkit_suites::Points;
 
 use super::matching::Matches;
 use super::roster::Roster;
+use crate::report::format::{Options, mark};
 use crate::report::spreadsheet::text_cell;
-use crate::report::{Options, mark};
 use crate::results::{Graded, Results};
 
 /// An assignment, or with `--column` a whole course.

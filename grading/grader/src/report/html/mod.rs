@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use toolkit_source::{count, printable};
 use toolkit_suites::{Points, Result};
 
-use super::{Options, Report};
+use super::format::{Options, Report, mark};
 use crate::results::{CaseResult, Graded, Results};
 
 const STYLE: &str = include_str!("style.css");
@@ -120,7 +120,7 @@ fn student_page(results: &Results, graded: &Graded) -> String {
             "<tr><td>{}<td><i class=\"swatch\" data-verdict=\"{label}\"></i>{label}\
              <td class=\"number\">{} / {}<td class=\"number\">{}<td class=\"number\">{}",
             escape(&info.name),
-            super::mark(case.score),
+            mark(case.score),
             info.max_score,
             number(outcome.steps),
             number(info.reference_steps),

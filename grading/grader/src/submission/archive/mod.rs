@@ -12,10 +12,10 @@ use std::path::Path;
 
 use toolkit_suites::At;
 use toolkit_suites::files::{name_of, visible_entries};
-use writer::Writer;
+use writer::{Writer, unsupported};
 
 use super::tree::{Entry, Opened, Tree, damaged, too_large};
-use crate::cause::{Cause, Unusable};
+use crate::cause::Unusable;
 
 /// With those that we cannot unpack, since such a submission must not go unnoticed.
 const ENDINGS: [&str; 13] = [
@@ -27,8 +27,6 @@ const ENDINGS: [&str; 13] = [
 const MAX_NESTING: usize = 4;
 /// How many of them there may be.
 const MAX_INNER_ARCHIVES: usize = 1000;
-/// What a decoder may use. The strongest usual setting of `xz` and 7-Zip needs a quarter of it.
-const MAX_DECODER_KIB: u32 = 1 << 20;
 
 /// The name without its ending, if it is an archive's.
 pub fn stem(name: &str) -> Option<&str> {
@@ -119,10 +117,4 @@ fn lift_namesake(place: &Path, tree: &Tree) -> toolkit_suites::Result<()> {
         fs::rename(&inner, &aside).and_then(|()| fs::rename(&aside, place)).at(place)?;
     }
     Ok(())
-}
-
-fn unsupported(detail: &str) -> Unusable {
-    let remedy = "unpack it yourself, and put the folder in its place";
-    let detail = format!("{detail}; put a folder in its place");
-    Cause::new("an archive is of a kind that we cannot unpack", remedy).because(detail).into()
 }

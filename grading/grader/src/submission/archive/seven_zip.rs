@@ -5,8 +5,7 @@ use std::io::{BufReader, Read};
 
 use sevenz_rust2::{ArchiveEntry, ArchiveReader, EntryDecision, Error, Password};
 
-use super::writer::Writer;
-use super::{MAX_DECODER_KIB, unsupported};
+use super::writer::{MAX_DECODER_KIB, Writer, unsupported};
 use crate::cause::Unusable;
 use crate::submission::tree::damaged;
 

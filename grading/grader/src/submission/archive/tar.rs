@@ -8,8 +8,7 @@ use std::path::Path;
 use ruzstd::decoding::{FrameDecoder, StreamingDecoder};
 use tar::{Archive, Entry, EntryType};
 
-use super::MAX_DECODER_KIB;
-use super::writer::{Writer, not_a_file};
+use super::writer::{MAX_DECODER_KIB, Writer, not_a_file};
 use crate::cause::Unusable;
 use crate::encoding;
 use crate::submission::tree::{MAX_BYTES, MAX_FILES, damaged, too_many_files};

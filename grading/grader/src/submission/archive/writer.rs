@@ -3,8 +3,11 @@
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
-use crate::cause::Unusable;
+use crate::cause::{Cause, Unusable};
 use crate::submission::tree::{Tree, damaged, is_mac_metadata};
+
+/// What a decoder may use. The strongest usual setting of `xz` and 7-Zip needs a quarter of it.
+pub const MAX_DECODER_KIB: u32 = 1 << 20;
 
 /// The bits of a Unix mode that tell the kind of file.
 const KIND_BITS: u32 = 0o170_000;
@@ -142,4 +145,11 @@ fn inner_path(name: &str) -> Result<Option<PathBuf>, Unusable> {
     let path: PathBuf = parts().filter(|part| !matches!(*part, "" | ".")).collect();
     let is_wanted = !path.as_os_str().is_empty() && !is_mac_metadata(&path);
     Ok(is_wanted.then_some(path))
+}
+
+/// For an archive that may well be sound.
+pub fn unsupported(detail: &str) -> Unusable {
+    let remedy = "unpack it yourself, and put the folder in its place";
+    let detail = format!("{detail}; put a folder in its place");
+    Cause::new("an archive is of a kind that we cannot unpack", remedy).because(detail).into()
 }

@@ -6,8 +6,7 @@ use std::io::BufReader;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use super::unsupported;
-use super::writer::Writer;
+use super::writer::{Writer, unsupported};
 use crate::cause::Unusable;
 use crate::encoding;
 use crate::submission::tree::{MAX_FILES, damaged, too_many_files};

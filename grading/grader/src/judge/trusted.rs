@@ -25,7 +25,7 @@ const STATS_FILE: &str = "stats.json";
 const SLOWEST_STEPS_PER_SECOND: f64 = 2e7;
 
 /// Each thread has its own.
-pub struct Ours<'a> {
+pub struct TrustedRunner<'a> {
     scratch: &'a Scratch,
     /// Started on first use, and again after a failure.
     sandbox: Option<Sandbox>,
@@ -48,11 +48,11 @@ struct Stats {
     steps: Option<u64>,
 }
 
-impl<'a> Ours<'a> {
-    pub fn new(scratch: &'a Scratch) -> Result<Ours<'a>> {
+impl<'a> TrustedRunner<'a> {
+    pub fn new(scratch: &'a Scratch) -> Result<TrustedRunner<'a>> {
         let folder = scratch.new_folder()?;
         fs::set_permissions(&folder, fs::Permissions::from_mode(0o700)).at(&folder)?;
-        Ok(Ours { scratch, sandbox: None, folder, seconds: 0.0 })
+        Ok(TrustedRunner { scratch, sandbox: None, folder, seconds: 0.0 })
     }
 
     fn execute(&mut self, job: &Job, stdin: &[u8]) -> Result<Finished> {

@@ -1,0 +1,89 @@
+//! Calls, and how arrays are passed.
+
+use toolkit_ir::ExprId;
+
+use super::expression::Typed;
+use super::lower::Lowerer;
+use super::symbols::{Binding, Callee, Signature, from_other_edition};
+use super::types::Scalar;
+use crate::syntax::ast::{Expr, Name};
+
+impl<'s> Lowerer<'s> {
+    pub fn call(&mut self, name: Name, arguments: &[Expr<'s>]) -> Option<Typed> {
+        let Some(callee) = self.callee(name, arguments.len()) else {
+            // The arguments may hold errors of their own.
+            for argument in arguments {
+                self.expr(argument);
+            }
+            return None;
+        };
+        match callee {
+            Callee::Print(scalar) => {
+                let value = self.typed(&arguments[0], scalar)?;
+                Some(Typed::scalar(self.print(scalar, value), Scalar::Void))
+            }
+            Callee::Get(scalar) => Some(Typed::scalar(self.get(scalar), scalar)),
+            Callee::Defined(signature) => self.call_defined(&signature, arguments),
+        }
+    }
+
+    /// `None` unless the name is a function that takes `count` arguments.
+    fn callee(&mut self, name: Name, count: usize) -> Option<Callee> {
+        let errors = &mut self.context.errors;
+        if self.functions.get(name.text).is_none() {
+            if let Some(message) = from_other_edition(name.text) {
+                return errors.at(name.span, message);
+            }
+            if self.variables.get(name.text).is_some() {
+                return errors.not_a_function(name);
+            }
+        }
+        let (callee, _) = self.functions.resolve("function", name, errors)?;
+        let expected = match callee {
+            Callee::Print(_) => 1,
+            Callee::Get(_) => 0,
+            Callee::Defined(signature) => signature.parameters.len(),
+        };
+        errors.check_argument_count(name, expected, count)?;
+        Some(callee.clone())
+    }
+
+    fn call_defined(&mut self, signature: &Signature, arguments: &[Expr<'s>]) -> Option<Typed> {
+        let mut values = Vec::new();
+        let mut has_error = false;
+        for (parameter, argument) in signature.parameters.iter().zip(arguments) {
+            has_error |= self.pass(parameter, argument, &mut values).is_none();
+        }
+        if has_error {
+            return None;
+        }
+        Some(Typed::scalar(self.context.call(signature.id, &values), signature.result))
+    }
+
+    /// Adds the one to three IR arguments that stand for one of CACT's.
+    fn pass(
+        &mut self,
+        parameter: &Binding,
+        argument: &Expr<'s>,
+        values: &mut Vec<ExprId>,
+    ) -> Option<()> {
+        let expected = &parameter.shape;
+        if !expected.is_array() || self.array_shape(argument).is_none() {
+            values.push(self.shaped(argument, expected)?);
+            return Some(());
+        }
+        let place = self.array_argument(argument)?;
+        if !expected.accepts(&place.shape) {
+            let (expected, found) = (expected.to_string(), place.shape.to_string());
+            return self.context.errors.mismatch(argument.span, &expected, &found);
+        }
+        values.push(place.variable);
+        if parameter.offset.is_some() {
+            values.push(place.offset.unwrap_or_else(|| self.context.builder.i32(0)));
+        }
+        if parameter.length.is_some() {
+            values.extend(place.length);
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,35 @@
+//! What every front end can do.
+
+use toolkit_ir::Module;
+use toolkit_source::{Diagnostics, Source};
+
+/// The stack that compiling needs for input at the limits. Untouched pages cost nothing.
+pub const STACK_BYTES: usize = 512 << 20;
+
+/// What a front end makes of a valid program.
+pub struct Lowered {
+    /// Verified, and not yet optimised.
+    pub module: Module,
+    /// About code that is legal but unlikely to be meant.
+    pub warnings: Diagnostics,
+}
+
+/// The stages of a front end. Call them on a thread with [`STACK_BYTES`] of stack.
+pub trait Frontend: Sync {
+    /// The lexer's view: one token a line.
+    fn tokens(&self, source: &Source) -> Result<String, Diagnostics>;
+
+    /// Parses, and looks at neither names nor types.
+    fn check_syntax(&self, source: &Source) -> Result<(), Diagnostics>;
+
+    /// The syntax tree as text.
+    fn ast(&self, source: &Source) -> Result<String, Diagnostics>;
+
+    /// Checks the program, and gives all its semantic errors or else its IR.
+    fn lower(&self, source: &Source) -> Result<Lowered, Diagnostics>;
+
+    /// Whether the language's course counts a program as valid.
+    fn verdict(&self, source: &Source) -> Result<(), Diagnostics> {
+        self.lower(source).map(drop)
+    }
+}

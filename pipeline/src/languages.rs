@@ -1,0 +1,60 @@
+//! The languages, each one row of [`LANGUAGES`].
+
+use toolkit_frontends::{self as frontends, Frontend};
+use toolkit_source::alternatives;
+
+use crate::error::{Error, Result};
+use crate::targets::{BuiltIn, CILLY, MANDRILL, NAVM};
+
+/// A front end, under the name that users know it by.
+pub struct Language {
+    /// As it is typed after `--lang`.
+    pub name: &'static str,
+    /// Of its files, without the dot.
+    pub extension: &'static str,
+    /// What it is compiled for when no target is named.
+    pub default_profile: BuiltIn,
+    /// Turns its text into IR.
+    pub frontend: &'static dyn Frontend,
+}
+
+/// The first language with an extension is the one that the extension implies.
+pub static LANGUAGES: &[Language] = &[
+    Language::new("c0", "c0", NAVM.stock_profile(), &frontends::C0),
+    Language::new("c0-basic", "c0", NAVM.stock_profile(), &frontends::C0_BASIC),
+    Language::new("mandrill", "mds", MANDRILL.stock_profile(), &frontends::MANDRILL),
+    Language::new("cilly", "cil", CILLY.stock_profile(), &frontends::CILLY),
+    Language::new("cact", "cact", NAVM.full_profile(), &frontends::CACT_2021),
+    Language::new("cact-prompts", "cact", NAVM.full_profile(), &frontends::CACT_PROMPTS),
+    Language::new("cact-2023", "cact", NAVM.full_profile(), &frontends::CACT_2023),
+    Language::new("cact-2025", "cact", NAVM.full_profile(), &frontends::CACT_2025),
+    Language::new("ir", Language::IR_EXTENSION, BuiltIn::EVALUATOR, &frontends::IR),
+];
+
+impl Language {
+    /// Of the IR's own text. Other tools use it too, so `toolkit test` takes it only when asked.
+    pub const IR_EXTENSION: &str = "ir";
+
+    const fn new(
+        name: &'static str,
+        extension: &'static str,
+        default_profile: BuiltIn,
+        frontend: &'static dyn Frontend,
+    ) -> Language {
+        Language { name, extension, default_profile, frontend }
+    }
+
+    /// Looks up what a user typed. The error lists the names that there are.
+    pub fn by_name(name: &str) -> Result<&'static Language> {
+        if let Some(language) = LANGUAGES.iter().find(|language| language.name == name) {
+            return Ok(language);
+        }
+        let names = alternatives(LANGUAGES.iter().map(|language| format!("`{}`", language.name)));
+        Err(Error::usage(format!("unknown language `{name}`; expected {names}")))
+    }
+
+    /// The language that a file's extension implies, in upper or lower case.
+    pub fn by_extension(extension: &str) -> Option<&'static Language> {
+        LANGUAGES.iter().find(|language| language.extension.eq_ignore_ascii_case(extension))
+    }
+}
