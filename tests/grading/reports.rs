@@ -89,7 +89,7 @@ fn awkward_text_stays_text_and_hidden_cases_stay_hidden() {
 
 fn named_class(names: &[&str]) -> Class {
     let class = Class::new("");
-    for (index, name) in names.enumerate() {
+    for (index, name) in names.iter().enumerate() {
         class.student(name, if index == 0 { "grep -q getint $1 && exit 1" } else { "" });
     }
     class.grade();
