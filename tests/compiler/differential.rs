@@ -41,7 +41,8 @@ fn settings(built_in: BuiltIn, turn: usize) -> Vec<Profile> {
         let mut profile = Profile::built_in(built_in).unwrap();
         profile.level = level;
         profile.config.engine = engine;
-        profile.config.quirks.jump_order = [JumpOrder::CondTop, JumpOrder::CondBottom][turn % 2];
+        profile.config.quirks.mandrill.jump_order =
+            [JumpOrder::CondTop, JumpOrder::CondBottom][turn % 2];
         profiles.push(profile);
     }
     profiles

@@ -1,5 +1,9 @@
 //! What the bytecode checks share: following every path through a function.
 //!
+//! This is abstract interpretation with a worklist. Each VM supplies a [`State`], which is what it
+//! knows at an instruction, and a [`Check`], which steps that state over one instruction. Where paths
+//! meet, their states are merged, and the code from there on is visited again until nothing changes.
+//!
 //! A warning must never be a false alarm, so each check reports only what holds on every path to
 //! an instruction, and stops following a path once it has lost track of it.
 
@@ -8,17 +12,12 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use toolkit_formats::CodeAddress;
 use toolkit_source::count;
 
-use crate::Stop;
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Warning {
-    pub address: CodeAddress,
-    pub message: String,
-}
+use crate::stop::Stop;
+use crate::warning::Warning;
 
 /// What a check knows at an instruction.
 pub(crate) trait State: Clone {
-    /// Of the operand stack.
+    /// How many values are on the operand stack.
     fn height(&self) -> usize;
 
     /// Roughly the work of copying it.
@@ -36,9 +35,21 @@ pub(crate) struct Next {
 }
 
 impl Next {
+    /// To the next instruction only.
     pub const ON: Next = Next { falls_through: true, jumps: [None; 2] };
+    /// The path ends: it returns, fails, or can be followed no further.
     pub const NOWHERE: Next = Next { falls_through: false, jumps: [None; 2] };
 
+    /// A conditional jump, whose condition may or may not be known.
+    pub fn branch(target: usize, is_taken: Option<bool>) -> Next {
+        match is_taken {
+            Some(true) => Next::jump(Some(target), false),
+            Some(false) => Next::ON,
+            None => Next::jump(Some(target), true),
+        }
+    }
+
+    /// A target of `None` is one that the check cannot follow.
     pub fn jump(target: Option<usize>, falls_through: bool) -> Next {
         Next { falls_through, jumps: [target, None] }
     }
@@ -64,26 +75,37 @@ pub(crate) trait Check {
     fn allows_any_height(&self, index: usize) -> bool;
 }
 
+/// Two paths that reach one instruction with different heights of the stack.
+struct UnevenHeights {
+    first_height: usize,
+    other_height: usize,
+    /// The instruction from which the other path came.
+    other_from: usize,
+}
+
+/// The warnings about a whole file, as its functions are checked one by one.
 pub(crate) struct Findings {
     warnings: Vec<Warning>,
     /// Keeps the time linear on any file. When it is used up, the rest goes unchecked.
-    allowance: usize,
+    work_budget: usize,
 }
 
 impl Findings {
     pub fn for_size(instructions: usize) -> Findings {
-        Findings { warnings: Vec::new(), allowance: 10_000_000 + 64 * instructions }
+        Findings { warnings: Vec::new(), work_budget: 10_000_000 + 64 * instructions }
     }
 
     pub fn add(&mut self, function: usize, index: usize, message: String) {
         self.warnings.push(Warning { address: CodeAddress::new(function, index), message });
     }
 
+    /// Checks everything that can be reached from instruction `start`, where `state` holds.
     pub fn follow<C: Check>(&mut self, check: &C, function: usize, start: usize, state: C::State) {
         let mut states = HashMap::from([(start, state)]);
         let mut waiting = BTreeSet::from([start]);
         // An instruction may be seen again with less known, and the last time is what counts.
-        let (mut warnings, mut uneven) = (BTreeMap::new(), BTreeMap::new());
+        let mut warnings = BTreeMap::new();
+        let mut uneven = BTreeMap::new();
         while let Some(mut index) = waiting.pop_first() {
             let mut state = states[&index].clone();
             loop {
@@ -97,8 +119,12 @@ impl Findings {
                     None => warnings.remove(&index),
                 };
                 let joins = next.falls_through && check.is_target(index + 1);
+                let mut targets: Vec<usize> = next.jumps.into_iter().flatten().collect();
+                if joins {
+                    targets.push(index + 1);
+                }
                 let mut work = 1;
-                for target in next.jumps.into_iter().flatten().chain(joins.then_some(index + 1)) {
+                for target in targets {
                     work += state.size();
                     let Some(known) = states.get_mut(&target) else {
                         states.insert(target, state.clone());
@@ -106,35 +132,54 @@ impl Findings {
                         continue;
                     };
                     if known.height() != state.height() {
-                        uneven.entry(target).or_insert((known.height(), state.height(), index));
+                        uneven.entry(target).or_insert(UnevenHeights {
+                            first_height: known.height(),
+                            other_height: state.height(),
+                            other_from: index,
+                        });
                     } else if known.merge(&state) {
                         waiting.insert(target);
                     }
                 }
-                let Some(left) = self.allowance.checked_sub(work) else { return };
-                self.allowance = left;
+                let Some(left) = self.work_budget.checked_sub(work) else { return };
+                self.work_budget = left;
                 if joins || !next.falls_through {
                     break;
                 }
                 index += 1;
             }
         }
+        self.report(check, function, warnings, uneven);
+    }
+
+    /// Adds what was found in one function. Both maps are keyed by the index of an instruction.
+    fn report(
+        &mut self,
+        check: &impl Check,
+        function: usize,
+        warnings: BTreeMap<usize, String>,
+        uneven: BTreeMap<usize, UnevenHeights>,
+    ) {
         // The same words again in one function tell the reader nothing new.
         let mut said = HashSet::new();
-        for (index, message) in warnings.into_iter().filter(|it| said.insert(it.1.clone())) {
-            self.add(function, index, message);
+        for (index, message) in warnings {
+            if said.insert(message.clone()) {
+                self.add(function, index, message);
+            }
         }
-        for (index, (first, other, from)) in
-            uneven.into_iter().filter(|it| !check.allows_any_height(it.0))
-        {
-            let other = count(other, "value");
+        for (index, UnevenHeights { first_height, other_height, other_from }) in uneven {
+            if check.allows_any_height(index) {
+                continue;
+            }
+            let other = count(other_height, "value");
             let message = format!(
-                "uneven stack heights: instruction {from} comes here with {other} on the stack, and another path with {first}"
+                "uneven stack heights: instruction {other_from} comes here with {other} on the stack, and another path with {first_height}"
             );
             self.add(function, index, message);
         }
     }
 
+    /// The warnings in the order of the code, each once.
     pub fn finish(mut self) -> Vec<Warning> {
         self.warnings.sort();
         self.warnings.dedup();
@@ -157,7 +202,12 @@ pub(crate) fn take<T>(stack: &mut Vec<T>, wanted: usize) -> Result<Vec<T>, Strin
 
 /// Keeps each slot on which two paths agree, and says whether any became `unknown`.
 pub(crate) fn merge_slots<T: Copy + PartialEq>(slots: &mut [T], others: &[T], unknown: T) -> bool {
-    let differing =
-        slots.iter_mut().zip(others).filter(|(slot, other)| **slot != unknown && *slot != *other);
-    differing.map(|(slot, _)| *slot = unknown).count() > 0
+    let mut has_changed = false;
+    for (slot, other) in slots.iter_mut().zip(others) {
+        if *slot != unknown && slot != other {
+            *slot = unknown;
+            has_changed = true;
+        }
+    }
+    has_changed
 }

@@ -1,28 +1,41 @@
+//! The settings of a run, which a profile or the command line supplies.
+
 use serde::{Deserialize, Serialize};
 
+use crate::cilly::quirks::CillyQuirks;
+use crate::mandrill::quirks::MandrillQuirks;
+
+/// Everything that decides how a file runs, apart from its input.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Config {
+    /// How to execute the code. This changes the speed, not the result.
     pub engine: Engine,
     /// Whether the instructions that the course's VM lacks are allowed.
     pub extended: bool,
+    /// The resources that the program may use.
     pub limits: Limits,
+    /// Which reading to follow where a course is ambiguous.
     pub quirks: Quirks,
 }
 
+/// A way of executing bytecode. Without the `native` feature, all of them interpret.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Engine {
     /// The interpreter, then native code once the run has earned the time to compile it.
     #[default]
     Auto,
+    /// One instruction at a time, which is the definition of each VM.
     Interpreter,
     /// Native code from the start, and the interpreter only where it must be.
     Native,
 }
 
 impl Engine {
+    /// Every choice, for listing on a command line or trying in a test.
     pub const ALL: [Engine; 3] = [Engine::Auto, Engine::Interpreter, Engine::Native];
 
+    /// The spelling in profiles and on the command line.
     pub fn name(self) -> &'static str {
         match self {
             Engine::Auto => "auto",
@@ -32,12 +45,14 @@ impl Engine {
     }
 }
 
+/// Budgets that stop a runaway program. None is a time, so a verdict is the same on any host.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
     /// Instructions executed.
     pub steps: u64,
     /// Bounds each of a VM's memories: its stack, its variables, and its heap or indexed memory.
     pub memory_bytes: u64,
+    /// How much the program may write. What it writes up to here is kept.
     pub output_bytes: u64,
     /// `None` is the VM's own size: 131,072 slots on navm, 2^24 on extended navm, and elsewhere
     /// what the memory limit allows.
@@ -61,24 +76,8 @@ impl Default for Limits {
 /// Where a course's programs disagree, or its VM has a fault that staff may have to match.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Quirks {
-    /// Mandrill: the operand order of the conditional jump.
-    pub jump_order: JumpOrder,
-    /// cilly: `UniOpNot` is a bitwise complement.
-    pub bitwise_not: bool,
-    /// cilly: `JmpTrue` and `JmpFalse` take only 1 as true.
-    pub only_one_is_true: bool,
-    /// cilly: `Ret` and `LoadPC` drop a scope for each `EnterScope`, even one that is already left.
-    pub return_drops_left_scopes: bool,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum JumpOrder {
-    /// Told from the code when it is loaded.
-    #[default]
-    Auto,
-    /// Pushed as else, then, condition.
-    CondTop,
-    /// Pushed as condition, then, else.
-    CondBottom,
+    /// Read by the Mandrill VM alone.
+    pub mandrill: MandrillQuirks,
+    /// Read by the cilly VM alone.
+    pub cilly: CillyQuirks,
 }

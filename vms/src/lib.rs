@@ -1,78 +1,58 @@
 //! The virtual machines. They judge students' bytecode, so they know nothing of our compiler.
 //!
-//! Each VM is a folder with the same files, and one line in [`VMS`].
+//! Each VM is a folder with the same files, and is exported as one static, such as [`NAVM`].
+//! Its interpreter defines it. The cargo feature `native`, which is on by default, adds an engine
+//! that compiles the stack VMs' code; without it, nothing here depends on an operating system.
 //!
 //! ```
-//! use toolkit_vms::Config;
+//! use toolkit_vms::{CILLY, Config};
 //!
-//! let cilly = toolkit_vms::by_name("cilly").unwrap();
 //! let (mut input, mut output) = (&b"21"[..], Vec::new());
-//! let outcome = cilly.run(b"15 1 2 102 13", &Config::default(), &mut input, &mut output, None);
+//! let outcome = CILLY.run(b"15 1 2 102 13", &Config::default(), &mut input, &mut output, None);
 //! assert_eq!(outcome.unwrap().result, Ok(0));
 //! assert_eq!(output, b"42");
 //! ```
+
+#![deny(missing_docs)]
 
 mod cilly;
 mod mandrill;
 mod navm;
 mod stvc;
 
+mod bit_set;
 mod check;
 mod config;
 mod driver;
+mod ending;
 mod fault;
 mod io;
 mod machine;
 mod memory;
+#[cfg(feature = "native")]
 mod native;
 mod stepping;
+mod stop;
+mod vm;
+mod warning;
+mod work_budget;
 
-use std::io::{Read, Write};
-
-pub use check::Warning;
-pub use config::{Config, Engine, JumpOrder, Limits, Quirks};
-pub use driver::Outcome;
-pub use fault::{CallStack, Cause, Fault, FaultKind, Frame, Stop};
-pub use io::Io;
-pub use machine::{Executable, Machine, Place, Value, Variable};
-use toolkit_formats::{Format, LoadError};
-
-pub static VMS: &[&Vm] = &[&navm::VM, &mandrill::VM, &cilly::VM, &stvc::VM];
-
-/// A program's standard input. Native code runs on a thread of its own, hence `Send`.
-pub type Input<'a> = &'a mut (dyn Read + Send);
-
-/// A program's standard output. It is written in large pieces, so it needs no buffer.
-pub type Output<'a> = &'a mut (dyn Write + Send);
-
-type Loaded = Result<Box<dyn Executable>, LoadError>;
-
-#[derive(Debug)]
-pub struct Vm {
-    /// What it runs. The VM goes by the same name.
-    pub format: &'static Format,
-    pub load: fn(&[u8], &Config) -> Loaded,
-}
-
-impl Vm {
-    /// Runs a file to its end. With `trace`, the interpreter writes a line there for each step.
-    pub fn run(
-        &self,
-        bytes: &[u8],
-        config: &Config,
-        input: Input<'_>,
-        output: Output<'_>,
-        trace: Option<&mut dyn Write>,
-    ) -> Result<Outcome, LoadError> {
-        let executable = (self.load)(bytes, config)?;
-        Ok(driver::run(&*executable, config, &mut Io::new(input, output, &config.limits), trace))
-    }
-}
-
-pub fn by_name(name: &str) -> Option<&'static Vm> {
-    VMS.iter().copied().find(|vm| vm.format.name == name)
-}
 pub use cilly::VM as CILLY;
+pub use cilly::quirks::CillyQuirks;
+pub use config::{Config, Engine, Limits, Quirks};
+pub use driver::Outcome;
+pub use fault::{BacktraceFrame, CallStack, Fault};
+pub use io::{Input, Io, Output};
+pub use machine::{Executable, Machine, Place, Value, Variable};
 pub use mandrill::VM as MANDRILL;
+pub use mandrill::quirks::{JumpOrder, MandrillQuirks};
 pub use navm::VM as NAVM;
+pub use stop::{Cause, FaultKind, Stop};
 pub use stvc::VM as STVC;
+pub use vm::Vm;
+pub use warning::Warning;
+
+/// Finds the machine that runs the format of this name, such as `navm`.
+pub fn by_name(name: &str) -> Option<&'static Vm> {
+    [&NAVM, &MANDRILL, &CILLY, &STVC].into_iter().find(|vm| vm.format.name == name)
+}

@@ -4,8 +4,9 @@ use std::fmt;
 
 use toolkit_formats::CodeAddress;
 
-use crate::native::Liftable;
-use crate::{Io, Stop, Warning};
+use crate::io::Io;
+use crate::stop::Stop;
+use crate::warning::Warning;
 
 /// A loaded program, with the configuration that it was loaded under.
 pub trait Executable {
@@ -19,7 +20,8 @@ pub trait Executable {
     }
 
     /// `None` on a VM that has only an interpreter.
-    fn liftable(&self) -> Option<&dyn Liftable> {
+    #[cfg(feature = "native")]
+    fn liftable(&self) -> Option<&dyn crate::native::lifted::Liftable> {
         None
     }
 
@@ -67,9 +69,12 @@ pub trait Machine {
     }
 }
 
+/// One entry in a debugger's listing of a frame.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Variable {
+    /// Where it is stored, which serves as its name.
     pub place: Place,
+    /// What it holds at this moment.
     pub value: Value,
 }
 
@@ -82,14 +87,18 @@ pub enum Place {
     Local(u32),
     /// A slot of a cilly scope, counted from the frame's top scope.
     Scoped {
+        /// How many scopes lie above its own.
         depth: u32,
+        /// Its position within that scope.
         slot: u32,
     },
     /// A navm or cilly global, or a Mandrill variable.
     Global(u32),
+    /// An stvc variable, whose name survives in the bytecode.
     Named(String),
 }
 
+/// The content of a variable, in as much detail as its VM knows.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
     /// An untyped slot, with its sign extended.

@@ -1,9 +1,9 @@
 //! Storage that the VMs have in common.
 
-use crate::native::code::{Access, Region};
-use crate::{FaultKind, Limits, Stop};
+use crate::config::Limits;
+use crate::stop::{FaultKind, Stop};
 
-/// Zeroed memory that costs nothing until it is touched; `None` if the host has no room for it.
+/// Zeroed memory that costs nothing until it is touched; `None` if the host has no memory for it.
 pub(crate) fn zeroed<T: Copy + Default>(length: usize) -> Option<Vec<T>> {
     // `vec!` gets its zero pages lazily but aborts when it fails, so ask for the space first.
     Vec::<T>::new().try_reserve_exact(length).ok()?;
@@ -146,9 +146,6 @@ pub(crate) struct Cells {
 
 impl Cells {
     const PAGE: usize = 4096;
-
-    /// How native code reaches a cell.
-    pub const ACCESS: Access = Access { region: Region::Memory, bytes: 4, is_signed: true };
 
     pub fn new(limits: &Limits) -> Cells {
         Cells { pages: Vec::new(), limit_bytes: limits.memory_bytes }

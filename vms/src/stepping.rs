@@ -1,7 +1,7 @@
 //! The loop that the stack VMs' interpreters share.
 
-use crate::fault::Trap;
-use crate::{Io, Stop};
+use crate::io::Io;
+use crate::stop::{Stop, Trap};
 
 /// An interpreter while it runs: a local value, so that its fields can live in the host's registers.
 /// For that, its methods are always inlined, and no closure in them borrows it.

@@ -5,7 +5,7 @@
 
 use toolkit_ir::Trap;
 use toolkit_source::printable;
-use toolkit_vms::{FaultKind, Frame};
+use toolkit_vms::{BacktraceFrame, FaultKind};
 
 use super::backtrace;
 use super::ending::{Fault, kind_of};
@@ -45,7 +45,7 @@ fn trap_operands(fault: &toolkit_vms::Fault, trap: Trap) -> &[i64] {
 /// By source line if any call has one, and otherwise by instruction.
 fn calls(fault: &toolkit_vms::Fault, origin: Option<&Origin>) -> Vec<String> {
     let stack = &fault.call_stack;
-    let by_line = |frame: &Frame| {
+    let by_line = |frame: &BacktraceFrame| {
         let debug = &origin?.debug;
         let function = debug.function_at(frame.address).map(|function| function.name.as_str());
         backtrace::source_line(origin?, function, debug.span_at(frame.address)?)
@@ -57,7 +57,7 @@ fn calls(fault: &toolkit_vms::Fault, origin: Option<&Origin>) -> Vec<String> {
     }
 }
 
-fn by_instruction(frame: &Frame) -> String {
+fn by_instruction(frame: &BacktraceFrame) -> String {
     match &frame.function {
         Some(name) => format!("in {}, at instruction {}", printable(name), frame.address.index),
         None => format!("at instruction {}", frame.address.index),

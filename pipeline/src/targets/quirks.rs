@@ -19,23 +19,23 @@ pub fn settle_none(_: &mut Quirks, _: &mut Options) {}
 
 pub fn read_mandrill(keys: &QuirkKeys, quirks: &mut Quirks) {
     if let Some(order) = keys.jump_order {
-        quirks.jump_order = order;
+        quirks.mandrill.jump_order = order;
     }
 }
 
 /// The order that we write need not be guessed when the program is run.
 pub fn settle_mandrill(quirks: &mut Quirks, options: &mut Options) {
-    if quirks.jump_order == JumpOrder::Auto {
-        quirks.jump_order = JumpOrder::CondTop;
+    if quirks.mandrill.jump_order == JumpOrder::Auto {
+        quirks.mandrill.jump_order = JumpOrder::CondTop;
     }
-    options.condition_first = quirks.jump_order == JumpOrder::CondBottom;
+    options.condition_first = quirks.mandrill.jump_order == JumpOrder::CondBottom;
 }
 
 /// One key switches on all three faults of the course's VM.
 pub fn read_cilly(keys: &QuirkKeys, quirks: &mut Quirks) {
     if let Some(as_reference) = keys.reference {
-        quirks.bitwise_not = as_reference;
-        quirks.only_one_is_true = as_reference;
-        quirks.return_drops_left_scopes = as_reference;
+        quirks.cilly.bitwise_not = as_reference;
+        quirks.cilly.only_one_is_true = as_reference;
+        quirks.cilly.return_drops_left_scopes = as_reference;
     }
 }

@@ -1,4 +1,7 @@
 //! The mistakes that compilers for the cilly VM commonly make.
+//!
+//! Along each path it keeps the constants on the operand stack, and how long each open scope can
+//! be. A load beyond that length reads a slot that nothing has stored to.
 
 use std::collections::HashSet;
 
@@ -6,23 +9,24 @@ use toolkit_formats::InstructionSet;
 use toolkit_formats::cilly::Instruction;
 use toolkit_source::count;
 
+use super::faults::{no_caller, no_closures};
+use super::loaded::Loaded;
 use super::survey::{Function, Survey};
-use super::{Loaded, no_caller, no_closures};
-use crate::Warning;
 use crate::check::{Check, Findings, Next, State, merge_slots, message_of, take};
+use crate::warning::Warning;
 
 pub(super) fn check(loaded: &Loaded) -> Vec<Warning> {
     let code = &loaded.program.code;
     let mut findings = Findings::for_size(code.len());
     let Some(survey) = &Survey::new(code) else { return Vec::new() };
-    // A `StoreVar` at any depth may land in the globals.
-    let length_after = |instruction: &Instruction| match *instruction {
-        Instruction::StoreGlobal(slot) => (slot.saturating_add(1), false),
-        Instruction::StoreVar(depth, slot) => (slot.saturating_add(1), depth > 1),
-        _ => (0, false),
-    };
-    let longest_scope = code.iter().map(|it| length_after(it).0).max().unwrap_or(0);
-    let stores_far = code.iter().any(|it| length_after(it).1);
+    let (mut longest_scope, mut stores_far) = (0, false);
+    for instruction in code {
+        // A `StoreVar` at any depth may land in the globals.
+        if let Instruction::StoreGlobal(slot) | Instruction::StoreVar(_, slot) = instruction {
+            longest_scope = slot.saturating_add(1).max(longest_scope);
+        }
+        stores_far |= matches!(instruction, Instruction::StoreVar(2.., _));
+    }
     let starts = &survey.functions.iter().skip(1).map(|function| function.start).collect();
     for (number, &function) in survey.functions.iter().enumerate() {
         let scopes = vec![function.arguments];
@@ -30,7 +34,7 @@ pub(super) fn check(loaded: &Loaded) -> Vec<Warning> {
             code,
             survey,
             starts,
-            function: (number > 0).then_some(function),
+            function: if number == 0 { None } else { Some(function) },
             longest_scope,
             stores_far,
         };
@@ -47,20 +51,24 @@ pub(super) fn check(loaded: &Loaded) -> Vec<Warning> {
 struct Checker<'a> {
     code: &'a [Instruction],
     survey: &'a Survey,
+    /// The first instruction of each function that is called.
     starts: &'a HashSet<usize>,
     /// `None` in the code outside any call.
     function: Option<Function>,
+    /// No store makes any scope longer than this.
     longest_scope: u64,
     /// Whether a store may reach from a callee into its caller's scopes.
     stores_far: bool,
 }
 
+/// What is known at one instruction.
 #[derive(Clone)]
 struct Path {
-    /// With the values that are constants.
+    /// The operand stack, with the values that are constants.
     stack: Vec<Option<i32>>,
     /// The greatest length that each scope may have: the arguments or the globals, then the rest.
     scopes: Vec<u64>,
+    /// Whether every path here has run a `LeaveScope`.
     has_left_scope: bool,
 }
 
@@ -74,16 +82,19 @@ impl State for Path {
     }
 
     fn merge(&mut self, other: &Path) -> bool {
-        let before = (self.scopes.clone(), self.has_left_scope);
+        let mut has_changed = merge_slots(&mut self.stack, &other.stack, None);
+        // With different numbers of scopes open, nothing says which scope is which.
         let is_alike = self.scopes.len() == other.scopes.len();
-        for (length, &other) in
-            self.scopes.iter_mut().zip(other.scopes.iter().chain([0].iter().cycle()))
-        {
-            *length = if is_alike { other.max(*length) } else { u64::MAX };
+        for (level, length) in self.scopes.iter_mut().enumerate() {
+            let merged = if is_alike { other.scopes[level].max(*length) } else { u64::MAX };
+            has_changed |= merged != *length;
+            *length = merged;
         }
-        self.has_left_scope &= other.has_left_scope;
-        merge_slots(&mut self.stack, &other.stack, None)
-            || before != (self.scopes.clone(), self.has_left_scope)
+        if self.has_left_scope && !other.has_left_scope {
+            self.has_left_scope = false;
+            has_changed = true;
+        }
+        has_changed
     }
 }
 
@@ -119,9 +130,12 @@ impl Check for Checker<'_> {
                 return Err(format!("global {slot} is read, but never stored to"));
             }
             LoadVar(depth, slot) => {
-                let own = level(depth)
-                    .filter(|&level| !self.stores_far && (level > 0 || self.function.is_some()));
-                if own.is_some_and(|level| slot >= path.scopes[level]) {
+                // Outside any call, level 0 is the globals, which a callee may have stored to.
+                if let Some(level) = level(depth)
+                    && !self.stores_far
+                    && (level > 0 || self.function.is_some())
+                    && slot >= path.scopes[level]
+                {
                     *warning = Some(format!(
                         "slot {slot} at depth {depth} is read before anything is stored in it"
                     ));
@@ -134,17 +148,21 @@ impl Check for Checker<'_> {
             LeaveScope if path.scopes.len() == 1 => {
                 return Err("no `EnterScope` of this function is open here".to_owned());
             }
-            LeaveScope => (_, path.has_left_scope) = (path.scopes.pop(), true),
+            LeaveScope => {
+                path.scopes.pop();
+                path.has_left_scope = true;
+            }
 
             Jmp(target) => next = Next::jump(Some(target as usize), false),
             JmpTrue(target) | JmpFalse(target) => {
-                let is_taken = operands[0]
-                    .filter(|it| (0..=1).contains(it))
-                    .map(|it| (it == 1) == (instruction == JmpTrue(target)));
-                next = Next::jump(
-                    (is_taken != Some(false)).then_some(target as usize),
-                    is_taken != Some(true),
-                );
+                let jumps_if = instruction == JmpTrue(target);
+                // Whether any other value is true depends on a quirk.
+                let is_taken = match operands[0] {
+                    Some(0) => Some(!jumps_if),
+                    Some(1) => Some(jumps_if),
+                    _ => None,
+                };
+                next = Next::branch(target as usize, is_taken);
             }
             Call(target, arguments) => {
                 take(&mut path.stack, arguments as usize)?;

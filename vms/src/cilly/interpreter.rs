@@ -3,14 +3,17 @@
 use toolkit_formats::CodeAddress;
 use toolkit_formats::cilly::Instruction;
 
+use super::faults::{division_overflow, no_caller, no_closures};
 use super::host::serve;
+use super::loaded::Loaded;
 use super::scopes::Scopes;
-use super::shortcuts::{Shortcuts, WINDOW};
-use super::{Loaded, division_overflow, no_caller, no_closures};
-use crate::fault::Trap;
+use super::shortcuts::Shortcuts;
+use super::window::WINDOW;
+use crate::io::Io;
+use crate::machine::{Machine, Place, Variable};
 use crate::memory::{Cells, SPARE_SLOTS, Stack, topmost};
 use crate::stepping::Core;
-use crate::{FaultKind, Io, Machine, Place, Stop, Variable};
+use crate::stop::{FaultKind, Stop, Trap};
 
 pub(super) struct Interpreter<'a> {
     loaded: &'a Loaded,

@@ -3,17 +3,22 @@
 use toolkit_formats::cilly::Instruction;
 use toolkit_formats::{CodeAddress, InstructionSet};
 
-use super::host::Host;
+use super::faults::division_overflow;
+use super::host::serve;
+use super::loaded::Loaded;
 use super::scopes::SCOPE_OVERHEAD;
 use super::survey::{Function, Survey};
-use super::{Loaded, division_overflow};
-use crate::Stop;
+use crate::io::Io;
 use crate::memory::Cells;
-use crate::native::builder::{Allowance, Builder, Flow};
+use crate::native::builder::{Builder, Flow};
 use crate::native::code::{
-    self, Action, Division, Failure, IntCC, Operator, Routine, Unit, Value, may_recur,
+    self, Access, Action, Division, Failure, IntCC, Operator, Routine, StackChecks, Unit, Value,
+    may_recur,
 };
-use crate::native::{Liftable, Lifted, StackChecks};
+use crate::native::host::Host as NativeHost;
+use crate::native::lifted::{Liftable, Lifted};
+use crate::stop::Stop;
+use crate::work_budget::WorkBudget;
 
 /// Beyond these the interpreter takes over.
 const MAX_GLOBALS: u64 = 1 << 24;
@@ -38,16 +43,16 @@ impl Liftable for Loaded {
             loaded: self,
             survey,
             checks,
-            allowance: Allowance::for_size(self.size()),
+            work_budget: WorkBudget::for_size(self.size()),
             globals: 0,
             uses_memory: false,
         };
         let lifted = (0..survey.functions.len()).map(|number| Lifter::lift(&mut program, number));
-        let (routines, frames): (Vec<Routine>, Vec<Frame>) = lifted.collect::<Option<_>>()?;
+        let (routines, frames): (Vec<Routine>, Vec<FrameSize>) = lifted.collect::<Option<_>>()?;
 
         // Room is counted in calls: as many as are sure to fit the other limits too.
         let recurs = may_recur(&routines);
-        let calls_that_fit = |available: u64, size: fn(&Frame) -> u64| {
+        let calls_that_fit = |available: u64, size: fn(&FrameSize) -> u64| {
             let largest = frames.iter().zip(&recurs).filter(|it| *it.1).map(|it| size(it.0)).max();
             let left = available.checked_sub(frames.iter().map(size).sum())?;
             Some(left.checked_div(largest.unwrap_or(0)).unwrap_or(u64::MAX))
@@ -74,14 +79,14 @@ struct Program<'a> {
     loaded: &'a Loaded,
     survey: &'a Survey,
     checks: StackChecks,
-    allowance: Allowance,
+    work_budget: WorkBudget,
     globals: u64,
     uses_memory: bool,
 }
 
 /// The most that one call of a function takes of the operand stack, and for each of its scopes.
 #[derive(Default)]
-struct Frame {
+struct FrameSize {
     operands: u64,
     scope_slots: Vec<u64>,
 }
@@ -99,7 +104,7 @@ struct Lifter<'p, 'a> {
     builder: Builder<Shape>,
     /// `None` in the code outside any call.
     function: Option<Function>,
-    frame: Frame,
+    frame: FrameSize,
     stack: Vec<Value>,
     /// The function's open scopes, each with its length if that is known. A scope's position here
     /// is the group of its variables.
@@ -108,7 +113,7 @@ struct Lifter<'p, 'a> {
 }
 
 impl<'p, 'a> Lifter<'p, 'a> {
-    fn lift(program: &'p mut Program<'a>, number: usize) -> Option<(Routine, Frame)> {
+    fn lift(program: &'p mut Program<'a>, number: usize) -> Option<(Routine, FrameSize)> {
         let found @ Function { start, arguments, results } = program.survey.functions[number];
         let parameters = (arguments <= MAX_ARGUMENTS).then_some(arguments as u32)?;
         let mut lifter = Lifter {
@@ -120,7 +125,7 @@ impl<'p, 'a> Lifter<'p, 'a> {
                 results.unwrap_or(0) as u32,
             ),
             function: (number > 0).then_some(found),
-            frame: Frame::default(),
+            frame: FrameSize::default(),
             stack: Vec::new(),
             scopes: Vec::new(),
             has_left_scope: false,
@@ -157,7 +162,7 @@ impl<'p, 'a> Lifter<'p, 'a> {
                 Err(stop) => self.builder.stop(stop, &[]),
             };
             self.frame.operands = self.frame.operands.max(self.stack.len() as u64);
-            self.program.allowance.spend(1 + (self.builder.written() - written) / 4)?;
+            self.program.work_budget.spend(1 + (self.builder.written() - written) / 4)?;
             if flow == Flow::Ended {
                 return Some(());
             }
@@ -263,7 +268,7 @@ impl<'p, 'a> Lifter<'p, 'a> {
             LoadMemory | StoreMemory => {
                 self.program.uses_memory = true;
                 result = self.builder.access(
-                    Cells::ACCESS,
+                    Access::INDEXED_MEMORY,
                     x[0],
                     x.get(1).copied(),
                     Failure::Ask(spec.opcode),
@@ -367,5 +372,19 @@ impl<'p, 'a> Lifter<'p, 'a> {
         self.stack.extend(self.builder.call(number, 1, &arguments, results.unwrap_or(0) as usize));
         // What follows a call that never returns is not this function's code.
         results.map(drop).ok_or(Stop::HandOver)
+    }
+}
+
+/// Beside input and output, native code asks why an address is bad.
+pub(super) struct Host {
+    pub cells: Cells,
+}
+
+impl NativeHost for Host {
+    fn serve(&mut self, opcode: u32, io: &mut Io<'_>, [x, _]: [i64; 2]) -> Result<i64, Stop> {
+        match Instruction::build(opcode, [0; 2]).ok_or(Stop::HandOver)? {
+            Instruction::LoadMemory | Instruction::StoreMemory => self.cells.index(x).map(|_| 0),
+            instruction => serve(instruction, io, x as i32).map(i64::from),
+        }
     }
 }

@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
-use super::shortcuts::{WINDOW, Window, cells};
+use super::window::{WINDOW, Window, cells};
 use crate::memory::{SPARE_SLOTS, host_is_full};
-use crate::{FaultKind, Stop};
+use crate::stop::{FaultKind, Stop};
 
 /// What a scope costs beside its values, counted in slots against the memory limit.
 pub(super) const SCOPE_OVERHEAD: u64 = 16;

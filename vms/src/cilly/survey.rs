@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use toolkit_formats::InstructionSet;
 use toolkit_formats::cilly::Instruction;
 
-use crate::native::builder::Allowance;
+use crate::work_budget::WorkBudget;
 
 /// The most results that a lifted function leaves.
 const MAX_RESULTS: u64 = 8;
@@ -61,13 +61,13 @@ impl Survey {
     /// Follows every path with its stack height. A path waits at a call until the callee is known
     /// to return, which a recursive function shows by its base case.
     fn follow_calls(&mut self, code: &[Instruction]) -> Option<()> {
-        let mut allowance = Allowance::for_size(code.len());
+        let mut work_budget = WorkBudget::for_size(code.len());
         let mut seen = HashSet::new();
         let mut suspended: Vec<Vec<(usize, usize, u64)>> = vec![Vec::new()];
         let mut paths = vec![(0, 0, 0)];
         while let Some((function, mut index, mut height)) = paths.pop() {
             while let Some(&instruction) = code.get(index) {
-                allowance.spend(1)?;
+                work_budget.spend(1)?;
                 let spec = instruction.spec();
                 let pops = if let Instruction::Call(_, arguments) = instruction {
                     arguments

@@ -1,9 +1,10 @@
 //! Writing numbers. Programs that print a lot spend their time here.
 
-use super::Io;
-use crate::Stop;
+use super::buffers::Io;
+use crate::stop::Stop;
 
 impl Io<'_> {
+    /// Prints a number in decimal, with no separator after it.
     pub fn write_integer(&mut self, value: i64) -> Result<(), Stop> {
         self.write(itoa::Buffer::new().format(value).as_bytes())
     }

@@ -1,12 +1,17 @@
 //! The mistakes that compilers for the Mandrill VM commonly make.
+//!
+//! Along each path it keeps the constants on the operand stack, since the targets of a conditional
+//! jump are among them.
 
 use toolkit_formats::InstructionSet;
 use toolkit_formats::mandrill::{Instruction, Operator};
 
+use super::faults::{destination, end_of_code, no_variable, unknown};
+use super::loaded::Loaded;
 use super::survey::Survey;
-use super::{Loaded, destination, end_of_code, no_variable, unknown};
 use crate::check::{Check, Findings, Next, State, merge_slots, message_of, take};
-use crate::{Stop, Warning};
+use crate::stop::Stop;
+use crate::warning::Warning;
 
 pub(super) fn check(loaded: &Loaded) -> Vec<Warning> {
     let mut findings = Findings::for_size(loaded.program.code.len());
@@ -70,8 +75,16 @@ impl Check for Checker<'_> {
         let instruction =
             *code.get(index).ok_or_else(|| message_of(end_of_code()).unwrap_or_default())?;
         let mut target = |address: Option<i32>| {
-            let fault = |stop| *warning = message_of(stop).or(warning.take());
-            destination(address? as u32, code.len()).map_err(fault).ok()
+            match destination(address? as u32, code.len()) {
+                Ok(index) => Some(index),
+                Err(stop) => {
+                    // A jump to the halting address stops too, and is no mistake.
+                    if let Some(message) = message_of(stop) {
+                        *warning = Some(message);
+                    }
+                    None
+                }
+            }
         };
         match instruction {
             Instruction::Jump(address) => {

@@ -1,27 +1,9 @@
 //! The instructions that reach beyond the stack. Both engines run this code.
 
-use toolkit_formats::InstructionSet;
 use toolkit_formats::mandrill::Instruction;
 
-use super::destination;
-use crate::memory::Cells;
-use crate::{Io, Stop, native};
-
-/// Beside input and output, native code asks why an address or a jump is bad.
-pub(super) struct Host {
-    pub instructions: usize,
-    pub cells: Cells,
-}
-
-impl native::Host for Host {
-    fn serve(&mut self, opcode: u32, io: &mut Io<'_>, [x, _]: [i64; 2]) -> Result<i64, Stop> {
-        match Instruction::build(opcode, [0; 2]).ok_or(Stop::HandOver)? {
-            Instruction::MLoad | Instruction::MStore => self.cells.index(x).map(|_| 0),
-            Instruction::Jump(_) => destination(x as u32, self.instructions).map(|_| 0),
-            instruction => serve(instruction, io, x),
-        }
-    }
-}
+use crate::io::Io;
+use crate::stop::Stop;
 
 /// Runs an instruction that takes at most the one operand `x` and gives at most one result.
 pub(super) fn serve(instruction: Instruction, io: &mut Io<'_>, x: i64) -> Result<i64, Stop> {

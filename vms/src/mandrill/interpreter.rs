@@ -3,12 +3,14 @@
 use toolkit_formats::CodeAddress;
 use toolkit_formats::mandrill::{Instruction, Operator};
 
+use super::faults::{destination, end_of_code, no_variable, unknown};
 use super::host::serve;
-use super::{Loaded, destination, end_of_code, no_variable, unknown};
-use crate::fault::Trap;
+use super::loaded::Loaded;
+use crate::io::Io;
+use crate::machine::{Machine, Place, Variable};
 use crate::memory::{Cells, Stack, host_is_full, topmost, zeroed};
 use crate::stepping::Core;
-use crate::{Io, Machine, Place, Stop, Variable};
+use crate::stop::{Stop, Trap};
 
 pub(super) struct Interpreter<'a> {
     loaded: &'a Loaded,

@@ -4,16 +4,20 @@
 use toolkit_formats::mandrill::{INSTRUCTION_BYTES, Instruction, Operator as Evaluated};
 use toolkit_formats::{CodeAddress, InstructionSet};
 
-use super::host::Host;
+use super::faults::{destination, end_of_code};
+use super::host::serve;
+use super::loaded::Loaded;
 use super::survey::{StubTable, Survey};
-use super::{Loaded, destination, end_of_code};
-use crate::Stop;
+use crate::io::Io;
 use crate::memory::Cells;
-use crate::native::builder::{Allowance, Builder, Flow, Key};
+use crate::native::builder::{Builder, Flow, Key};
 use crate::native::code::{
-    Access, BlockId, Division, Exit, Failure, IntCC, Operator, Region, Unit, Value,
+    Access, BlockId, Division, Exit, Failure, IntCC, Operator, Region, StackChecks, Unit, Value,
 };
-use crate::native::{Liftable, Lifted, StackChecks};
+use crate::native::host::Host as NativeHost;
+use crate::native::lifted::{Liftable, Lifted};
+use crate::stop::Stop;
+use crate::work_budget::WorkBudget;
 
 /// The height of the stack in memory, and the index that a computed jump goes to.
 const HEIGHT: Key = (0, 0);
@@ -38,7 +42,7 @@ impl Liftable for Loaded {
             loaded: self,
             survey,
             builder: Builder::new(CodeAddress::default(), 64, 0, 0),
-            allowance: Allowance::for_size(self.size()),
+            work_budget: WorkBudget::for_size(self.size()),
             stack: Vec::new(),
             taken: 0,
             switch: None,
@@ -74,7 +78,7 @@ struct Lifter<'a> {
     loaded: &'a Loaded,
     survey: &'a Survey,
     builder: Builder<()>,
-    allowance: Allowance,
+    work_budget: WorkBudget,
     /// What this block has pushed, and how many slots it has taken from the stack in memory.
     stack: Vec<Value>,
     taken: i64,
@@ -94,7 +98,7 @@ impl Lifter<'_> {
     fn block(&mut self, mut index: usize) -> Option<()> {
         (self.stack, self.taken) = (Vec::new(), 0);
         while let Some(&instruction) = self.loaded.program.code.get(index) {
-            self.allowance.spend(1)?;
+            self.work_budget.spend(1)?;
             self.builder.begin(index);
             index += 1;
             let flow = match self.instruction(instruction) {
@@ -138,7 +142,7 @@ impl Lifter<'_> {
                 let (stored, address) = ((instruction == MStore).then(|| self.pop()), self.pop());
                 self.uses_memory = true;
                 self.builder.access(
-                    Cells::ACCESS,
+                    Access::INDEXED_MEMORY,
                     address,
                     stored,
                     Failure::Ask(spec.opcode),
@@ -320,5 +324,21 @@ fn height(builder: &mut Builder<()>, offset: i64) -> Value {
         height
     } else {
         builder.compute(Operator::Add, &[height, Value::Constant(offset)])
+    }
+}
+
+/// Beside input and output, native code asks why an address or a jump is bad.
+pub(super) struct Host {
+    pub instructions: usize,
+    pub cells: Cells,
+}
+
+impl NativeHost for Host {
+    fn serve(&mut self, opcode: u32, io: &mut Io<'_>, [x, _]: [i64; 2]) -> Result<i64, Stop> {
+        match Instruction::build(opcode, [0; 2]).ok_or(Stop::HandOver)? {
+            Instruction::MLoad | Instruction::MStore => self.cells.index(x).map(|_| 0),
+            Instruction::Jump(_) => destination(x as u32, self.instructions).map(|_| 0),
+            instruction => serve(instruction, io, x),
+        }
     }
 }

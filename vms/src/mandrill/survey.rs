@@ -7,7 +7,8 @@ use std::ops::Range;
 use toolkit_formats::InstructionSet;
 use toolkit_formats::mandrill::{Instruction, Operator};
 
-use super::{Loaded, destination};
+use super::faults::destination;
+use super::loaded::Loaded;
 
 /// A shorter run of stubs is lifted like any other code.
 const MIN_STUBS: usize = 4;

@@ -9,7 +9,7 @@ use super::code::{
     Access, Action, Block, BlockId, Division, Exit, Failure, IntCC, Operation, Operator, Routine,
     Site, Value,
 };
-use crate::Stop;
+use crate::stop::Stop;
 
 /// Names a variable: a group of the lifter's choosing, and an index in it.
 pub(crate) type Key = (u32, u64);
@@ -22,20 +22,6 @@ const CARRIED: u32 = u32::MAX - 1;
 pub(crate) enum Flow {
     Continues,
     Ended,
-}
-
-/// Bounds the work of lifting, since the same code can be lifted more than once.
-pub(crate) struct Allowance(usize);
-
-impl Allowance {
-    pub fn for_size(instructions: usize) -> Allowance {
-        Allowance(10_000 + 8 * instructions)
-    }
-
-    pub fn spend(&mut self, work: usize) -> Option<()> {
-        self.0 = self.0.checked_sub(work)?;
-        Some(())
-    }
 }
 
 /// Builds one routine. A `Shape` is what the lifter knows on entry to a block, such as the height

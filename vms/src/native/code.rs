@@ -1,10 +1,10 @@
 //! Lifted code: what the lifters write and the code generator reads.
 
-pub(crate) use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use toolkit_formats::CodeAddress;
 
-use super::StackChecks;
-use crate::Stop;
+use crate::stop::Stop;
+
+pub(crate) use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 
 pub(crate) struct Unit {
     /// The run starts in the first one, which nothing calls and which never returns.
@@ -214,6 +214,10 @@ impl Failure {
     pub const HAND_OVER: Failure = Failure::Stop(Stop::HandOver);
 }
 
+impl Access {
+    /// A cell of the indexed memory of the extended Mandrill and cilly VMs.
+    pub const INDEXED_MEMORY: Access = Access { region: Region::Memory, bytes: 4, is_signed: true };
+}
 impl Site {
     pub fn with(&self, failure: Failure) -> Site {
         Site { frames: self.frames.clone(), failure }
@@ -322,4 +326,13 @@ pub(crate) fn may_recur(routines: &[Routine]) -> Vec<bool> {
     }
     let calls = |routine: &Routine| routine.calls().next().is_some();
     routines.iter().zip(callers).map(|(routine, callers)| callers > 0 && calls(routine)).collect()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StackChecks {
+    /// One check on entry to a routine, for the most that it could need. If that fails, the
+    /// program is close to overflowing its stack, and is run again with exact checks.
+    Coarse,
+    /// A check at each instruction that could overflow.
+    Exact,
 }

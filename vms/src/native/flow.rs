@@ -27,7 +27,7 @@ impl Graph {
     /// The blocks of each loop, with its head first. A loop comes before those inside it.
     /// In a tangle of cycles the search gives up rather than take quadratic time.
     pub fn loops(&self) -> Vec<Vec<BlockId>> {
-        let mut allowance = 10_000 + 16 * self.order.len();
+        let mut work_budget = 10_000 + 16 * self.order.len();
         let mut last_seen_in = vec![usize::MAX; self.rank.len()];
         let mut loops = Vec::new();
         // Inner loops matter most, so they are found first.
@@ -46,8 +46,8 @@ impl Graph {
                     waiting.extend(self.predecessors[block].iter().filter(is_inside));
                 }
             }
-            let Some(left) = allowance.checked_sub(body.len()) else { break };
-            allowance = left;
+            let Some(left) = work_budget.checked_sub(body.len()) else { break };
+            work_budget = left;
             loops.push(body);
         }
         loops.reverse();

@@ -4,12 +4,13 @@
 use std::mem::offset_of;
 use std::thread;
 
-use super::code::{Failure, Region, Routine, Unit, may_recur};
+use super::code::{Failure, Region, Routine, StackChecks, Unit, may_recur};
 use super::emit::{self, Compiled, Links};
-use super::{Attempt, Host, StackChecks};
-use crate::driver::Ending;
+use super::host::Host;
+use crate::ending::Ending;
+use crate::io::Io;
 use crate::memory::zeroed;
-use crate::{Io, Stop};
+use crate::stop::Stop;
 
 /// Host stack for the runtime's own functions, and the most that is taken for the program's calls.
 /// Only the pages that a run reaches cost anything.
@@ -166,4 +167,10 @@ impl Context<'_, '_> {
         let frames = self.sites.iter().flat_map(|&site| &compiled.sites[site as usize].0.frames);
         Attempt::Ended(Ending { stop, steps, call_stack: frames.copied().collect(), operands })
     }
+}
+
+pub(crate) enum Attempt {
+    Ended(Ending),
+    /// A coarse stack check failed after this many steps.
+    NearOverflow(u64),
 }

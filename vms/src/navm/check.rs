@@ -1,14 +1,17 @@
 //! The mistakes that compilers for navm commonly make.
+//!
+//! Along each path it keeps what the operand stack holds, and which slots of the frame may have
+//! been stored to. A load from any other slot reads an uninitialised variable on every path.
 
 use toolkit_formats::InstructionSet;
 use toolkit_formats::navm::{Function, Instruction};
 use toolkit_source::count;
 
-use super::{
-    Callee, Loaded, argument_slots, bad_branch, branch_targets, end_of_function, missing, no_caller,
-};
-use crate::Warning;
+use super::faults::{bad_branch, end_of_function, missing, no_caller};
+use super::loaded::{Callee, Loaded, argument_slots, branch_targets};
+use crate::bit_set::BitSet;
 use crate::check::{Check, Findings, Next, State, merge_slots, message_of, take};
+use crate::warning::Warning;
 
 /// Slots beyond this many are not followed.
 const MAX_SLOTS: usize = 1 << 16;
@@ -47,6 +50,7 @@ struct Checker<'a> {
     reads_result: bool,
 }
 
+/// What is known of a value on the operand stack.
 #[derive(Clone, Copy, PartialEq)]
 enum Slot {
     Unknown,
@@ -55,24 +59,23 @@ enum Slot {
     Address(usize),
 }
 
+/// What is known at one instruction.
 #[derive(Clone, Default)]
 struct Path {
     stack: Vec<Slot>,
-    /// One bit for each slot of the frame that has been stored to on some path.
-    stored: Vec<u64>,
+    /// The slots of the frame that have been stored to on some path.
+    stored: BitSet,
 }
 
 impl Path {
     fn store(&mut self, slot: usize) {
         if slot < MAX_SLOTS {
-            self.stored.resize(self.stored.len().max(slot / 64 + 1), 0);
-            self.stored[slot / 64] |= 1 << (slot % 64);
+            self.stored.insert(slot);
         }
     }
 
     fn is_unset(&self, slot: usize) -> bool {
-        slot < MAX_SLOTS
-            && self.stored.get(slot / 64).is_none_or(|word| word >> (slot % 64) & 1 == 0)
+        slot < MAX_SLOTS && !self.stored.contains(slot)
     }
 
     /// Pops values. An address that goes anywhere but into a load may be stored through.
@@ -93,23 +96,27 @@ impl State for Path {
     }
 
     fn size(&self) -> usize {
-        self.stack.len() + self.stored.len() / 4
+        self.stack.len() + self.stored.word_count() / 4
     }
 
     fn merge(&mut self, other: &Path) -> bool {
-        let before = self.stored.clone();
-        self.stored.resize(before.len().max(other.stored.len()), 0);
-        self.stored.iter_mut().zip(&other.stored).for_each(|(word, other)| *word |= other);
-        for (&one, &other) in
-            self.stack.clone().iter().zip(&other.stack).filter(|(one, other)| one != other)
-        {
-            for slot in [one, other] {
-                if let Slot::Address(slot) = slot {
+        let mut has_changed = self.stored.union_with(&other.stored);
+        for position in 0..self.stack.len() {
+            let (ours, theirs) = (self.stack[position], other.stack[position]);
+            if ours == theirs {
+                continue;
+            }
+            // We lose track of these addresses here, so later code may store through them.
+            for lost in [ours, theirs] {
+                if let Slot::Address(slot) = lost
+                    && self.is_unset(slot)
+                {
                     self.store(slot);
+                    has_changed = true;
                 }
             }
         }
-        merge_slots(&mut self.stack, &other.stack, Slot::Unknown) || self.stored != before
+        merge_slots(&mut self.stack, &other.stack, Slot::Unknown) || has_changed
     }
 }
 
@@ -222,7 +229,7 @@ impl Checker<'_> {
         if target as usize > self.function.code.len() {
             return Err(message_of(bad_branch(target)).unwrap_or_default());
         }
-        Ok(Next::jump((is_taken != Some(false)).then_some(target as usize), is_taken != Some(true)))
+        Ok(Next::branch(target as usize, is_taken))
     }
 
     fn call(&self, number: u32, path: &mut Path) -> Result<Next, String> {

@@ -3,7 +3,7 @@
 use toolkit_formats::navm::Global;
 
 use crate::memory::{host_is_full, zeroed};
-use crate::{FaultKind, Stop};
+use crate::stop::{FaultKind, Stop};
 
 const BLOCK_ALIGNMENT: u64 = 64;
 const HINTED_BYTES: u64 = 1 << 20;

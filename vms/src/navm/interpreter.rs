@@ -6,16 +6,15 @@ use std::cmp::Ordering;
 use toolkit_formats::navm::{Function, Instruction};
 use toolkit_formats::{CodeAddress, InstructionSet};
 
+use super::faults::{bad_branch, end_of_function, missing, no_caller, panic};
 use super::heap::bad_access;
 use super::host::Host;
-use super::{
-    Callee, Loaded, SAVED_SLOTS, STACK_START, argument_slots, bad_branch, end_of_function, missing,
-    no_caller, panic,
-};
-use crate::fault::Trap;
+use super::loaded::{Callee, Loaded, SAVED_SLOTS, STACK_START, argument_slots};
+use crate::io::Io;
+use crate::machine::{Machine, Place, Value, Variable};
 use crate::memory::{host_is_full, top_of, zeroed};
 use crate::stepping::Core;
-use crate::{FaultKind, Io, Machine, Place, Stop, Value, Variable};
+use crate::stop::{FaultKind, Stop, Trap};
 
 pub(super) struct Interpreter<'a> {
     loaded: &'a Loaded,

@@ -3,24 +3,12 @@
 use toolkit_formats::stvc::{Constants, DeclarationKind, Instruction, Operand};
 use toolkit_source::count;
 
+use super::frame::CallerFrame;
 use super::heap::cost;
-use super::interpreter::Interpreter;
+use super::raise::{ErrorName, Raise};
+use super::state::Interpreter;
 use super::value::{Handle, Value, View};
-use super::{ErrorName, Raise};
-use crate::{Executable, Stop};
-
-/// A frame that waits for a call.
-#[derive(Clone, Copy)]
-pub struct Frame {
-    /// The position of its `call` or `new`.
-    pub call: u32,
-    pub base: u32,
-    pub top: u32,
-    /// The slot for the result, if a shortcut made the call. Otherwise beyond the stack.
-    pub result: u32,
-    /// For `new`: the arguments while the class body runs, and then the object.
-    pub held: Value,
-}
+use crate::stop::Stop;
 
 impl Interpreter<'_> {
     pub(super) fn call(
@@ -45,7 +33,7 @@ impl Interpreter<'_> {
         );
         if wanted != given {
             let (name, wanted) =
-                (self.loaded.function_name(body).unwrap_or_default(), count(wanted, "argument"));
+                (self.loaded.body_name(body).unwrap_or_default(), count(wanted, "argument"));
             return Err(
                 ErrorName::Arguments.because(format_args!("`{name}` takes {wanted}, not {given}"))
             );
@@ -75,7 +63,7 @@ impl Interpreter<'_> {
         if self.frames.len() as u64 >= self.loaded.call_depth {
             return Err(Stop::call_depth(self.loaded.call_depth));
         }
-        // A slot's number must fit in a `Frame`.
+        // A slot's number must fit in a `CallerFrame`.
         let most = limits.stack_slots.unwrap_or(u64::MAX).min(limits.memory_bytes / 8).min(1 << 31)
             as usize;
         if top > most {
@@ -86,7 +74,7 @@ impl Interpreter<'_> {
         }
         self.stack[base..top].copy_from_slice(&body.slots);
         let (call, result) = (self.next as u32, u32::MAX);
-        self.frames.push(Frame {
+        self.frames.push(CallerFrame {
             call,
             base: self.base as u32,
             top: self.top as u32,

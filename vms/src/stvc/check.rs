@@ -1,4 +1,6 @@
 //! The mistakes that compilers for STVC-TAC commonly make.
+//!
+//! Along each path it keeps which variables may have been written, and how many scopes are open.
 
 use std::collections::{HashMap, HashSet};
 
@@ -7,23 +9,28 @@ use toolkit_formats::stvc::{
 };
 use toolkit_source::count;
 
-use super::Loaded;
 use super::host::refusal_of_port;
 use super::link::{Body, written_names};
-use crate::Warning;
+use super::loaded::Loaded;
+use crate::bit_set::BitSet;
 use crate::check::{Check, Findings, Next, State};
+use crate::warning::Warning;
 
 pub(super) fn check(Loaded { program, linked, .. }: &Loaded) -> Vec<Warning> {
     let mut findings = Findings::for_size(linked.code.len());
     let written: HashSet<_> = program.bodies().flat_map(written_names).collect();
     let unchanged = program.declarations.iter().filter(|it| !written.contains(&it.name));
     let declarations = &unchanged.map(|declaration| (declaration.name, declaration)).collect();
-    // Code with a handler may fail on purpose.
-    for (number, (code, body)) in
-        program.bodies().zip(&linked.bodies).enumerate().filter(|(_, (_, it))| !it.has_handlers)
-    {
+    for (number, (code, body)) in program.bodies().zip(&linked.bodies).enumerate() {
+        // Code with a handler may fail on purpose.
+        if body.has_handlers {
+            continue;
+        }
         let constants = &program.constants;
-        let returns_variable = |it: &Instruction| matches!(*it, Instruction::Return { value } if constants.name(value).is_some());
+        let returns_variable = |instruction: &Instruction| match *instruction {
+            Instruction::Return { value } => constants.name(value).is_some(),
+            _ => false,
+        };
         let checker = Checker {
             constants,
             code,
@@ -33,29 +40,22 @@ pub(super) fn check(Loaded { program, linked, .. }: &Loaded) -> Vec<Warning> {
             targets: code.iter().enumerate().filter_map(|(index, it)| it.target(index)).collect(),
             has_result: number < program.declarations.len() && code.iter().any(returns_variable),
         };
-        let mut known = Known { written: vec![0; body.slots.len().div_ceil(64)], scopes: Some(0) };
-        (0..body.arity as u32).for_each(|slot| known.write(slot));
+        let mut known = Known { written: BitSet::with_capacity(body.slots.len()), scopes: Some(0) };
+        for parameter in 0..body.arity {
+            known.written.insert(parameter);
+        }
         findings.follow(&checker, number, 0, known);
     }
     findings.finish()
 }
 
+/// What is known at one instruction.
 #[derive(Clone)]
 struct Known {
-    /// A bit for each slot of the frame that some path has written.
-    written: Vec<u64>,
+    /// The slots of the frame that some path has written.
+    written: BitSet,
     /// How many scopes are pushed, if all paths agree.
     scopes: Option<usize>,
-}
-
-impl Known {
-    fn write(&mut self, slot: u32) {
-        self.written[slot as usize / 64] |= 1 << (slot % 64);
-    }
-
-    fn may_be_set(&self, slot: u32) -> bool {
-        self.written[slot as usize / 64] & 1 << (slot % 64) != 0
-    }
 }
 
 impl State for Known {
@@ -64,14 +64,14 @@ impl State for Known {
     }
 
     fn size(&self) -> usize {
-        self.written.len()
+        self.written.word_count()
     }
 
     fn merge(&mut self, other: &Known) -> bool {
-        let mut has_changed = self.scopes.take_if(|scopes| Some(*scopes) != other.scopes).is_some();
-        for (ours, theirs) in self.written.iter_mut().zip(&other.written) {
-            has_changed |= theirs & !*ours != 0;
-            *ours |= theirs;
+        let mut has_changed = self.written.union_with(&other.written);
+        if self.scopes.is_some() && self.scopes != other.scopes {
+            self.scopes = None;
+            has_changed = true;
         }
         has_changed
     }
@@ -85,6 +85,7 @@ struct Checker<'a> {
     /// Those whose name no instruction gives another value.
     declarations: &'a HashMap<Operand, &'a Declaration>,
     targets: HashSet<i64>,
+    /// Whether this is a function that returns a variable somewhere.
     has_result: bool,
 }
 
@@ -101,9 +102,11 @@ impl Check for Checker<'_> {
             // A call that comes last may be one that never comes back.
             let is_missing =
                 self.has_result && !matches!(self.code.last(), Some(Instruction::Call { .. }));
-            *warning = is_missing.then(|| {
-                "this path has no `return`, so it gives null where others give a value".to_owned()
-            });
+            if is_missing {
+                let message =
+                    "this path has no `return`, so it gives null where others give a value";
+                *warning = Some(message.to_owned());
+            }
             return Ok(Next::NOWHERE);
         };
         let unset = instruction.sources().into_iter().find(|&source| self.is_unset(source, known));
@@ -118,7 +121,7 @@ impl Check for Checker<'_> {
         if let Some(&slot) =
             instruction.destination().or(defined).and_then(|name| self.body.variables.get(&name))
         {
-            known.write(slot);
+            known.written.insert(slot as usize);
         }
         let target = instruction.target(index).map(|target| target as usize);
         Ok(match *instruction {
@@ -157,23 +160,30 @@ impl Check for Checker<'_> {
 }
 
 impl Checker<'_> {
+    /// Whether reading this operand must fail.
     fn is_unset(&self, operand: Operand, known: &Known) -> bool {
         let Some(kind) = self.constants.name_kind(operand) else { return false };
         let may_be_global = kind != NameKind::Temporary && self.globals.contains(&operand);
         !may_be_global
-            && !self.body.variables.get(&operand).is_some_and(|&slot| known.may_be_set(slot))
+            && !self
+                .body
+                .variables
+                .get(&operand)
+                .is_some_and(|&slot| known.written.contains(slot as usize))
     }
 
     fn string(&self, operand: Operand) -> Option<&[u8]> {
         if let Constant::String(bytes) = &self.constants[operand] { Some(bytes) } else { None }
     }
 
+    /// What is wrong with a port, a call or a `new` whose subject is known beforehand.
     fn misuse(&self, instruction: &Instruction) -> Option<String> {
         let declared = |name: Operand| {
-            let declaration = self
-                .declarations
-                .get(&name)
-                .filter(|_| !self.body.variables.contains_key(&name))?;
+            // A variable of this body may hide the declaration.
+            if self.body.variables.contains_key(&name) {
+                return None;
+            }
+            let declaration = self.declarations.get(&name)?;
             Some((self.constants.spell(name), &declaration.kind))
         };
         match *instruction {
@@ -183,13 +193,11 @@ impl Checker<'_> {
                     Some(format!("`{name}` is a class, which needs `new`"))
                 }
                 (name, DeclarationKind::Function { parameters }) => {
-                    (parameters.len() != arguments.len()).then(|| {
-                        format!(
-                            "`{name}` takes {}, not {}",
-                            count(parameters.len(), "argument"),
-                            arguments.len()
-                        )
-                    })
+                    if parameters.len() == arguments.len() {
+                        return None;
+                    }
+                    let wanted = count(parameters.len(), "argument");
+                    Some(format!("`{name}` takes {wanted}, not {}", arguments.len()))
                 }
             },
             Instruction::New { class, .. } => match declared(class)? {

@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 use super::value::{Handle, Value, View};
-use crate::Stop;
+use crate::stop::Stop;
 
 /// What an item costs beyond its content: its entry in the arena, and the allocator's own header.
 const ITEM_BYTES: u64 = 40;

@@ -6,11 +6,12 @@ use std::io::Write;
 use toolkit_source::printable;
 
 use super::heap::{Heap, cost};
-use super::interpreter::Interpreter;
 use super::operators::as_double;
+use super::raise::{ErrorName, Raise};
+use super::state::Interpreter;
 use super::value::{Value, View};
-use super::{ErrorName, Raise};
-use crate::{Io, Stop};
+use crate::io::Io;
+use crate::stop::Stop;
 
 /// The release of Stamon whose values and ports these follow.
 const VERSION: &str = "2.4.58";

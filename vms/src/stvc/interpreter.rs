@@ -1,56 +1,17 @@
 //! The definition of the STVC-TAC VM.
 
 use toolkit_formats::CodeAddress;
-use toolkit_formats::stvc::{BinaryOp, Constant, DeclarationKind, Instruction, Operand, UnaryOp};
+use toolkit_formats::stvc::{BinaryOp, Instruction, Operand, UnaryOp};
 
-use super::calls::Frame;
-use super::heap::{Heap, cost};
-use super::scopes::Scopes;
+use super::heap::cost;
+use super::raise::{ErrorName, Raise};
+use super::state::Interpreter;
 use super::value::{Value, View};
-use super::{ErrorName, Loaded, Raise};
-use crate::{FaultKind, Io, Machine, Place, Stop, Variable};
+use crate::io::Io;
+use crate::machine::{Machine, Place, Variable};
+use crate::stop::{FaultKind, Stop};
 
-pub(super) struct Interpreter<'a> {
-    pub loaded: &'a Loaded,
-    /// The literals and globals, and then the slots of each frame.
-    pub stack: Vec<Value>,
-    /// Where the present frame's slots begin and end.
-    pub base: usize,
-    pub top: usize,
-    pub frames: Vec<Frame>,
-    pub scopes: Scopes,
-    pub heap: Heap,
-    pub next: usize,
-    exception: Value,
-    /// The ints of a sequence that was thrown and not caught.
-    thrown: Vec<i64>,
-}
-
-impl<'a> Interpreter<'a> {
-    pub fn new(loaded: &'a Loaded) -> Interpreter<'a> {
-        let (program, mut heap) = (&loaded.program, Heap::new(loaded.limits.memory_bytes));
-        let first_content = |constant: &Constant| match constant {
-            Constant::Null => Value::NULL,
-            Constant::Int(number) => Value::int(*number),
-            Constant::Float(bits) => View::Float(f32::from_bits(*bits)).into(),
-            Constant::Double(bits) => View::Double(f64::from_bits(*bits)).into(),
-            Constant::String(bytes) => heap.add_string(&bytes[..]),
-            Constant::Identifier(_) => Value::ABSENT,
-        };
-        let mut stack: Vec<Value> = program.constants.entries().iter().map(first_content).collect();
-        for (declaration, number) in program.declarations.iter().zip(0..) {
-            stack[declaration.name.0 as usize] = Value::from(match declaration.kind {
-                DeclarationKind::Function { .. } => View::Function(number),
-                DeclarationKind::Class { .. } => View::Class(number),
-            });
-        }
-        let (base, entry) = (stack.len(), &loaded.linked.bodies[program.declarations.len()]);
-        stack.extend(&entry.slots);
-        let (top, next, exception) = (stack.len(), entry.start, Value::NULL);
-        let (frames, scopes, thrown) = Default::default();
-        Interpreter { loaded, stack, base, top, frames, scopes, heap, next, exception, thrown }
-    }
-
+impl Interpreter<'_> {
     fn execute(&mut self, io: &mut Io<'_>) -> Result<(), Raise> {
         use Instruction::*;
         self.drop_spent_tries();
@@ -146,21 +107,6 @@ impl<'a> Interpreter<'a> {
             values.push(self.read(operand)?);
         }
         Ok(values)
-    }
-
-    /// Makes room on the heap. Every value in use must be in a variable or a frame by now.
-    pub fn reserve(&mut self, bytes: u64) -> Result<(), Stop> {
-        let held = self.frames.iter().map(|frame| frame.held);
-        let hidden = self.scopes.trail.iter().map(|&(_, value)| value);
-        self.heap.reserve(
-            bytes,
-            self.stack[..self.top]
-                .iter()
-                .copied()
-                .chain(held)
-                .chain(hidden)
-                .chain([self.exception]),
-        )
     }
 
     /// With no handler the frames stay as they are, for the report.

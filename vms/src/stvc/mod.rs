@@ -1,56 +1,45 @@
 //! The STVC-TAC VM: dynamic values, scopes, functions, classes and exceptions.
 //!
-//! `interpreter` defines every instruction. `shortcuts` runs the common cases of the common ones
-//! several times as fast, and leaves all else to it.
+//! `interpreter` defines every instruction, with `calls`, `scopes`, `operators` and `host` each doing
+//! one group of them. `fast_loop` runs the common cases of the common ones several times as fast, by
+//! the `shortcuts` that were chosen at load, and leaves all else to the interpreter.
 
 mod calls;
 mod check;
+mod fast_loop;
+mod frame;
 mod heap;
 mod host;
 mod interpreter;
 mod link;
+mod loaded;
 mod operators;
+mod raise;
 mod scopes;
 mod shortcuts;
+mod state;
 mod value;
-
-use std::fmt::Display;
 
 use toolkit_formats::stvc::{self, Program};
 use toolkit_formats::{CodeAddress, LoadError};
 
-use crate::{Config, Executable, Limits, Machine, Stop, Vm, Warning};
-use link::Linked;
-use shortcuts::Shortcuts;
-use value::Value;
+use crate::config::Config;
+use crate::machine::{Executable, Machine};
+use crate::stop::Stop;
+use crate::vm::Vm;
+use crate::warning::Warning;
+use loaded::Loaded;
 
+/// Runs `.stvc` files: three-address code on dynamically typed values.
 pub static VM: Vm = Vm { format: &stvc::FORMAT, load };
 
-const CALL_DEPTH: u64 = 1 << 20;
-
-struct Loaded {
-    program: Program,
-    linked: Linked,
-    shortcuts: Shortcuts,
-    call_depth: u64,
-    limits: Limits,
-}
-
 fn load(bytes: &[u8], config: &Config) -> Result<Box<dyn Executable>, LoadError> {
-    let program = stvc::decode(bytes)?;
-    let linked = Linked::new(&program);
-    let shortcuts = Shortcuts::choose(&linked);
-    let call_depth = config
-        .limits
-        .call_depth
-        .unwrap_or(CALL_DEPTH)
-        .min(config.limits.memory_bytes / size_of::<calls::Frame>() as u64);
-    Ok(Box::new(Loaded { program, linked, shortcuts, call_depth, limits: config.limits }))
+    Ok(Box::new(Loaded::new(bytes, config)?))
 }
 
 impl Executable for Loaded {
     fn start(&self) -> Result<Box<dyn Machine + '_>, Stop> {
-        Ok(Box::new(interpreter::Interpreter::new(self)))
+        Ok(Box::new(state::Interpreter::new(self)))
     }
 
     fn check(&self) -> Vec<Warning> {
@@ -58,68 +47,19 @@ impl Executable for Loaded {
     }
 
     fn instruction(&self, CodeAddress { function, index }: CodeAddress) -> Option<String> {
-        let Some(declaration) = self.program.declarations.get(function as usize) else {
-            let is_entry = function as usize == self.program.declarations.len();
-            return Some(
-                self.program
-                    .entry
-                    .get(index as usize)
-                    .filter(|_| is_entry)?
-                    .spell(&self.program.constants),
-            );
-        };
-        match declaration.code.get(index as usize) {
-            Some(instruction) => Some(instruction.spell(&self.program.constants)),
-            None => (index as usize == declaration.code.len()).then(|| "end".to_owned()),
+        let Program { constants, declarations, entry } = &self.program;
+        let (function, index) = (function as usize, index as usize);
+        if function == declarations.len() {
+            return Some(entry.get(index)?.spell(constants));
         }
+        let code = &declarations.get(function)?.code;
+        if index == code.len() {
+            return Some("end".to_owned());
+        }
+        Some(code.get(index)?.spell(constants))
     }
 
     fn function_name(&self, function: u32) -> Option<String> {
-        match self.program.declarations.get(function as usize) {
-            Some(declaration) => self.program.constants.name(declaration.name).map(str::to_owned),
-            None => {
-                (function as usize == self.program.declarations.len()).then(|| "<entry>".to_owned())
-            }
-        }
-    }
-}
-
-/// Why an instruction did not complete.
-enum Raise {
-    /// One of the VM's own errors. A program catches its name; the text is for the user.
-    Error(ErrorName, String),
-    Thrown(Value),
-    /// Cannot be caught.
-    Stop(Stop),
-}
-
-impl From<Stop> for Raise {
-    fn from(stop: Stop) -> Raise {
-        Raise::Stop(stop)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum ErrorName {
-    Type,
-    Index,
-    Length,
-    ZeroDivision,
-    NegativeShift,
-    Arguments,
-    UnknownMember,
-    Identifier,
-    Sfn,
-    State,
-}
-
-impl ErrorName {
-    fn text(self) -> String {
-        if self == ErrorName::Sfn { "SFNError".to_owned() } else { format!("{self:?}Error") }
-    }
-
-    #[cold]
-    fn because(self, cause: impl Display) -> Raise {
-        Raise::Error(self, cause.to_string())
+        self.body_name(function)
     }
 }

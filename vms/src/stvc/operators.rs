@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 use toolkit_formats::stvc::{BinaryOp, UnaryOp};
 
 use super::heap::cost;
-use super::interpreter::Interpreter;
+use super::raise::{ErrorName, Raise};
+use super::state::Interpreter;
 use super::value::{Handle, Value, View};
-use super::{ErrorName, Raise};
 
 /// An operator on numbers. `None` if it raises an error or the operands are not both numbers.
 fn on_numbers(op: BinaryOp, left: Value, right: Value) -> Option<Value> {

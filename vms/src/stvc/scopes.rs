@@ -7,31 +7,11 @@ use std::ops::Range;
 
 use toolkit_formats::stvc::Operand;
 
-use super::interpreter::Interpreter;
 use super::link::Binding;
+use super::raise::{ErrorName, Raise};
+use super::state::{Interpreter, Mark, Scopes};
 use super::value::Value;
-use super::{ErrorName, Raise};
-use crate::Stop;
-
-/// The scopes and handlers of all frames, but for each frame's bottom scope.
-#[derive(Default)]
-pub struct Scopes {
-    /// Each with the length that the trail had.
-    open: Vec<(Mark, usize)>,
-    pub trail: Vec<(usize, Value)>,
-    /// The handlers of `pushcatch`, each with its target.
-    catches: Vec<(Mark, usize)>,
-    /// The handlers of `try`, each with the code that it guards. Its target comes just after.
-    tries: Vec<(Mark, Range<usize>)>,
-    made: u64,
-}
-
-/// When something was added, and at what depth of calls.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Mark {
-    serial: u64,
-    frame: usize,
-}
+use crate::stop::Stop;
 
 impl Interpreter<'_> {
     /// The slot of the variable or literal that a binding means now.

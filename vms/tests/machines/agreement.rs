@@ -2,17 +2,19 @@
 
 use fastrand::Rng;
 use toolkit_source::Source;
-use toolkit_vms::{Config, Engine, FaultKind, JumpOrder, Limits, Outcome, Quirks, by_name};
+use toolkit_vms::{
+    CILLY, CillyQuirks, Config, Engine, FaultKind, JumpOrder, Limits, MANDRILL, MandrillQuirks,
+    NAVM, Outcome, Quirks, Vm,
+};
 
-use crate::dialects::{CILLY, Dialect, MANDRILL, NAVM};
+use crate::dialects::{self, Dialect};
 use crate::generator::{Generator, damage};
 use crate::run;
 
 const INPUT: &[u8] = b"12 -7 3\r\n2147483647 1.5 x";
 
 /// Runs assembly text on both engines, which must agree, and gives the native run's outcome.
-fn agree(vm: &str, text: &str, config: &Config) -> Outcome {
-    let vm = by_name(vm).unwrap();
+fn agree(vm: &Vm, text: &str, config: &Config) -> Outcome {
     let bytes = (vm.format.assemble)(&Source::new("test", text))
         .unwrap_or_else(|it| panic!("{text}\n{it:?}"));
     let [(exact, exact_output), (native, native_output)] =
@@ -43,12 +45,13 @@ fn random_config(rng: &mut Rng) -> Config {
         stack_slots: sometimes(60).or(Some(1000)),
         call_depth: sometimes(6),
     };
-    let quirks = Quirks {
-        jump_order: if rng.u8(..8) == 0 { JumpOrder::CondBottom } else { JumpOrder::CondTop },
+    let jump_order = if rng.u8(..8) == 0 { JumpOrder::CondBottom } else { JumpOrder::CondTop };
+    let cilly = CillyQuirks {
         bitwise_not: rng.bool(),
         only_one_is_true: rng.bool(),
         return_drops_left_scopes: rng.u8(..4) == 0,
     };
+    let quirks = Quirks { mandrill: MandrillQuirks { jump_order }, cilly };
     Config { extended: true, limits, quirks, ..Config::default() }
 }
 
@@ -60,40 +63,43 @@ fn random_programs_agree(dialect: &Dialect) {
         let text = if rng.u8(..3) == 0 { damage(rng, &text) } else { text };
         native += u64::from(agree(dialect.vm, &text, &random_config(rng)).engine == Engine::Native);
     });
-    eprintln!("{}: {rounds} programs, of which native code finished {native}", dialect.vm);
+    eprintln!(
+        "{}: {rounds} programs, of which native code finished {native}",
+        dialect.vm.format.name
+    );
     assert!(native > rounds / 3, "the test would say little about native code");
 }
 
 #[test]
 fn random_navm_programs_agree() {
-    random_programs_agree(&NAVM);
+    random_programs_agree(&dialects::NAVM);
 }
 
 #[test]
 fn random_mandrill_programs_agree() {
-    random_programs_agree(&MANDRILL);
+    random_programs_agree(&dialects::MANDRILL);
 }
 
 #[test]
 fn random_cilly_programs_agree() {
-    random_programs_agree(&CILLY);
+    random_programs_agree(&dialects::CILLY);
 }
 
 /// A loop of some millions of steps, and then what `{}` stands for.
-const LONG_RUNS: [(&str, &str); 3] = [
+static LONG_RUNS: [(&Vm, &str); 3] = [
     (
-        "navm",
+        &NAVM,
         "fn _start; call main; fn deep; call deep; ret; fn main locals 1; loca 0; push 0; store.64; \
       again: loca 0; loca 0; load.64; push 1; add.i; store.64; \
       loca 0; load.64; push 600000; cmp.i; br.true again; push 7; print.i; {}",
     ),
     (
-        "mandrill",
+        &MANDRILL,
         "again: dload 0; dstore 1; eval add; dwrite 0; \
       dstore done; dstore again; dload 0; dstore 700000; eval lt; eval branch; done: dstore 7; puti; {}",
     ),
     (
-        "cilly",
+        &CILLY,
         "Call main 0; deep: Call deep 0; Ret; main: LoadNull; StoreVar 0 0; \
       again: LoadVar 0 0; LoadTrue; BinOpAdd; StoreVar 0 0; \
       LoadVar 0 0; LoadConst 800000; BinOpLt; JmpTrue again; LoadConst 7; PrintItem; {}",
@@ -131,10 +137,9 @@ fn a_late_fault_is_placed_without_a_replay() {
 
 #[test]
 fn a_late_step_limit_cuts_the_output_at_the_same_place() {
-    for ((name, text), forever) in
+    for ((vm, text), forever) in
         LONG_RUNS.into_iter().zip(["end: br end", "end: jump end", "end: Jmp end"])
     {
-        let vm = by_name(name).unwrap();
         let assemble = |ending| {
             (vm.format.assemble)(&Source::new(
                 "test",
@@ -154,7 +159,8 @@ fn a_late_step_limit_cuts_the_output_at_the_same_place() {
             assert_eq!(
                 found,
                 (FaultKind::StepLimit, steps, Engine::Native, expected.as_bytes()),
-                "{name}"
+                "{}",
+                vm.format.name
             );
         }
     }

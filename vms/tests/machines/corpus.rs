@@ -4,22 +4,25 @@ use std::fs;
 use std::path::Path;
 
 use toolkit_source::Source;
-use toolkit_vms::{Config, Engine, by_name};
+use toolkit_vms::{CILLY, Config, Engine, MANDRILL, NAVM};
 
 use crate::run;
 
 #[test]
 fn the_corpus_runs_on_each_engine_and_survives_disassembly() {
     let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/corpus");
-    for (folder, target) in [("navm", "navm"), ("mbc", "mandrill"), ("cby", "cilly")] {
-        let Ok(entries) = fs::read_dir(corpus.join(folder).join("bytecode")) else {
-            return eprintln!("skipped: there is no corpus in ../shared");
-        };
-        let vm = by_name(target).unwrap();
-        let paths = entries.map(|entry| entry.unwrap().path());
-        for path in paths
+    // Only a checkout with no corpus beside it may skip. One that is partial or unreadable fails.
+    if !corpus.try_exists().expect("whether there is a corpus can be told") {
+        return eprintln!("skipped: there is no corpus in ../shared");
+    }
+    for (folder, vm) in [("navm", &NAVM), ("mbc", &MANDRILL), ("cby", &CILLY)] {
+        let entries = fs::read_dir(corpus.join(folder).join("bytecode")).expect(folder);
+        let paths: Vec<_> = entries
+            .map(|entry| entry.unwrap().path())
             .filter(|path| path.extension().is_some_and(|it| it == vm.format.bytecode_extension))
-        {
+            .collect();
+        assert!(!paths.is_empty(), "the corpus has no bytecode in `{folder}`");
+        for path in paths {
             let read = |extension| fs::read(path.with_extension(extension)).unwrap_or_default();
             let bytes = fs::read(&path).unwrap();
             let text = (vm.format.disassemble)(&bytes, None).unwrap();

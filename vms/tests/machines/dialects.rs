@@ -1,7 +1,9 @@
 //! How each VM spells the parts of a random program. A pair goes before and after an expression.
 
+use toolkit_vms::Vm;
+
 pub struct Dialect {
-    pub vm: &'static str,
+    pub vm: &'static Vm,
     pub start: &'static str,
     pub function: &'static str,
     pub end: &'static str,
@@ -22,8 +24,8 @@ pub struct Dialect {
     pub oddities: &'static [&'static str],
 }
 
-pub const NAVM: Dialect = Dialect {
-    vm: "navm",
+pub static NAVM: Dialect = Dialect {
+    vm: &toolkit_vms::NAVM,
     start: "static 8; static 8; static 8; static 8; base: static 8; text: const \"some text\"; \
             fn _start; globa base; push 40; alloc; store.64; globa 1; push 3; store.64; \
             stackalloc 1; push 1; push 2; call f0; print.i",
@@ -120,8 +122,8 @@ pub const NAVM: Dialect = Dialect {
     ],
 };
 
-pub const MANDRILL: Dialect = Dialect {
-    vm: "mandrill",
+pub static MANDRILL: Dialect = Dialect {
+    vm: &toolkit_vms::MANDRILL,
     start: "#variables 20; dstore 3; dwrite 5; dstore @; dstore 1; dstore 2; jump f0; @: puti; jump halt",
     function: "f{}: dwrite 1; dwrite 0; dstore 0; dwrite 2",
     // Two tables of stubs make an array of variables 10 to 13.
@@ -184,8 +186,8 @@ pub const MANDRILL: Dialect = Dialect {
     ],
 };
 
-pub const CILLY: Dialect = Dialect {
-    vm: "cilly",
+pub static CILLY: Dialect = Dialect {
+    vm: &toolkit_vms::CILLY,
     start: "LoadConst 0; StoreGlobal 3; LoadConst 3; StoreGlobal 1; \
             LoadConst 1; LoadConst 2; Call f0 2; PrintItem; Jmp end",
     function: "f{}: LoadConst 5; StoreVar 0 3",

@@ -5,9 +5,11 @@ use std::path::Path;
 
 use fastrand::Rng;
 use toolkit_source::{Source, render};
-use toolkit_vms::{Config, Engine, Limits, VMS, Vm};
+use toolkit_vms::{CILLY, Config, Engine, Limits, MANDRILL, NAVM, STVC, Vm};
 
 use crate::{repeat, run};
+
+static VMS: [&Vm; 4] = [&NAVM, &MANDRILL, &CILLY, &STVC];
 
 /// Small enough that any program is soon over.
 const LIMITS: Limits = Limits {
@@ -23,13 +25,11 @@ fn samples(vm: &Vm) -> Vec<Vec<u8>> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let (mut waiting, mut paths) = (vec![root.join("tests"), root.join("benches")], Vec::new());
     while let Some(path) = waiting.pop() {
-        waiting
-            .extend(fs::read_dir(&path).into_iter().flatten().map(|entry| entry.unwrap().path()));
-        paths.extend(
-            path.extension()
-                .is_some_and(|it| it == vm.format.text_extension)
-                .then_some(path.clone()),
-        );
+        if path.is_dir() {
+            waiting.extend(fs::read_dir(&path).unwrap().map(|entry| entry.unwrap().path()));
+        } else if path.extension().is_some_and(|it| it == vm.format.text_extension) {
+            paths.push(path);
+        }
     }
     paths.sort();
     assert!(!paths.is_empty(), "there are no samples for {}", vm.format.name);

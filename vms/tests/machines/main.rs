@@ -5,6 +5,7 @@ mod corpus;
 mod dialects;
 mod fuzz;
 mod generator;
+mod input;
 mod stvc;
 mod warnings;
 

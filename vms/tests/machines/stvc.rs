@@ -7,13 +7,12 @@ use std::ops::Range;
 use fastrand::Rng;
 use toolkit_formats::stvc::{self, BinaryOp, Constant, Instruction, NameKind, Operand, Program};
 use toolkit_source::Source;
-use toolkit_vms::{Config, Engine, FaultKind, Limits, Outcome, by_name};
+use toolkit_vms::{Config, Engine, FaultKind, Limits, Outcome, STVC};
 
 fn run(text: &str, limits: Limits) -> (Outcome, String) {
     let bytes = stvc::encode(&stvc::assemble(&Source::new("test", text)).unwrap());
     let config = Config { limits, ..Config::default() };
-    let (outcome, output) =
-        crate::run(by_name("stvc").unwrap(), &bytes, &config, Engine::Auto, b"");
+    let (outcome, output) = crate::run(&STVC, &bytes, &config, Engine::Auto, b"");
     (outcome, String::from_utf8(output).unwrap())
 }
 
@@ -68,7 +67,7 @@ struct Model<'a> {
 }
 
 #[derive(Default)]
-struct Frame {
+struct Activation {
     /// Each with the step that made it. In the entry code, the globals lie below these.
     scopes: Vec<(u64, Scope)>,
     bottom: usize,
@@ -81,7 +80,7 @@ struct Frame {
 impl Model<'_> {
     fn scope<'a>(
         &'a mut self,
-        frame: &'a mut Frame,
+        frame: &'a mut Activation,
         name: Operand,
         must_be_new: bool,
     ) -> &'a mut Scope {
@@ -95,14 +94,14 @@ impl Model<'_> {
         }
     }
 
-    fn read(&mut self, frame: &mut Frame, operand: Operand) -> Result<Option<i32>, Leave> {
+    fn read(&mut self, frame: &mut Activation, operand: Operand) -> Result<Option<i32>, Leave> {
         match self.program.constants[operand] {
             Constant::Int(number) => Ok(Some(number)),
             _ => self.scope(frame, operand, false).get(&operand).copied().ok_or(Leave::Raise),
         }
     }
 
-    fn run(&mut self, code: &[Instruction], mut frame: Frame) -> Result<Option<i32>, Leave> {
+    fn run(&mut self, code: &[Instruction], mut frame: Activation) -> Result<Option<i32>, Leave> {
         loop {
             let is_entry_end = frame.bottom == 0 && frame.next == code.len();
             self.budget =
@@ -128,7 +127,7 @@ impl Model<'_> {
     fn step(
         &mut self,
         instruction: &Instruction,
-        frame: &mut Frame,
+        frame: &mut Activation,
     ) -> Result<Option<Option<i32>>, Leave> {
         let target = instruction.target(frame.next).unwrap_or(0) as usize;
         frame.next += 1;
@@ -146,7 +145,11 @@ impl Model<'_> {
                 let scope = [(callee.kind.variables()[0], self.read(frame, arguments[0])?)].into();
                 result = self.run(
                     &callee.code,
-                    Frame { scopes: vec![(u64::MAX, scope)], bottom: 1, ..Frame::default() },
+                    Activation {
+                        scopes: vec![(u64::MAX, scope)],
+                        bottom: 1,
+                        ..Activation::default()
+                    },
                 )?;
             }
             Instruction::If { condition, .. } if self.read(frame, condition)?.unwrap_or(0) != 0 => {
@@ -198,7 +201,7 @@ fn random_programs_do_what_the_model_does_under_any_budget() {
             output: String::new(),
             budget: steps,
         };
-        let expected = match model.run(&program.entry, Frame::default()) {
+        let expected = match model.run(&program.entry, Activation::default()) {
             Ok(_) => Ok(0),
             Err(Leave::Raise) => Err(FaultKind::UncaughtException),
             Err(Leave::OutOfSteps) => Err(FaultKind::StepLimit),

@@ -1,104 +1,98 @@
 //! What `check` says of bytecode.
 
 use toolkit_source::Source;
-use toolkit_vms::{Config, by_name};
+use toolkit_vms::{CILLY, Config, MANDRILL, NAVM, STVC, Vm};
 
 /// Programs with `;` for line ends, and the index and the start of the one warning that each gets.
 /// On navm the warning is in the last function.
-const MISTAKES: &[(&str, &str, u32, &str)] = &[
+static MISTAKES: &[(&Vm, &str, u32, &str)] = &[
+    (&NAVM, "fn f; again: push 1; scan.i; br.true again", 0, "uneven stack heights: instruction 2"),
+    (&NAVM, "fn f; br 5", 0, "the branch goes to instruction 6"),
+    (&NAVM, "fn f; fn g; nop", 1, "control reached the end of a function"),
+    (&NAVM, "fn f; ret", 0, "`ret` has no caller"),
     (
-        "navm",
-        "fn f; again: push 1; scan.i; br.true again",
-        0,
-        "uneven stack heights: instruction 2",
-    ),
-    ("navm", "fn f; br 5", 0, "the branch goes to instruction 6"),
-    ("navm", "fn f; fn g; nop", 1, "control reached the end of a function"),
-    ("navm", "fn f; ret", 0, "`ret` has no caller"),
-    (
-        "navm",
+        &NAVM,
         "fn f; fn g returns 1 params 1; push 1; call g",
         1,
         "this call has no slot for its result",
     ),
     (
-        "navm",
+        &NAVM,
         "fn f locals 1; loca 0; callname \"getint\"; store.64",
         1,
         "this call has no slot for its result",
     ),
-    ("navm", "fn f; fn g params 2; push 1; call g", 1, "this call takes 2 arguments"),
-    ("navm", "fn f locals 2; loca 1; loca 1; load.64; store.64", 2, "local 1 is read before"),
-    ("navm", "fn f locals 2; loca 2", 0, "there is no local 2"),
-    ("navm", "fn f; fn g returns 1; ret", 0, "the function returns without storing its result"),
-    ("navm", "fn f; push 1; add.i", 1, "this takes 2 values, but the stack has 1"),
-    ("navm", "fn f; callname \"printf\"", 0, "no function has the name"),
-    ("mandrill", "geti; puti", 2, "control ran past the last instruction"),
-    ("mandrill", "jump 4", 0, "the jump goes to address 4"),
-    ("mandrill", "dstore 800; dstore 0; geti; eval branch", 3, "the jump goes to address 800"),
-    ("mandrill", "again: geti; jump again", 0, "uneven stack heights"),
-    ("mandrill", "#variables 1; dload 4; jump halt", 0, "there is no variable 4"),
-    ("mandrill", "puti; jump halt", 0, "this takes 1 value"),
-    ("cilly", "Jmp 9", 0, "the target 9 is beyond the end"),
-    ("cilly", "Call f 0; PrintNewline; f: Ret", 1, "control runs on into the next function"),
-    ("cilly", "again: GetInt; Jmp again", 0, "uneven stack heights"),
+    (&NAVM, "fn f; fn g params 2; push 1; call g", 1, "this call takes 2 arguments"),
+    (&NAVM, "fn f locals 2; loca 1; loca 1; load.64; store.64", 2, "local 1 is read before"),
+    (&NAVM, "fn f locals 2; loca 2", 0, "there is no local 2"),
+    (&NAVM, "fn f; fn g returns 1; ret", 0, "the function returns without storing its result"),
+    (&NAVM, "fn f; push 1; add.i", 1, "this takes 2 values, but the stack has 1"),
+    (&NAVM, "fn f; callname \"printf\"", 0, "no function has the name"),
+    (&MANDRILL, "geti; puti", 2, "control ran past the last instruction"),
+    (&MANDRILL, "jump 4", 0, "the jump goes to address 4"),
+    (&MANDRILL, "dstore 800; dstore 0; geti; eval branch", 3, "the jump goes to address 800"),
+    (&MANDRILL, "again: geti; jump again", 0, "uneven stack heights"),
+    (&MANDRILL, "#variables 1; dload 4; jump halt", 0, "there is no variable 4"),
+    (&MANDRILL, "puti; jump halt", 0, "this takes 1 value"),
+    (&CILLY, "Jmp 9", 0, "the target 9 is beyond the end"),
+    (&CILLY, "Call f 0; PrintNewline; f: Ret", 1, "control runs on into the next function"),
+    (&CILLY, "again: GetInt; Jmp again", 0, "uneven stack heights"),
     (
-        "cilly",
+        &CILLY,
         "LoadTrue; Call f 1; Jmp end; f: LoadVar 0 1; Ret; end:",
         3,
         "slot 1 at depth 0 is read before",
     ),
-    ("cilly", "Call f 0; Pop; Jmp end; f: Ret; end:", 1, "this takes 1 value"),
+    (&CILLY, "Call f 0; Pop; Jmp end; f: Ret; end:", 1, "this takes 1 value"),
     (
-        "cilly",
+        &CILLY,
         "Call f 0; Jmp end; f: GetInt; JmpTrue x; Ret; x: LoadTrue; Ret; end:",
         6,
         "this `Ret` leaves 1 value",
     ),
     (
-        "cilly",
+        &CILLY,
         "Call f 0; Jmp end; f: EnterScope 0; LeaveScope; Ret; end:",
         4,
         "after a `LeaveScope`",
     ),
-    ("cilly", "LoadGlobal 0", 0, "global 0 is read, but never stored to"),
-    ("stvc", "x = ASSIGN y", 0, "`y` is read"),
-    ("stvc", "x = ASSIGN .1; .1 = ASSIGN 1", 0, "`.1` is read"),
-    ("stvc", "function f; return .1; end; .1 = ASSIGN 1", 0, "`.1` is read"),
-    ("stvc", "function f n; if n 1; return n; end", 2, "this path has no `return`"),
-    ("stvc", "function f n; end; call .1 f", 0, "`f` takes 1 argument, not 0"),
-    ("stvc", "function f; end; new .1 f", 0, "`f` is a function"),
-    ("stvc", "class C; end; call .1 C", 0, "`C` is a class"),
-    ("stvc", "pushscope; popscope; popscope", 2, "there is no scope to pop"),
-    ("stvc", "sfn \"prnt\" 1", 0, "there is no port `prnt`"),
+    (&CILLY, "LoadGlobal 0", 0, "global 0 is read, but never stored to"),
+    (&STVC, "x = ASSIGN y", 0, "`y` is read"),
+    (&STVC, "x = ASSIGN .1; .1 = ASSIGN 1", 0, "`.1` is read"),
+    (&STVC, "function f; return .1; end; .1 = ASSIGN 1", 0, "`.1` is read"),
+    (&STVC, "function f n; if n 1; return n; end", 2, "this path has no `return`"),
+    (&STVC, "function f n; end; call .1 f", 0, "`f` takes 1 argument, not 0"),
+    (&STVC, "function f; end; new .1 f", 0, "`f` is a function"),
+    (&STVC, "class C; end; call .1 C", 0, "`C` is a class"),
+    (&STVC, "pushscope; popscope; popscope", 2, "there is no scope to pop"),
+    (&STVC, "sfn \"prnt\" 1", 0, "there is no port `prnt`"),
 ];
 
 /// Odd but right.
-const SOUND: &[(&str, &str)] = &[
+static SOUND: &[(&Vm, &str)] = &[
     (
-        "navm",
+        &NAVM,
         "fn f locals 1; scan.i; br.false on; loca 0; push 1; store.64; on: loca 0; load.64; pop",
     ),
-    ("navm", "fn f; push 3; call g; pop; fn g returns 1; arga 0; load.64; print.i; ret"),
-    ("navm", "fn f; fn forever; again: push 1; br.true again"),
-    ("navm", "fn f; scan.i; br.true bad; push 1; bad: push 1; push 2; panic"),
+    (&NAVM, "fn f; push 3; call g; pop; fn g returns 1; arga 0; load.64; print.i; ret"),
+    (&NAVM, "fn f; fn forever; again: push 1; br.true again"),
+    (&NAVM, "fn f; scan.i; br.true bad; push 1; bad: push 1; push 2; panic"),
     (
-        "mandrill",
+        &MANDRILL,
         "dstore 16; jump f; dstore 7; dstore halt; jump f; f: dwrite 0; dstore 1; dload 0; dstore 1; eval branch",
     ),
     (
-        "cilly",
+        &CILLY,
         "Call main 0; main: EnterScope 0; LoadTrue; StoreVar 0 2; LoadVar 0 1; Pop; LeaveScope",
     ),
-    ("stvc", "function f; return g; end; g = ASSIGN 1"),
-    ("stvc", "function f f; call .1 f; end"),
-    ("stvc", "function f n; if n 1; return n; throw n; end"),
-    ("stvc", "n = ASSIGN 1; if n 1; n = ASSIGN .1; .1 = ASSIGN 0; goto -3"),
-    ("stvc", "try 1; x = ASSIGN y"),
+    (&STVC, "function f; return g; end; g = ASSIGN 1"),
+    (&STVC, "function f f; call .1 f; end"),
+    (&STVC, "function f n; if n 1; return n; throw n; end"),
+    (&STVC, "n = ASSIGN 1; if n 1; n = ASSIGN .1; .1 = ASSIGN 0; goto -3"),
+    (&STVC, "try 1; x = ASSIGN y"),
 ];
 
-fn warnings(vm: &str, text: &str) -> Vec<(u32, String)> {
-    let vm = by_name(vm).unwrap();
+fn warnings(vm: &Vm, text: &str) -> Vec<(u32, String)> {
     let bytes = (vm.format.assemble)(&Source::new("test", text.replace(';', "\n"))).unwrap();
     let warnings = (vm.load)(&bytes, &Config::default()).unwrap().check();
     warnings.into_iter().map(|warning| (warning.address.index, warning.message)).collect()
@@ -117,5 +111,7 @@ fn each_common_mistake_gets_one_warning() {
 
 #[test]
 fn sound_code_gets_none() {
-    SOUND.iter().for_each(|(vm, text)| assert_eq!(warnings(vm, text), [], "{text}"));
+    for (vm, text) in SOUND {
+        assert_eq!(warnings(vm, text), [], "{text}");
+    }
 }

@@ -3,7 +3,7 @@
 use toolkit_formats::InstructionSet;
 use toolkit_formats::cilly::Instruction;
 
-use super::{Area, Operand, is_store, variable};
+use super::operation::{Area, Operand, is_store, variable};
 use crate::cilly::scopes::Demand;
 
 #[derive(Default)]

@@ -1,23 +1,30 @@
 //! Divides the code into shortcuts, and joins their instructions into operations.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use toolkit_formats::InstructionSet;
 use toolkit_formats::cilly::Instruction::{self, *};
 
-use super::{
-    Area, Footprint, Operand, Operation, Operator, Path, Shortcut, Shortcuts, WINDOW, is_store,
-    variable,
-};
-use crate::Quirks;
+use super::footprint::Footprint;
+use super::operation::{Area, Operand, Operation, Operator, is_store, variable};
+use crate::cilly::quirks::CillyQuirks;
 use crate::cilly::survey::targets_of;
+use crate::cilly::window::WINDOW;
 
 /// In instructions. It keeps every height of the stack within a window.
 const LONGEST: usize = 1024;
 /// A test is copied to every jump that leads to it.
 const LONGEST_TEST: usize = 32;
 
-pub fn all(code: &[Instruction], quirks: Quirks) -> Shortcuts<'_> {
+/// The shortcuts of a whole program.
+pub(super) struct Table {
+    /// The shortcut that starts at each instruction, if one does.
+    pub starts: Vec<Option<Box<Shortcut>>>,
+    /// The window for [`Area::Constants`].
+    pub constants: Vec<i32>,
+}
+pub fn all(code: &[Instruction], quirks: CillyQuirks) -> Table {
     let is_target = targets_of(code, |_| true);
     let mut joiner = Joiner { code, is_target, quirks, constants: HashMap::new() };
     let mut starts = Vec::with_capacity(code.len());
@@ -43,13 +50,13 @@ pub fn all(code: &[Instruction], quirks: Quirks) -> Shortcuts<'_> {
     }
     let mut constants = vec![0; WINDOW];
     joiner.constants.into_iter().for_each(|(value, offset)| constants[usize::from(offset)] = value);
-    Shortcuts { code, starts, constants }
+    Table { starts, constants }
 }
 
 struct Joiner<'a> {
     code: &'a [Instruction],
     is_target: Vec<bool>,
-    quirks: Quirks,
+    quirks: CillyQuirks,
     /// The offset of each value.
     constants: HashMap<i32, u16>,
 }
@@ -165,4 +172,35 @@ fn operator(instruction: Instruction) -> Option<Operator> {
         BinOpAnd => Operator::And,
         _ => return None,
     })
+}
+
+pub(super) struct Shortcut {
+    pub operations: Vec<Operation>,
+    pub footprint: Footprint,
+    pub path: Path,
+}
+
+/// A stretch of code; and if that ends by jumping to a short test, as a loop does, the test too.
+pub(super) struct Path {
+    pub stretches: [Range<usize>; 2],
+    pub next: usize,
+    /// After a conditional jump: the instruction that is due instead if the last result was 0.
+    pub if_zero: Option<usize>,
+}
+
+impl Path {
+    pub fn indices(&self) -> impl Iterator<Item = usize> {
+        self.stretches.clone().into_iter().flatten()
+    }
+
+    #[inline(always)]
+    pub fn after(&self, last_result: i32) -> usize {
+        if let (Some(instead), 0) = (self.if_zero, last_result) {
+            // The hint keeps this a branch. As a conditional move, it would make the processor
+            // wait for the result before it starts on the next shortcut.
+            std::hint::cold_path();
+            return instead;
+        }
+        self.next
+    }
 }

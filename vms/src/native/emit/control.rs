@@ -15,8 +15,9 @@ use cranelift_module::{FuncId, Module};
 
 use super::values::{Class, Values};
 use super::{Compiled, Links};
-use crate::native::StackChecks;
-use crate::native::code::{Block, BlockId, Exit, Failure, IntCC, Routine, Site, Unit, Value};
+use crate::native::code::{
+    Block, BlockId, Exit, Failure, IntCC, Routine, Site, StackChecks, Unit, Value,
+};
 use crate::native::flow::Graph;
 
 pub(super) struct Emitter<'a, 'f> {

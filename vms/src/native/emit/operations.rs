@@ -5,10 +5,10 @@ use cranelift_module::Module;
 
 use super::control::Emitter;
 use super::values::Class;
-use crate::Stop;
 use crate::native::code::{
     Access, Action, Division, Failure, IntCC, Operation, Operator, Region, Site, Value,
 };
+use crate::stop::Stop;
 
 impl Emitter<'_, '_> {
     pub fn operation(&mut self, Operation { action, inputs, outputs }: &Operation) {

@@ -7,8 +7,7 @@ mod element_indices;
 mod inline;
 mod unwritten;
 
-use super::StackChecks;
-use super::code::{Routine, Unit};
+use super::code::{Routine, StackChecks, Unit};
 
 /// Compiling takes more than linear time and memory in these, so a larger routine is declined.
 const MAX_WEIGHT: usize = 400_000;

@@ -2,12 +2,12 @@
 
 use toolkit_formats::navm::{Function, Instruction};
 
-use super::operands::Slot;
-use super::{Called, Lifter, MAX_ARGUMENTS, MAX_KEPT_OPERANDS, Shape, ZERO};
-use crate::Stop;
+use super::state::{Called, Lifter, Shape, Slot, ZERO};
 use crate::native::builder::Flow;
 use crate::native::code::{self, Action, Failure, IntCC};
-use crate::navm::{SAVED_SLOTS, argument_slots, bad_branch};
+use crate::navm::faults::bad_branch;
+use crate::navm::loaded::{SAVED_SLOTS, argument_slots};
+use crate::stop::Stop;
 
 impl Lifter<'_, '_> {
     pub(super) fn branch(&mut self, next: usize, offset: i32) -> Flow {
@@ -32,7 +32,8 @@ impl Lifter<'_, '_> {
 
     pub(super) fn goto(&mut self, index: usize) -> Flow {
         if !self.merges[index] && self.stack.len() <= MAX_KEPT_OPERANDS {
-            let shape = Shape { slots: self.stack.clone(), has_litter: self.has_litter };
+            let shape =
+                Shape { slots: self.stack.clone(), has_leaked_slots: self.has_leaked_slots };
             let block = self.builder.new_block();
             self.continuations.push((block, index, shape));
             return self.builder.end(code::Exit::Jump(block), &[]);
@@ -41,17 +42,19 @@ impl Lifter<'_, '_> {
             Slot::Value(_) | Slot::Order(..) => Slot::Value(ZERO),
             _ => *slot,
         };
-        let shape =
-            Shape { slots: self.stack.iter().map(blank).collect(), has_litter: self.has_litter };
+        let shape = Shape {
+            slots: self.stack.iter().map(blank).collect(),
+            has_leaked_slots: self.has_leaked_slots,
+        };
         let known = self.builder.shapes_at(index).count();
-        if known > usize::from(shape.has_litter)
+        if known > usize::from(shape.has_leaked_slots)
             && !self.builder.shapes_at(index).any(|it| *it == shape)
         {
             // The heights are uneven. What is on the stack here is given up as litter.
             let spend =
                 Action::Spend(self.stack.len() as u64, self.builder.site(Failure::HAND_OVER));
             self.builder.perform(spend, &[], 0);
-            return self.builder.goto(index, Shape { slots: Vec::new(), has_litter: true });
+            return self.builder.goto(index, Shape { slots: Vec::new(), has_leaked_slots: true });
         }
         for position in (0..shape.slots.len()).filter(|&it| shape.slots[it] == Slot::Value(ZERO)) {
             let value = self.value(self.stack[position]).expect("the slot holds a value");
@@ -96,3 +99,9 @@ pub(super) fn merges(function: &Function) -> Vec<bool> {
     }
     ways_in.into_iter().map(|ways| ways > 1).collect()
 }
+
+/// A function with more is left to the interpreter.
+pub(super) const MAX_ARGUMENTS: usize = 256;
+
+/// A higher stack is not copied at each branch.
+pub(super) const MAX_KEPT_OPERANDS: usize = 64;

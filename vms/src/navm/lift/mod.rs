@@ -2,36 +2,26 @@
 //! time to the load or store that takes them, so that slots become variables.
 
 mod control;
+mod host;
 mod operands;
+mod state;
 
 use std::collections::{BTreeSet, HashMap};
 
-use toolkit_formats::navm::{Function, Instruction};
+use toolkit_formats::navm::Instruction;
 use toolkit_formats::{CodeAddress, InstructionSet};
 
-use super::host::{Arena, Host};
-use super::{
-    Callee, Loaded, SAVED_SLOTS, argument_slots, branch_targets, end_of_function, no_caller, panic,
-};
-use crate::Stop;
-use crate::native::builder::{Allowance, Builder, Flow};
-use crate::native::code::{self, BlockId, Division, IntCC, Operator, Routine, Unit, Value};
-use crate::native::{Liftable, Lifted, StackChecks};
+use super::faults::{end_of_function, no_caller, panic};
+use super::host::Host;
+use super::loaded::{Callee, Loaded, SAVED_SLOTS, argument_slots, branch_targets};
+use crate::native::builder::{Builder, Flow};
+use crate::native::code::{self, Division, IntCC, Operator, Routine, StackChecks, Unit, Value};
+use crate::native::lifted::{Liftable, Lifted};
+use crate::stop::Stop;
+use crate::work_budget::WorkBudget;
 use control::merges;
-use operands::{Ordered, Slot};
-
-/// The groups of variables.
-const ARGUMENTS: u32 = 0;
-const LOCALS: u32 = 1;
-
-/// A function with more is left to the interpreter.
-const MAX_ARGUMENTS: usize = 256;
-const MAX_OPERANDS: usize = 4096;
-
-/// A higher stack is not copied at each branch.
-const MAX_KEPT_OPERANDS: usize = 64;
-
-const ZERO: Value = Value::Constant(0);
+use host::{SharedHost, find_arena};
+use state::{ARGUMENTS, Called, LOCALS, Lifter, Ordered, Program, Shape, Slot, ZERO};
 
 impl Liftable for Loaded {
     fn size(&self) -> usize {
@@ -51,12 +41,12 @@ impl Liftable for Loaded {
             return None;
         }
 
-        let mut host = Host::new(self);
+        let host = Host::new(self);
         let mut program = Program {
             loaded: self,
             checks,
-            arena: host.set_arena_aside(),
-            allowance: Allowance::for_size(self.size()),
+            arena: find_arena(self, &host),
+            work_budget: WorkBudget::for_size(self.size()),
             functions: vec![Called { number: 0, gets_results: false }],
             routines: HashMap::new(),
             cells: BTreeSet::new(),
@@ -70,9 +60,8 @@ impl Liftable for Loaded {
         let initial = |&cell: &u32| {
             Some((cell, i64::from_le_bytes(*globals[cell as usize].bytes.first_chunk()?)))
         };
-        host.set_cells_aside(
-            program.cells.iter().map(|&cell| self.global_addresses[cell as usize]),
-        );
+        let cell_addresses = program.cells.iter().map(|&cell| self.global_addresses[cell as usize]);
+        let host = SharedHost::new(host, program.arena, cell_addresses.collect());
         let unit = Unit {
             cells: globals.len(),
             initial_cells: program.cells.iter().filter_map(initial).collect(),
@@ -82,78 +71,6 @@ impl Liftable for Loaded {
         };
         Some(Lifted { unit, host: Box::new(host) })
     }
-}
-
-/// A function, and how it is called.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Called {
-    number: usize,
-    /// Its return slots hold values, which it may read, or leave as they are.
-    gets_results: bool,
-}
-
-impl Called {
-    /// The first argument slot that the caller has set.
-    fn first_given(self, function: &Function) -> u32 {
-        if self.gets_results { 0 } else { function.return_slots }
-    }
-}
-
-struct Program<'a> {
-    loaded: &'a Loaded,
-    checks: StackChecks,
-    arena: Option<Arena>,
-    allowance: Allowance,
-    /// The function of each routine. If function 0 is called, it is lifted a second time.
-    functions: Vec<Called>,
-    /// For each function that is called: its routine, and the return slots that it can set.
-    routines: HashMap<Called, (usize, Vec<usize>)>,
-    /// The globals whose first 8 bytes are a cell.
-    cells: BTreeSet<u32>,
-}
-
-impl Program<'_> {
-    fn routine(&mut self, called: Called, function: &Function) -> (usize, Vec<usize>) {
-        let new = || {
-            let is_set = |&slot: &u32| {
-                called.gets_results || function.code.contains(&Instruction::ArgA(slot))
-            };
-            self.functions.push(called);
-            (
-                self.functions.len() - 1,
-                (0..function.return_slots).filter(is_set).map(|it| it as usize).collect(),
-            )
-        };
-        self.routines.entry(called).or_insert_with(new).clone()
-    }
-}
-
-#[derive(Clone, Default, PartialEq)]
-struct Shape {
-    /// Where paths meet, each value is replaced by 0.
-    slots: Vec<Slot>,
-    /// Whether slots that nobody should pop again lie below these: results that a compiler forgot
-    /// to drop. They only take room.
-    has_litter: bool,
-}
-
-struct Lifter<'p, 'a> {
-    program: &'p mut Program<'a>,
-    builder: Builder<Shape>,
-    number: usize,
-    function: &'a Function,
-    is_first_frame: bool,
-    results: Vec<usize>,
-    stack: Vec<Slot>,
-    has_litter: bool,
-    /// For each instruction, whether two paths meet there.
-    merges: Vec<bool>,
-    /// Branch targets with no other way in, such as the code after a bounds check. They keep the
-    /// very values of the stack, which need not pass through variables.
-    continuations: Vec<(BlockId, usize, Shape)>,
-    /// The greatest height of the stack in the function, and in this block.
-    highest: usize,
-    checked_height: usize,
 }
 
 impl<'p, 'a> Lifter<'p, 'a> {
@@ -172,7 +89,7 @@ impl<'p, 'a> Lifter<'p, 'a> {
         }
         let is_target = branch_targets(function);
 
-        let (stack, has_litter, highest, checked_height) = (Vec::new(), false, 0, 0);
+        let (stack, has_leaked_slots, highest, checked_height) = (Vec::new(), false, 0, 0);
         let mut lifter = Lifter {
             program,
             builder,
@@ -181,7 +98,7 @@ impl<'p, 'a> Lifter<'p, 'a> {
             is_first_frame,
             results,
             stack,
-            has_litter,
+            has_leaked_slots,
             merges: merges(function),
             continuations: Vec::new(),
             highest,
@@ -192,9 +109,10 @@ impl<'p, 'a> Lifter<'p, 'a> {
         } else {
             lifter.block(0, &is_target)?
         }
-        while let Some((index, Shape { slots, has_litter })) = lifter.next_block() {
+        while let Some((index, Shape { slots, has_leaked_slots })) = lifter.next_block() {
             lifter.stack = slots;
-            (lifter.has_litter, lifter.checked_height) = (has_litter, lifter.stack.len());
+            (lifter.has_leaked_slots, lifter.checked_height) =
+                (has_leaked_slots, lifter.stack.len());
             lifter.block(index, &is_target)?;
         }
         let need = lifter.frame_slots(lifter.highest);
@@ -225,7 +143,7 @@ impl<'p, 'a> Lifter<'p, 'a> {
                 Ok(flow) => flow,
                 Err(stop) => self.builder.stop(stop, &[]),
             };
-            self.program.allowance.spend(1 + (self.builder.written() - written) / 4)?;
+            self.program.work_budget.spend(1 + (self.builder.written() - written) / 4)?;
             if flow == Flow::Ended {
                 return Some(());
             }
@@ -315,8 +233,8 @@ impl<'p, 'a> Lifter<'p, 'a> {
             }
             Panic => {
                 let operands = match self.stack.len() {
-                    0 if !self.has_litter => Vec::new(),
-                    1 if !self.has_litter => self.values::<1>()?.to_vec(),
+                    0 if !self.has_leaked_slots => Vec::new(),
+                    1 if !self.has_leaked_slots => self.values::<1>()?.to_vec(),
                     _ => self.values::<2>()?.to_vec(),
                 };
                 return Ok(self.builder.stop(panic(), &operands));

@@ -3,33 +3,12 @@
 use toolkit_formats::InstructionSet;
 use toolkit_formats::navm::Instruction;
 
-use super::{Lifter, MAX_OPERANDS, ZERO};
-use crate::Stop;
-use crate::native::StackChecks;
-use crate::native::builder::Key;
+use super::state::{Lifter, Ordered, Slot, ZERO};
 use crate::native::code::{
-    Access, Action, Division, Failure, FloatCC, IntCC, Operator, Region, Value,
+    Access, Action, Division, Failure, FloatCC, IntCC, Operator, Region, StackChecks, Value,
 };
-use crate::navm::SAVED_SLOTS;
-
-/// What an operand slot holds.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Slot {
-    Value(Value),
-    /// The result of a `cmp`, kept apart so that the test which follows compares directly.
-    Order(Ordered, Value, Value),
-    VariableAddress(Key),
-    GlobalAddress(u32),
-    /// Whatever was there before `stackalloc`.
-    Stale,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Ordered {
-    Signed,
-    Unsigned,
-    Floats,
-}
+use crate::navm::loaded::SAVED_SLOTS;
+use crate::stop::Stop;
 
 impl Lifter<'_, '_> {
     /// The size of the frame with this many operands.
@@ -188,3 +167,5 @@ impl Lifter<'_, '_> {
         loaded.map_or(Ok(()), |value| self.push_value(value))
     }
 }
+
+pub(super) const MAX_OPERANDS: usize = 4096;

@@ -1,0 +1,10 @@
+//! The way back from native code into its VM.
+
+use crate::io::Io;
+use crate::stop::Stop;
+
+/// The part of a VM that native code calls.
+pub(crate) trait Host: Send {
+    /// Runs the instruction with this opcode on its operands, the top one last.
+    fn serve(&mut self, opcode: u32, io: &mut Io<'_>, operands: [i64; 2]) -> Result<i64, Stop>;
+}
