@@ -139,16 +139,16 @@ pub(crate) fn topmost<T: Copy + Into<i64>>(values: &[T], most: usize) -> Vec<i64
 
 /// The indexed memory of the extended Mandrill and cilly VMs: 32-bit cells, zero until written.
 #[derive(Debug)]
-pub(crate) struct Cells {
-    pages: Vec<Option<Box<[i32; Cells::PAGE]>>>,
+pub(crate) struct IndexedMemory {
+    pages: Vec<Option<Box<[i32; IndexedMemory::PAGE]>>>,
     limit_bytes: u64,
 }
 
-impl Cells {
+impl IndexedMemory {
     const PAGE: usize = 4096;
 
-    pub fn new(limits: &Limits) -> Cells {
-        Cells { pages: Vec::new(), limit_bytes: limits.memory_bytes }
+    pub fn new(limits: &Limits) -> IndexedMemory {
+        IndexedMemory { pages: Vec::new(), limit_bytes: limits.memory_bytes }
     }
 
     /// How many cells there are. An address is at most 31 bits.
@@ -159,19 +159,19 @@ impl Cells {
     #[inline]
     pub fn load(&self, address: i64) -> Result<i32, Stop> {
         let index = self.index(address)?;
-        let page = self.pages.get(index / Cells::PAGE).and_then(Option::as_ref);
-        Ok(page.map_or(0, |page| page[index % Cells::PAGE]))
+        let page = self.pages.get(index / IndexedMemory::PAGE).and_then(Option::as_ref);
+        Ok(page.map_or(0, |page| page[index % IndexedMemory::PAGE]))
     }
 
     #[inline]
     pub fn store(&mut self, address: i64, value: i32) -> Result<(), Stop> {
         let index = self.index(address)?;
-        if index / Cells::PAGE >= self.pages.len() {
-            self.pages.resize(index / Cells::PAGE + 1, None);
+        if index / IndexedMemory::PAGE >= self.pages.len() {
+            self.pages.resize(index / IndexedMemory::PAGE + 1, None);
         }
-        let page =
-            self.pages[index / Cells::PAGE].get_or_insert_with(|| Box::new([0; Cells::PAGE]));
-        page[index % Cells::PAGE] = value;
+        let page = self.pages[index / IndexedMemory::PAGE]
+            .get_or_insert_with(|| Box::new([0; IndexedMemory::PAGE]));
+        page[index % IndexedMemory::PAGE] = value;
         Ok(())
     }
 

@@ -9,7 +9,7 @@ pub(crate) trait Core<'a>: Sized {
     type Instruction: 'a;
 
     /// `None` at the end of the code.
-    fn due(&self) -> Option<&'a Self::Instruction>;
+    fn fetch(&self) -> Option<&'a Self::Instruction>;
 
     /// What it means to reach the end of the code.
     fn end(&self) -> Stop;
@@ -27,7 +27,7 @@ pub(crate) trait Core<'a>: Sized {
         let mut left = *budget;
         let result = loop {
             self.take_shortcuts(&mut left);
-            let Some(instruction) = self.due() else { break Err(self.end()) };
+            let Some(instruction) = self.fetch() else { break Err(self.end()) };
             if left == 0 {
                 break Ok(());
             }

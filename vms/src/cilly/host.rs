@@ -6,7 +6,7 @@ use crate::io::{Io, parse};
 use crate::stop::Stop;
 
 /// Runs an instruction that takes at most the one operand `x` and gives at most one result.
-pub(super) fn serve(instruction: Instruction, io: &mut Io<'_>, x: i32) -> Result<i32, Stop> {
+pub(super) fn execute(instruction: Instruction, io: &mut Io<'_>, x: i32) -> Result<i32, Stop> {
     use Instruction::*;
     match instruction {
         GetInt => return parse(&io.read_unicode_word()?, "a 32-bit integer"),

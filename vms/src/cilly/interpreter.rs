@@ -4,14 +4,14 @@ use toolkit_formats::CodeAddress;
 use toolkit_formats::cilly::Instruction;
 
 use super::faults::{division_overflow, no_caller, no_closures};
-use super::host::serve;
+use super::host;
 use super::loaded::Loaded;
 use super::scopes::Scopes;
 use super::shortcuts::Shortcuts;
 use super::window::WINDOW;
 use crate::io::Io;
 use crate::machine::{Machine, Place, Variable};
-use crate::memory::{Cells, SPARE_SLOTS, Stack, topmost};
+use crate::memory::{IndexedMemory, SPARE_SLOTS, Stack, topmost};
 use crate::stepping::Core;
 use crate::stop::{FaultKind, Stop, Trap};
 
@@ -21,7 +21,7 @@ pub(super) struct Interpreter<'a> {
     height: usize,
     scopes: Scopes,
     returns: Vec<Return>,
-    cells: Cells,
+    memory: IndexedMemory,
     next: usize,
     shortcuts: Shortcuts<'a>,
 }
@@ -38,14 +38,15 @@ struct Return {
 
 impl<'a> Interpreter<'a> {
     pub fn new(loaded: &'a Loaded) -> Interpreter<'a> {
-        let (scopes, cells) = (Scopes::new(loaded.limits.memory_bytes), Cells::new(&loaded.limits));
+        let (scopes, memory) =
+            (Scopes::new(loaded.limits.memory_bytes), IndexedMemory::new(&loaded.limits));
         Interpreter {
             loaded,
             slots: vec![0; WINDOW + SPARE_SLOTS],
             height: 0,
             scopes,
             returns: Vec::new(),
-            cells,
+            memory,
             next: 0,
             shortcuts: Shortcuts::new(&loaded.program.code, loaded.quirks),
         }
@@ -54,10 +55,10 @@ impl<'a> Interpreter<'a> {
 
 impl Machine for Interpreter<'_> {
     fn run(&mut self, io: &mut Io<'_>, budget: &mut u64) -> Result<(), Stop> {
-        let Interpreter { loaded, slots, height, scopes, returns, cells, next, shortcuts } = self;
+        let Interpreter { loaded, slots, height, scopes, returns, memory, next, shortcuts } = self;
         let (code, stack) = (&loaded.program.code[..], Stack { slots, height: *height });
         let (core, result) =
-            Running { loaded, code, stack, scopes, returns, cells, shortcuts, next: *next }
+            Running { loaded, code, stack, scopes, returns, memory, shortcuts, next: *next }
                 .run(io, budget);
         (*height, *next) = (core.stack.height, core.next);
         result
@@ -100,7 +101,7 @@ impl Machine for Interpreter<'_> {
     }
 
     fn memory(&self, address: i64) -> Option<i64> {
-        self.cells.load(address).ok().map(i64::from)
+        self.memory.load(address).ok().map(i64::from)
     }
 }
 
@@ -110,7 +111,7 @@ struct Running<'a, 'r> {
     stack: Stack<'r, i32>,
     scopes: &'r mut Scopes,
     returns: &'r mut Vec<Return>,
-    cells: &'r mut Cells,
+    memory: &'r mut IndexedMemory,
     shortcuts: &'r mut Shortcuts<'a>,
     next: usize,
 }
@@ -119,7 +120,7 @@ impl<'a> Core<'a> for Running<'a, '_> {
     type Instruction = Instruction;
 
     #[inline(always)]
-    fn due(&self) -> Option<&'a Instruction> {
+    fn fetch(&self) -> Option<&'a Instruction> {
         self.code.get(self.next)
     }
 
@@ -221,17 +222,17 @@ impl Running<'_, '_> {
             BinOpAnd => self.compute(|a, b| a != 0 && b != 0)?,
 
             LoadMemory => {
-                let value = self.cells.load(self.stack.pop()?.into())?;
+                let value = self.memory.load(self.stack.pop()?.into())?;
                 self.stack.push(value);
             }
             StoreMemory => {
                 let [address, value] = self.stack.top()?;
-                self.cells.store(address.into(), value)?;
+                self.memory.store(address.into(), value)?;
                 self.stack.discard(2);
             }
-            GetInt | ReadByte => self.stack.push(serve(*instruction, io, 0)?),
-            PrintItem | WriteByte | Exit => _ = serve(*instruction, io, self.stack.pop()?)?,
-            PrintNewline => _ = serve(*instruction, io, 0)?,
+            GetInt | ReadByte => self.stack.push(host::execute(*instruction, io, 0)?),
+            PrintItem | WriteByte | Exit => _ = host::execute(*instruction, io, self.stack.pop()?)?,
+            PrintNewline => _ = host::execute(*instruction, io, 0)?,
         }
         Ok(index + 1)
     }

@@ -10,6 +10,7 @@ mod loaded;
 pub(crate) mod quirks;
 mod scopes;
 mod shortcuts;
+#[cfg_attr(not(feature = "native"), expect(dead_code, reason = "part is for the lifter alone"))]
 mod survey;
 mod window;
 

@@ -1,4 +1,9 @@
-//! cilly bytecode declares neither functions nor globals. This finds them from the code.
+//! Finding the functions. cilly bytecode declares neither functions nor globals, so they are
+//! recovered from the code, as a disassembler would by recursive traversal.
+//!
+//! A function starts wherever a `Call` leads, and has as many results as its first `Ret` leaves on
+//! the stack. These are guesses, which the lifter tests at each `Ret`: a wrong one costs speed, and
+//! never changes what a program does.
 
 use std::collections::{HashMap, HashSet};
 
@@ -15,11 +20,18 @@ pub(super) struct Survey {
     pub targets: Vec<bool>,
     /// The start of the program, and then everything that is called.
     pub functions: Vec<Function>,
-    /// The function that each `Call target arguments` calls.
-    pub numbers: HashMap<(u64, u64), usize>,
+    /// The index in `functions` of what each call calls.
+    pub numbers: HashMap<Callee, usize>,
     /// How many globals there are at least, before each instruction of the program's straight
     /// beginning. The last entry holds from there on.
     global_counts: Vec<u64>,
+}
+
+/// The operands of a `Call`. The same code with another count of arguments is another function.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Callee {
+    pub target: u64,
+    pub arguments: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -31,100 +43,144 @@ pub(super) struct Function {
 }
 
 impl Survey {
+    /// `None` if it takes too much work.
     pub fn new(code: &[Instruction]) -> Option<Survey> {
         let mut survey = Survey {
             targets: targets_of(code, |it| !matches!(it, Instruction::Call(..))),
             functions: vec![Function { start: 0, arguments: 0, results: None }],
             numbers: HashMap::new(),
-            global_counts: vec![0],
+            global_counts: global_counts(code),
         };
-        let mut count = 0;
-        for instruction in code.iter().take_while(|instruction| instruction.target().is_none()) {
-            if let Instruction::StoreGlobal(slot) = instruction {
-                count = slot.saturating_add(1).max(count);
-            }
-            survey.global_counts.push(count);
+        let mut search = Search {
+            survey: &mut survey,
+            work_budget: WorkBudget::for_size(code.len()),
+            seen: HashSet::new(),
+            worklist: vec![Path { function: 0, index: 0, height: 0 }],
+            suspended: vec![Vec::new()],
+        };
+        while let Some(path) = search.worklist.pop() {
+            search.follow(code, path)?;
         }
-        survey.follow_calls(code)?;
         Some(survey)
     }
 
     /// How many values a call leaves; `None` if it is not known to return.
     pub fn results(&self, target: u64, arguments: u64) -> Option<u64> {
-        self.functions[*self.numbers.get(&(target, arguments))?].results
+        self.functions[*self.numbers.get(&Callee { target, arguments })?].results
     }
 
+    /// How many globals are sure to exist when this instruction runs.
     pub fn globals_before(&self, index: usize) -> u64 {
         self.global_counts[index.min(self.global_counts.len() - 1)]
     }
+}
 
-    /// Follows every path with its stack height. A path waits at a call until the callee is known
-    /// to return, which a recursive function shows by its base case.
-    fn follow_calls(&mut self, code: &[Instruction]) -> Option<()> {
-        let mut work_budget = WorkBudget::for_size(code.len());
-        let mut seen = HashSet::new();
-        let mut suspended: Vec<Vec<(usize, usize, u64)>> = vec![Vec::new()];
-        let mut paths = vec![(0, 0, 0)];
-        while let Some((function, mut index, mut height)) = paths.pop() {
-            while let Some(&instruction) = code.get(index) {
-                work_budget.spend(1)?;
-                let spec = instruction.spec();
-                let pops = if let Instruction::Call(_, arguments) = instruction {
-                    arguments
-                } else {
-                    spec.pops.into()
-                };
-                if pops > height || (self.targets[index] && !seen.insert((function, index))) {
+fn global_counts(code: &[Instruction]) -> Vec<u64> {
+    let mut count = 0;
+    let mut counts = vec![count];
+    for instruction in code.iter().take_while(|instruction| instruction.target().is_none()) {
+        if let Instruction::StoreGlobal(slot) = instruction {
+            count = slot.saturating_add(1).max(count);
+        }
+        counts.push(count);
+    }
+    counts
+}
+
+/// A point in a function, and the height of the function's own stack there.
+#[derive(Clone, Copy)]
+struct Path {
+    function: usize,
+    index: usize,
+    height: u64,
+}
+
+/// Follows every path with its stack height. A path waits at a call until the callee is known to
+/// return, which a recursive function shows by its base case.
+struct Search<'a> {
+    survey: &'a mut Survey,
+    work_budget: WorkBudget,
+    /// The jump targets that have been visited, as pairs of function and index.
+    seen: HashSet<(usize, usize)>,
+    worklist: Vec<Path>,
+    /// For each function, the paths that go on when it is found to return.
+    suspended: Vec<Vec<Path>>,
+}
+
+impl Search<'_> {
+    /// Follows one path until it ends, waits, or meets one that was followed before.
+    fn follow(&mut self, code: &[Instruction], mut path: Path) -> Option<()> {
+        use Instruction::*;
+        while let Some(&instruction) = code.get(path.index) {
+            self.work_budget.spend(1)?;
+            let spec = instruction.spec();
+            let pops =
+                if let Call(_, arguments) = instruction { arguments } else { spec.pops.into() };
+            if pops > path.height {
+                break;
+            }
+            if self.survey.targets[path.index] && !self.seen.insert((path.function, path.index)) {
+                break;
+            }
+            path.index += 1;
+            path.height = path.height - pops + u64::from(spec.pushes);
+            match instruction {
+                Jmp(target) => path.index = target as usize,
+                JmpTrue(target) | JmpFalse(target) => {
+                    self.worklist.push(Path { index: target as usize, ..path });
+                }
+                Call(target, arguments) => {
+                    let callee = self.number_of(Callee { target, arguments });
+                    let Some(results) = self.survey.functions[callee].results else {
+                        self.suspended[callee].push(path);
+                        break;
+                    };
+                    path.height += results;
+                }
+                Ret if path.function > 0 && path.height <= MAX_RESULTS => {
+                    self.resume_callers(path);
                     break;
                 }
-                (index, height) = (index + 1, height - pops + u64::from(spec.pushes));
-                match instruction {
-                    Instruction::Jmp(target) => index = target as usize,
-                    Instruction::JmpTrue(target) | Instruction::JmpFalse(target) => {
-                        paths.push((function, target as usize, height));
-                    }
-                    Instruction::Call(target, arguments) => {
-                        let callee =
-                            *self.numbers.entry((target, arguments)).or_insert_with(|| {
-                                paths.push((self.functions.len(), target as usize, 0));
-                                suspended.push(Vec::new());
-                                self.functions.push(Function {
-                                    start: target as usize,
-                                    arguments,
-                                    results: None,
-                                });
-                                self.functions.len() - 1
-                            });
-                        let Some(results) = self.functions[callee].results else {
-                            suspended[callee].push((function, index, height));
-                            break;
-                        };
-                        height += results;
-                    }
-                    Instruction::Ret if function > 0 && height <= MAX_RESULTS => {
-                        let results = *self.functions[function].results.get_or_insert(height);
-                        paths.extend(
-                            suspended[function]
-                                .drain(..)
-                                .map(|(it, at, height)| (it, at, height + results)),
-                        );
-                        break;
-                    }
-                    Instruction::Ret | Instruction::LoadPC | Instruction::Exit => break,
-                    _ => {}
-                }
+                Ret | LoadPC | Exit => break,
+                _ => {}
             }
         }
         Some(())
+    }
+
+    /// A function that is new is queued to be followed.
+    fn number_of(&mut self, callee: Callee) -> usize {
+        *self.survey.numbers.entry(callee).or_insert_with(|| {
+            let (number, start) = (self.survey.functions.len(), callee.target as usize);
+            self.survey.functions.push(Function {
+                start,
+                arguments: callee.arguments,
+                results: None,
+            });
+            self.suspended.push(Vec::new());
+            self.worklist.push(Path { function: number, index: start, height: 0 });
+            number
+        })
+    }
+
+    fn resume_callers(&mut self, at_ret: Path) {
+        let results = *self.survey.functions[at_ret.function].results.get_or_insert(at_ret.height);
+        for caller in self.suspended[at_ret.function].drain(..) {
+            self.worklist.push(Path { height: caller.height + results, ..caller });
+        }
     }
 }
 
 /// For each instruction, whether one of those that are `wanted` leads to it.
 pub(super) fn targets_of(code: &[Instruction], wanted: impl Fn(&Instruction) -> bool) -> Vec<bool> {
     let mut is_target = vec![false; code.len()];
-    for jump in code.iter().filter(|it| wanted(it)) {
-        let target = jump.target().and_then(|target| is_target.get_mut(target as usize));
-        target.into_iter().for_each(|is_target| *is_target = true);
+    for instruction in code {
+        if wanted(instruction)
+            && let Some(target) = instruction.target()
+            && target < code.len() as u64
+        {
+            is_target[target as usize] = true;
+        }
     }
     is_target
 }

@@ -15,6 +15,7 @@ use crate::stop::Stop;
 /// What `auto` interprets before it lifts a program, so that a short run pays nothing.
 const STEPS_BEFORE_LIFTING: u64 = 200_000;
 
+/// The interpreter does about this many steps in the time that lifting one instruction takes.
 const STEPS_PER_LIFTED_INSTRUCTION: u64 = 100;
 
 /// Native code notices the step limit at its next loop or return, not at the very instruction.
@@ -63,7 +64,7 @@ fn restart_natively(lifted: Option<Lifted<'_>>, config: &Config, io: &mut Io<'_>
     }
     match lifted {
         Some(lifted) => lifted.run(io, config.limits.steps),
-        None => Attempt::Ended(Ending::unplaced(Stop::HandOver, 0)),
+        None => Attempt::hand_over(),
     }
 }
 

@@ -6,7 +6,7 @@ use crate::io::Io;
 use crate::stop::Stop;
 
 /// Runs an instruction that takes at most the one operand `x` and gives at most one result.
-pub(super) fn serve(instruction: Instruction, io: &mut Io<'_>, x: i64) -> Result<i64, Stop> {
+pub(super) fn execute(instruction: Instruction, io: &mut Io<'_>, x: i64) -> Result<i64, Stop> {
     use Instruction::*;
     match instruction {
         GetI => return read_integer(io),

@@ -4,18 +4,18 @@ use toolkit_formats::CodeAddress;
 use toolkit_formats::mandrill::{Instruction, Operator};
 
 use super::faults::{destination, end_of_code, no_variable, unknown};
-use super::host::serve;
+use super::host;
 use super::loaded::Loaded;
 use crate::io::Io;
 use crate::machine::{Machine, Place, Variable};
-use crate::memory::{Cells, Stack, host_is_full, topmost, zeroed};
+use crate::memory::{IndexedMemory, Stack, host_is_full, topmost, zeroed};
 use crate::stepping::Core;
 use crate::stop::{Stop, Trap};
 
 pub(super) struct Interpreter<'a> {
     loaded: &'a Loaded,
     variables: Vec<i32>,
-    cells: Cells,
+    memory: IndexedMemory,
     slots: Vec<i64>,
     height: usize,
     next: usize,
@@ -25,17 +25,17 @@ impl<'a> Interpreter<'a> {
     pub fn new(loaded: &'a Loaded) -> Result<Interpreter<'a>, Stop> {
         loaded.check_variables()?;
         let variables = zeroed(loaded.program.variables as usize).ok_or_else(host_is_full)?;
-        let cells = Cells::new(&loaded.limits);
-        Ok(Interpreter { loaded, variables, cells, slots: Vec::new(), height: 0, next: 0 })
+        let memory = IndexedMemory::new(&loaded.limits);
+        Ok(Interpreter { loaded, variables, memory, slots: Vec::new(), height: 0, next: 0 })
     }
 }
 
 impl Machine for Interpreter<'_> {
     fn run(&mut self, io: &mut Io<'_>, budget: &mut u64) -> Result<(), Stop> {
-        let Interpreter { loaded, slots, height, variables, cells, next } = self;
+        let Interpreter { loaded, slots, height, variables, memory, next } = self;
         let (code, stack) = (&loaded.program.code[..], Stack { slots, height: *height });
         let (core, result) =
-            Running { loaded, code, stack, variables, cells, next: *next }.run(io, budget);
+            Running { loaded, code, stack, variables, memory, next: *next }.run(io, budget);
         (*height, *next) = (core.stack.height, core.next);
         result
     }
@@ -62,7 +62,7 @@ impl Machine for Interpreter<'_> {
     }
 
     fn memory(&self, address: i64) -> Option<i64> {
-        self.cells.load(address).ok().map(i64::from)
+        self.memory.load(address).ok().map(i64::from)
     }
 }
 
@@ -71,7 +71,7 @@ struct Running<'a, 'r> {
     code: &'a [Instruction],
     stack: Stack<'r, i64>,
     variables: &'r mut [i32],
-    cells: &'r mut Cells,
+    memory: &'r mut IndexedMemory,
     next: usize,
 }
 
@@ -79,7 +79,7 @@ impl<'a> Core<'a> for Running<'a, '_> {
     type Instruction = Instruction;
 
     #[inline(always)]
-    fn due(&self) -> Option<&'a Instruction> {
+    fn fetch(&self) -> Option<&'a Instruction> {
         self.code.get(self.next)
     }
 
@@ -140,16 +140,16 @@ impl Running<'_, '_> {
             },
             Jump(address) => return self.jump(address, 0),
             MLoad => {
-                let value = self.cells.load(self.stack.pop()?)?;
+                let value = self.memory.load(self.stack.pop()?)?;
                 self.stack.push(value.into());
             }
             MStore => {
                 let [address, value] = self.stack.top()?;
-                self.cells.store(address, value as i32)?;
+                self.memory.store(address, value as i32)?;
                 self.stack.discard(2);
             }
-            GetI | GetC | GetB => self.stack.push(serve(*instruction, io, 0)?),
-            PutI | PutC | PutB | Exit => _ = serve(*instruction, io, self.stack.pop()?)?,
+            GetI | GetC | GetB => self.stack.push(host::execute(*instruction, io, 0)?),
+            PutI | PutC | PutB | Exit => _ = host::execute(*instruction, io, self.stack.pop()?)?,
             Raw(opcode, _) => return Err(unknown("opcode", opcode).into()),
         }
         Ok(index + 1)

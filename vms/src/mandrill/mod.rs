@@ -8,6 +8,7 @@ mod interpreter;
 mod lift;
 mod loaded;
 pub(crate) mod quirks;
+#[cfg_attr(not(feature = "native"), expect(dead_code, reason = "part is for the lifter alone"))]
 mod survey;
 
 use toolkit_formats::mandrill::{self, HALT, Instruction, Operator};

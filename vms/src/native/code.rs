@@ -1,18 +1,62 @@
-//! Lifted code: what the lifters write and the code generator reads.
+//! Lifted code: the intermediate representation that the lifters write and `emit` reads.
+//!
+//! A [`Unit`] holds routines, a [`Routine`] holds basic blocks, and a [`Block`] holds operations.
+//! A value lives in one of four places:
+//!
+//! | Place | Belongs to | Written | In the passes' examples |
+//! |---|---|---|---|
+//! | Temporary | a routine | once | `t1 = add t0, 1` |
+//! | Variable | a routine | any number of times | `t1 = read v0`, `write v0, t1` |
+//! | Cell | the unit | any number of times | `t1 = load_cell 3`, `store_cell 3, t1` |
+//! | Element of a region | the unit | by a checked index | `t1 = load memory[t0]` |
+//!
+//! Cranelift puts the variables into SSA form, so there are no phi nodes here.
 
+pub(crate) use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_entity::{PrimaryMap, entity_impl};
 use toolkit_formats::CodeAddress;
 
 use crate::stop::Stop;
 
-pub(crate) use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct RoutineId(u32);
+entity_impl!(RoutineId);
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct BlockId(u32);
+entity_impl!(BlockId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct TemporaryId(u32);
+entity_impl!(TemporaryId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct VariableId(u32);
+entity_impl!(VariableId);
+
+impl RoutineId {
+    /// Where the run starts. Nothing calls this routine, and it never returns.
+    pub const ENTRY: RoutineId = RoutineId(0);
+}
+
+impl BlockId {
+    /// Where a routine starts. Nothing jumps to this block.
+    pub const ENTRY: BlockId = BlockId(0);
+}
+
+pub(crate) type Routines = PrimaryMap<RoutineId, Routine>;
+
+/// A cell takes this much of [`Region::Cells`], whatever the size of a word.
+pub(crate) const CELL_BYTES: usize = 8;
+
+/// A whole lifted program.
 pub(crate) struct Unit {
-    /// The run starts in the first one, which nothing calls and which never returns.
-    pub routines: Vec<Routine>,
+    pub routines: Routines,
     /// Every value is a word of this many bits, 32 or 64. A double is a 64-bit word.
     pub word_bits: u32,
-    /// How many global cells there are, and those that do not start as 0.
+    /// How many global cells there are.
     pub cells: usize,
+    /// The first value of each cell that does not start as 0.
     pub initial_cells: Vec<(u32, i64)>,
     /// The sizes in bytes of [`Region::Memory`] and [`Region::Stack`]. They start as zeros.
     pub memory_bytes: usize,
@@ -20,13 +64,15 @@ pub(crate) struct Unit {
     /// If set, the first operand of a fault is the height of the operand stack's lower part, which
     /// is in [`Region::Stack`].
     pub has_stack_in_memory: bool,
-    /// How much stack the first routine has, in whatever the VM counts: slots or calls.
-    pub room: u64,
+    /// The size of the VM's call stack, in whatever the VM counts: slots or calls. Every other
+    /// amount of stack in lifted code is in the same unit.
+    pub stack_limit: u64,
     pub checks: StackChecks,
 }
 
 impl Unit {
-    pub fn new(routines: Vec<Routine>, word_bits: u32, checks: StackChecks) -> Unit {
+    /// A program with no memory and no stack.
+    pub fn new(routines: Routines, word_bits: u32, checks: StackChecks) -> Unit {
         Unit {
             routines,
             word_bits,
@@ -35,29 +81,48 @@ impl Unit {
             memory_bytes: 0,
             stack_bytes: 0,
             has_stack_in_memory: false,
-            room: 0,
+            stack_limit: 0,
             checks,
         }
     }
 }
 
+/// How closely lifted code watches for a stack overflow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StackChecks {
+    /// One check on entry to a routine, for the most that it could need. If that fails, the
+    /// program is close to overflowing its stack, and is run again with exact checks.
+    Coarse,
+    /// A check at each instruction that could overflow.
+    Exact,
+}
+
+/// One function of the bytecode, which becomes one function of machine code.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Routine {
-    /// The first is the entry, and nothing jumps to it. A block that a branch or a switch leads to
-    /// has no other predecessor.
-    pub blocks: Vec<Block>,
+    /// A block that a branch or a switch leads to has no other predecessor, so there are no
+    /// critical edges.
+    pub blocks: PrimaryMap<BlockId, Block>,
     /// The parameters are the first temporaries.
     pub parameters: u32,
     pub results: u32,
     pub temporaries: u32,
-    /// The group of each variable, for [`Action::Forget`].
-    pub variables: Vec<u32>,
-    /// The most room that it uses itself. Under coarse checks it is checked on entry.
-    pub need: u64,
+    /// The group of each variable. One that a pass has added is in none.
+    pub variables: PrimaryMap<VariableId, Option<Group>>,
+    /// The most stack that it uses itself. Under coarse checks it is checked on entry.
+    pub frame_size: u64,
 }
 
-pub(crate) type BlockId = usize;
+/// Variables that a lifter numbers together, and that [`Action::Forget`] resets together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Group {
+    /// They carry the operand stack from block to block.
+    Operands,
+    /// One scope of the VM's variables, such as navm's locals.
+    Scope(u32),
+}
 
+/// A basic block: operations that run in order, and then one way out.
 #[derive(Clone, Debug)]
 pub(crate) struct Block {
     pub operations: Vec<Operation>,
@@ -68,6 +133,7 @@ pub(crate) struct Block {
     pub site: Site,
 }
 
+/// A block's terminator.
 #[derive(Clone, Debug)]
 pub(crate) enum Exit {
     Jump(BlockId),
@@ -88,20 +154,21 @@ pub(crate) enum Value {
     /// With its sign extended.
     Constant(i64),
     /// Defined once, in a place that comes before each use on every path.
-    Temporary(u32),
+    Temporary(TemporaryId),
 }
 
+/// `outputs = action(inputs)`.
 #[derive(Clone, Debug)]
 pub(crate) struct Operation {
     pub action: Action,
     pub inputs: Vec<Value>,
-    pub outputs: Vec<u32>,
+    pub outputs: Vec<TemporaryId>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Action {
-    /// This many more instructions have begun.
-    Count(u32),
+    /// This many more instructions of the bytecode have begun.
+    CountSteps(u32),
     Copy,
     Compute(Operator),
     /// Takes the dividend, the divisor and then the operands of a fault. Without an `overflow`
@@ -113,10 +180,10 @@ pub(crate) enum Action {
     },
 
     /// Reads a variable of the routine. If it has not been written, the interpreter takes over.
-    Read(u32),
-    Write(u32),
-    /// Makes each variable of a group unwritten again.
-    Forget(u32),
+    Read(VariableId),
+    Write(VariableId),
+    /// Makes each variable of a group uninitialised again.
+    Forget(Group),
     LoadCell(u32),
     StoreCell(u32),
     /// Takes the index of an element, and then the operand of the site's failure.
@@ -126,20 +193,20 @@ pub(crate) enum Action {
 
     /// Stops if the first input is 0. The rest are the operands of the failure.
     Guard(Site),
-    /// Stops unless this much room is left.
-    Need(u64, Site),
-    /// Gives up room until the routine returns.
-    Spend(u64, Site),
-    /// The callee has `cost` less room, which is at least 1.
+    /// Stops unless this much stack is left.
+    CheckStack(u64, Site),
+    /// Gives up this much stack until the routine returns.
+    LeakStack(u64, Site),
+    /// The callee has `stack_cost` less stack than its caller, which is at least 1.
     Call {
-        routine: usize,
-        cost: u64,
+        routine: RoutineId,
+        stack_cost: u64,
         site: Site,
     },
-    /// Has the host run the instruction with this opcode.
-    Serve(u32, Site),
+    /// Has the VM's own code run the instruction with this opcode.
+    CallHost(u32, Site),
 }
-
+/// Arithmetic that cannot fail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operator {
     Add,
@@ -185,11 +252,14 @@ pub(crate) struct Access {
     pub is_signed: bool,
 }
 
+/// An array that the whole unit shares. No two regions overlap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Region {
     /// The global cells, 8 bytes each. A cell is reached either this way or by name, never both.
     Cells,
+    /// The VM's heap or indexed memory.
     Memory,
+    /// The operand stack, on a VM where its height is not known at compile time.
     Stack,
 }
 
@@ -197,16 +267,18 @@ pub(crate) enum Region {
 #[derive(Clone, Debug)]
 pub(crate) struct Site {
     /// The instruction, then the calls through which it was inlined.
-    pub frames: Vec<CodeAddress>,
+    pub call_stack: Vec<CodeAddress>,
     pub failure: Failure,
 }
 
+/// What it means to stop at a site.
 #[derive(Clone, Debug)]
 pub(crate) enum Failure {
     Stop(Stop),
     /// The host runs the instruction with this opcode on the operand, to learn what is wrong.
     /// If nothing is, the interpreter takes over.
-    Ask(u32),
+    Diagnose(u32),
+    /// A [coarse](StackChecks::Coarse) check has failed.
     NearOverflow,
 }
 
@@ -215,34 +287,61 @@ impl Failure {
 }
 
 impl Access {
-    /// A cell of the indexed memory of the extended Mandrill and cilly VMs.
+    /// An element of the indexed memory of the extended Mandrill and cilly VMs.
     pub const INDEXED_MEMORY: Access = Access { region: Region::Memory, bytes: 4, is_signed: true };
 }
+
 impl Site {
+    /// The same place, with another reason to stop.
     pub fn with(&self, failure: Failure) -> Site {
-        Site { frames: self.frames.clone(), failure }
+        Site { call_stack: self.call_stack.clone(), failure }
+    }
+}
+
+impl Value {
+    pub fn as_temporary(self) -> Option<TemporaryId> {
+        match self {
+            Value::Constant(_) => None,
+            Value::Temporary(temporary) => Some(temporary),
+        }
     }
 }
 
 impl Operation {
-    pub fn new(action: Action, inputs: &[Value], outputs: &[u32]) -> Operation {
+    pub fn new(action: Action, inputs: &[Value], outputs: &[TemporaryId]) -> Operation {
         Operation { action, inputs: inputs.to_vec(), outputs: outputs.to_vec() }
+    }
+
+    pub fn read(variable: VariableId, output: TemporaryId) -> Operation {
+        Operation::new(Action::Read(variable), &[], &[output])
+    }
+
+    pub fn write(variable: VariableId, value: Value) -> Operation {
+        Operation::new(Action::Write(variable), &[value], &[])
     }
 }
 
 impl Action {
+    /// `None` for an action that cannot stop the run.
     pub fn site_mut(&mut self) -> Option<&mut Site> {
         use Action::*;
         match self {
             Divide { site, .. } | Call { site, .. } | Load(_, site) | Store(_, site) => Some(site),
-            Guard(site) | Need(_, site) | Spend(_, site) | Serve(_, site) => Some(site),
-            Count(_) | Copy | Compute(_) | Read(_) | Write(_) | Forget(_) => None,
+            Guard(site) | CheckStack(_, site) | LeakStack(_, site) | CallHost(_, site) => {
+                Some(site)
+            }
+            CountSteps(_) | Copy | Compute(_) | Read(_) | Write(_) | Forget(_) => None,
             LoadCell(_) | StoreCell(_) => None,
         }
     }
 }
 
 impl Operator {
+    /// Whether it takes or gives a double.
+    pub fn is_floating(self) -> bool {
+        self.takes_floats() || self == Operator::ToFloat
+    }
+
     pub fn takes_floats(self) -> bool {
         use Operator::*;
         matches!(
@@ -280,59 +379,38 @@ impl Exit {
 
 impl Routine {
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
-        self.blocks.iter().flat_map(|block| &block.operations)
+        self.blocks.values().flat_map(|block| &block.operations)
     }
 
-    /// Each call's routine and cost.
-    pub fn calls(&self) -> impl Iterator<Item = (usize, u64)> {
+    pub fn operations_mut(&mut self) -> impl Iterator<Item = &mut Operation> {
+        self.blocks.values_mut().flat_map(|block| &mut block.operations)
+    }
+
+    /// The routine that each call names.
+    pub fn callees(&self) -> impl Iterator<Item = RoutineId> {
         self.operations().filter_map(|operation| match operation.action {
-            Action::Call { routine, cost, .. } => Some((routine, cost)),
+            Action::Call { routine, .. } => Some(routine),
             _ => None,
         })
     }
 
     /// Roughly how many machine instructions it comes to.
-    pub fn weight(&self) -> usize {
-        let weigh = |operation: &Operation| match operation.action {
-            Action::Count(_) | Action::Copy | Action::Read(_) | Action::Write(_) => 0,
+    pub fn size(&self) -> usize {
+        let size_of = |operation: &Operation| match operation.action {
+            Action::CountSteps(_) | Action::Copy | Action::Read(_) | Action::Write(_) => 0,
             Action::Compute(_) | Action::LoadCell(_) | Action::StoreCell(_) => 1,
             _ => 4,
         };
-        self.blocks.len() + self.operations().map(weigh).sum::<usize>()
+        self.blocks.len() + self.operations().map(size_of).sum::<usize>()
     }
 
-    pub fn new_temporary(&mut self) -> u32 {
+    pub fn new_temporary(&mut self) -> TemporaryId {
         self.temporaries += 1;
-        self.temporaries - 1
+        TemporaryId(self.temporaries - 1)
     }
 
     /// A variable that is in no group.
-    pub fn new_variable(&mut self) -> u32 {
-        self.variables.push(u32::MAX);
-        self.variables.len() as u32 - 1
+    pub fn new_variable(&mut self) -> VariableId {
+        self.variables.push(None)
     }
-}
-
-/// For each routine, whether it may be on the call stack more than once at a time.
-pub(crate) fn may_recur(routines: &[Routine]) -> Vec<bool> {
-    let mut callers = vec![0; routines.len()];
-    routines.iter().flat_map(Routine::calls).for_each(|(callee, _)| callers[callee] += 1);
-    let mut settled: Vec<usize> = (0..routines.len()).filter(|&it| callers[it] == 0).collect();
-    while let Some(routine) = settled.pop() {
-        for (callee, _) in routines[routine].calls() {
-            callers[callee] -= 1;
-            settled.extend((callers[callee] == 0).then_some(callee));
-        }
-    }
-    let calls = |routine: &Routine| routine.calls().next().is_some();
-    routines.iter().zip(callers).map(|(routine, callers)| callers > 0 && calls(routine)).collect()
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum StackChecks {
-    /// One check on entry to a routine, for the most that it could need. If that fails, the
-    /// program is close to overflowing its stack, and is run again with exact checks.
-    Coarse,
-    /// A check at each instruction that could overflow.
-    Exact,
 }

@@ -3,8 +3,9 @@
 use crate::io::Io;
 use crate::stop::Stop;
 
-/// The part of a VM that native code calls.
+/// The part of a VM that native code calls for input, output and the heap, and to word a fault. The
+/// interpreter runs the same code, so the engines cannot differ there.
 pub(crate) trait Host: Send {
     /// Runs the instruction with this opcode on its operands, the top one last.
-    fn serve(&mut self, opcode: u32, io: &mut Io<'_>, operands: [i64; 2]) -> Result<i64, Stop>;
+    fn execute(&mut self, opcode: u32, io: &mut Io<'_>, operands: [i64; 2]) -> Result<i64, Stop>;
 }

@@ -1,7 +1,7 @@
-//! The native engine, shared by the stack VMs.
+//! The native engine, shared by the stack VMs. `docs/native-engine.md` is its manual.
 //!
 //! ```text
-//! bytecode -> a VM's lifter -> code.rs -> passes/ -> emit/ (Cranelift) -> runtime.rs
+//! bytecode -> a VM's lifter -> code.rs -> passes/ -> verify.rs -> emit/ -> runtime.rs
 //! ```
 //!
 //! A lifter turns stack code into operations on values. Whatever it cannot prove regular becomes a
@@ -9,10 +9,13 @@
 //! starts the run again in the interpreter; no frame is ever translated.
 
 pub(crate) mod builder;
+pub(crate) mod call_graph;
 pub(crate) mod code;
+mod control_flow;
 mod emit;
-mod flow;
 pub(crate) mod host;
 pub(crate) mod lifted;
 mod passes;
+mod postorder;
 pub(crate) mod runtime;
+mod verify;

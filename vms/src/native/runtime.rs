@@ -4,29 +4,49 @@
 use std::mem::offset_of;
 use std::thread;
 
-use super::code::{Failure, Region, Routine, StackChecks, Unit, may_recur};
-use super::emit::{self, Compiled, Links};
+use super::call_graph::maybe_recursive;
+use super::code::{Action, CELL_BYTES, Failure, Routine, RoutineId, StackChecks, Unit};
+use super::emit::{self, Compiled, Extent, Links};
 use super::host::Host;
 use crate::ending::Ending;
 use crate::io::Io;
 use crate::memory::zeroed;
 use crate::stop::Stop;
 
-/// Host stack for the runtime's own functions, and the most that is taken for the program's calls.
-/// Only the pages that a run reaches cost anything.
+/// Host stack for the runtime's own functions.
 const RUNTIME_STACK_BYTES: u64 = 1 << 20;
+
+/// The most host stack that is taken for recursion. Only the pages that a run reaches cost anything.
 const MAX_STACK_BYTES: u64 = 1 << 30;
 
 /// The four operands of a fault, and the height of a stack that is in memory.
 const MAX_OPERANDS: usize = 5;
 
+/// How a run of native code went.
+pub(crate) enum Attempt {
+    Ended(Ending),
+    /// A coarse stack check failed after this many steps.
+    NearOverflow(u64),
+}
+
+impl Attempt {
+    /// The run is left to the interpreter.
+    pub fn hand_over() -> Attempt {
+        Attempt::Ended(Ending::unplaced(Stop::HandOver, 0))
+    }
+}
+
+/// What generated code and the functions that it calls share.
 struct Context<'r, 'io> {
+    /// Generated code reads this after each call of the host.
     has_failed: bool,
+    /// Generated code writes a fault's operands here.
     operands: [i64; MAX_OPERANDS],
     /// Why the host failed.
     failure: Option<Stop>,
-    /// The site of the stop and then that of each open call, and the fuel at the stop.
+    /// The site of the stop, and then that of each open call.
     sites: Vec<u32>,
+    /// The fuel that was left at the stop.
     fuel: i64,
     host: &'r mut dyn Host,
     io: &'r mut Io<'io>,
@@ -39,14 +59,12 @@ pub(super) fn run(
     io: &mut Io<'_>,
     step_limit: u64,
 ) -> Option<Attempt> {
-    let mut cells = zeroed::<i64>(unit.cells)?;
-    unit.initial_cells.iter().for_each(|&(cell, value)| cells[cell as usize] = value);
-    let (mut memory, memory_bytes) = region(unit.memory_bytes);
-    let (mut stack, stack_bytes) = region(unit.stack_bytes);
-    let mut regions = [(0, 0); 3];
-    regions[Region::Cells as usize] = (cells.as_mut_ptr().expose_provenance(), 8 * cells.len());
-    regions[Region::Memory as usize] = (memory.as_mut_ptr().expose_provenance(), memory_bytes);
-    regions[Region::Stack as usize] = (stack.as_mut_ptr().expose_provenance(), stack_bytes);
+    let mut cells = Storage::new(unit.cells.checked_mul(CELL_BYTES)?)?;
+    for &(cell, value) in &unit.initial_cells {
+        *cells.words.get_mut(cell as usize)? = value;
+    }
+    let mut memory = Storage::at_most(unit.memory_bytes);
+    let mut stack = Storage::at_most(unit.stack_bytes);
 
     let mut context = Context {
         has_failed: false,
@@ -60,65 +78,130 @@ pub(super) fn run(
     let address = (&raw mut context).expose_provenance();
     let links = Links {
         context: address,
-        serve: (serve as *const ()).expose_provenance(),
+        call_host: (call_host as *const ()).expose_provenance(),
         has_failed: address + offset_of!(Context<'_, '_>, has_failed),
-        stop: (stop as *const ()).expose_provenance(),
+        record_stop: (record_stop as *const ()).expose_provenance(),
         operands: address + offset_of!(Context<'_, '_>, operands),
-        regions,
+        cells: cells.extent(),
+        memory: memory.extent(),
+        stack: stack.extent(),
     };
     let compiled = emit::compile(unit, &links)?;
-    assert!(compiled.sites.iter().all(|&(_, operands)| operands <= MAX_OPERANDS));
+    assert!(compiled.sites.iter().all(|site| site.operand_count <= MAX_OPERANDS));
     // Half the range leaves space for steps that are counted past the limit.
     let fuel = step_limit.min(i64::MAX as u64 / 2) as i64;
-    let attempt =
-        execute(unit, &compiled, fuel).map(|()| context.conclude(unit, &compiled, &stack, fuel));
+    let attempt = if execute(unit, &compiled, fuel) {
+        Some(context.conclude(unit, &compiled, &stack.words, fuel))
+    } else {
+        None
+    };
     // SAFETY: the code has returned, and no pointer to it is kept.
     unsafe { compiled.module.free_memory() };
     attempt
 }
 
-/// Zeroed words and their size in bytes. If the host cannot give all, a part will do: an access
-/// beyond it hands the run over to the interpreter.
-fn region(bytes: usize) -> (Vec<i64>, usize) {
-    zeroed(bytes.div_ceil(8)).map_or_else(|| region(bytes / 4), |words| (words, bytes))
+/// The zeroed memory of one region. It is made of words so that every element is aligned.
+struct Storage {
+    words: Vec<i64>,
+    bytes: usize,
 }
 
-/// Runs the code on a thread whose stack holds as many calls as the program has room for.
-fn execute(unit: &Unit, compiled: &Compiled, fuel: i64) -> Option<()> {
-    let (mut fixed_bytes, mut bytes_per_room) = (RUNTIME_STACK_BYTES, 0);
-    for ((routine, &bytes), recurs) in
-        unit.routines.iter().zip(&compiled.frame_bytes).zip(may_recur(&unit.routines))
-    {
-        fixed_bytes += 2 * bytes;
-        let cheapest_call = Routine::calls(routine).map(|(_, cost)| cost).min().filter(|_| recurs);
-        bytes_per_room = bytes_per_room.max(cheapest_call.map_or(0, |cost| bytes.div_ceil(cost)));
+impl Storage {
+    fn new(bytes: usize) -> Option<Storage> {
+        Some(Storage { words: zeroed(bytes.div_ceil(size_of::<i64>()))?, bytes })
     }
-    let code = compiled.module.get_finalized_function(compiled.entry);
-    // SAFETY: this is the signature that the first routine is compiled with.
-    let entry =
-        unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn(i64, i64) -> i64>(code) };
 
-    let mut room =
-        unit.room.min(MAX_STACK_BYTES.checked_div(bytes_per_room).unwrap_or(i64::MAX as u64));
-    // With less room than the VM has, an exact check would report an overflow that is not one.
-    while room == unit.room || (unit.checks == StackChecks::Coarse && room > 0) {
-        let builder =
-            thread::Builder::new().stack_size((fixed_bytes + room * bytes_per_room) as usize);
-        // SAFETY: the code checks every index against its region and every call against `room`. The
-        // regions and the context outlive the thread, and nothing else touches them while it runs.
-        let body = move || unsafe { entry(room as i64, fuel) };
+    /// If the host cannot give all, a part will do: an access beyond it hands the run over.
+    fn at_most(bytes: usize) -> Storage {
+        Storage::new(bytes).unwrap_or_else(|| Storage::at_most(bytes / 4))
+    }
+
+    fn extent(&mut self) -> Extent {
+        Extent { address: self.words.as_mut_ptr().expose_provenance(), bytes: self.bytes }
+    }
+}
+
+/// An upper bound on the host stack that a run uses, as a linear function of the VM's stack.
+struct HostStack {
+    /// Covers the runtime, and the calls that do not repeat.
+    fixed_bytes: u64,
+    /// The most that recursion takes for each unit of the VM's stack that it uses up.
+    bytes_per_unit: u64,
+}
+
+impl HostStack {
+    fn needed_by(unit: &Unit, compiled: &Compiled) -> HostStack {
+        let recursive = maybe_recursive(&unit.routines);
+        let mut stack = HostStack { fixed_bytes: RUNTIME_STACK_BYTES, bytes_per_unit: 0 };
+        for (id, routine) in &unit.routines {
+            let frame_bytes = compiled.frame_bytes[id];
+            stack.fixed_bytes += 2 * frame_bytes;
+            if recursive.contains(id)
+                && let Some(cost) = least_stack_cost(routine)
+            {
+                stack.bytes_per_unit = stack.bytes_per_unit.max(frame_bytes.div_ceil(cost));
+            }
+        }
+        stack
+    }
+
+    /// How much of the VM's stack fits in [`MAX_STACK_BYTES`].
+    fn most_units(&self) -> u64 {
+        MAX_STACK_BYTES.checked_div(self.bytes_per_unit).unwrap_or(i64::MAX as u64)
+    }
+
+    fn bytes_for(&self, units: u64) -> usize {
+        (self.fixed_bytes + units * self.bytes_per_unit) as usize
+    }
+}
+
+/// The least of the VM's stack that a call from this routine takes.
+fn least_stack_cost(routine: &Routine) -> Option<u64> {
+    let costs = routine.operations().filter_map(|operation| match operation.action {
+        Action::Call { stack_cost, .. } => Some(stack_cost),
+        _ => None,
+    });
+    costs.min()
+}
+
+/// Runs the code on a thread whose stack holds as many calls as the VM's does. Says whether such a
+/// thread could be had.
+fn execute(unit: &Unit, compiled: &Compiled, fuel: i64) -> bool {
+    type Entry = unsafe extern "C" fn(stack_left: i64, fuel: i64) -> i64;
+    let code = compiled.module.get_finalized_function(compiled.function(RoutineId::ENTRY));
+    // SAFETY: this is the signature that the entry routine is compiled with.
+    let entry = unsafe { std::mem::transmute::<*const u8, Entry>(code) };
+
+    let host_stack = HostStack::needed_by(unit, compiled);
+    let mut granted = unit.stack_limit.min(host_stack.most_units());
+    // With less stack than the VM has, an exact check would report an overflow that is not one.
+    while granted == unit.stack_limit || (unit.checks == StackChecks::Coarse && granted > 0) {
+        let builder = thread::Builder::new().stack_size(host_stack.bytes_for(granted));
+        // SAFETY: each cell that the code names was checked against its region as the code was
+        // compiled. As it runs, it checks every index against its region, and every call against
+        // the stack that it is granted. The regions and the context outlive the thread, and nothing
+        // else touches them while it runs.
+        let body = move || unsafe { entry(granted as i64, fuel) };
         match thread::scope(|scope| builder.spawn_scoped(scope, body).map(drop)) {
-            Ok(()) => return Some(()),
-            Err(_) if room == 0 => break,
-            Err(_) => room /= 4,
+            Ok(()) => return true,
+            Err(_) if granted == 0 => break,
+            Err(_) => granted /= 4,
         }
     }
-    None
+    false
 }
 
-extern "C" fn serve(context: &mut Context<'_, '_>, opcode: i64, a: i64, b: i64, fuel: i64) -> i64 {
+/// Runs one instruction for generated code. Past the step limit it does nothing, so that no output
+/// appears that the interpreter would not have written.
+extern "C" fn call_host(
+    context: &mut Context<'_, '_>,
+    opcode: i64,
+    a: i64,
+    b: i64,
+    fuel: i64,
+) -> i64 {
     if fuel >= 0 {
-        match context.host.serve(opcode as u32, context.io, [a, b]) {
+        match context.host.execute(opcode as u32, context.io, [a, b]) {
             Ok(result) => return result,
             Err(stop) => context.failure = Some(stop),
         }
@@ -127,7 +210,8 @@ extern "C" fn serve(context: &mut Context<'_, '_>, opcode: i64, a: i64, b: i64, 
     0
 }
 
-extern "C" fn stop(context: &mut Context<'_, '_>, site: i64, fuel: i64) {
+/// Called by the routine that stops, and then by each of its callers as they return.
+extern "C" fn record_stop(context: &mut Context<'_, '_>, site: i64, fuel: i64) {
     if context.sites.is_empty() {
         context.fuel = fuel;
     }
@@ -135,6 +219,7 @@ extern "C" fn stop(context: &mut Context<'_, '_>, site: i64, fuel: i64) {
 }
 
 impl Context<'_, '_> {
+    /// Turns what was recorded into the ending that the interpreter would have given.
     fn conclude(
         self,
         unit: &Unit,
@@ -142,35 +227,104 @@ impl Context<'_, '_> {
         stack: &[i64],
         initial_fuel: i64,
     ) -> Attempt {
-        let (site, operands) = &compiled.sites[self.sites[0] as usize];
+        let innermost = &compiled.sites[self.sites[0] as usize];
         let steps = (initial_fuel - self.fuel.max(0)) as u64;
-        let stop = match (self.failure, &site.failure) {
+        let stop = match (self.failure, &innermost.site.failure) {
             _ if self.fuel < 0 => Stop::step_limit(steps),
             (Some(stop), _) => stop,
             (None, Failure::Stop(stop)) => stop.clone(),
-            (None, Failure::Ask(opcode)) => self
-                .host
-                .serve(*opcode, self.io, [self.operands[0], 0])
-                .err()
-                .unwrap_or(Stop::HandOver),
+            (None, Failure::Diagnose(opcode)) => {
+                match self.host.execute(*opcode, self.io, [self.operands[0], 0]) {
+                    Ok(_) => Stop::HandOver,
+                    Err(stop) => stop,
+                }
+            }
             (None, Failure::NearOverflow) => return Attempt::NearOverflow(steps),
         };
-        let operands = match (&stop, &self.operands[..*operands]) {
+        let operands = match (&stop, &self.operands[..innermost.operand_count]) {
             (Stop::Fault(cause), _) if !cause.kind.has_operands() => Vec::new(),
             (Stop::Fault(_), [height, upper @ ..]) if unit.has_stack_in_memory => {
                 let lower = &stack[..*height as usize];
-                [&lower[lower.len().saturating_sub(MAX_OPERANDS - 1 - upper.len())..], upper]
-                    .concat()
+                let missing = MAX_OPERANDS - 1 - upper.len();
+                [&lower[lower.len().saturating_sub(missing)..], upper].concat()
             }
             (_, operands) => operands.to_vec(),
         };
-        let frames = self.sites.iter().flat_map(|&site| &compiled.sites[site as usize].0.frames);
-        Attempt::Ended(Ending { stop, steps, call_stack: frames.copied().collect(), operands })
+        let mut call_stack = Vec::new();
+        for &site in &self.sites {
+            call_stack.extend(&compiled.sites[site as usize].site.call_stack);
+        }
+        Attempt::Ended(Ending { stop, steps, call_stack, operands })
     }
 }
 
-pub(crate) enum Attempt {
-    Ended(Ending),
-    /// A coarse stack check failed after this many steps.
-    NearOverflow(u64),
+#[cfg(test)]
+mod tests {
+    use toolkit_formats::CodeAddress;
+
+    use super::*;
+    use crate::config::Limits;
+    use crate::native::builder::Builder;
+    use crate::native::code::{Access, Operator, Region, Value};
+
+    struct NoHost;
+
+    impl Host for NoHost {
+        fn execute(&mut self, _: u32, _: &mut Io<'_>, _: [i64; 2]) -> Result<i64, Stop> {
+            Err(Stop::HandOver)
+        }
+    }
+
+    /// How a unit with two cells and 8 bytes of memory stops; `None` if it is refused.
+    fn stop_of(word_bits: u32, write: impl FnOnce(&mut Builder<()>)) -> Option<Stop> {
+        let mut builder = Builder::new(CodeAddress::default(), word_bits, 0, 0);
+        write(&mut builder);
+        builder.stop(Stop::Exit(7), &[]);
+        let routines = vec![builder.finish(0)].into();
+        let unit = Unit {
+            cells: 2,
+            memory_bytes: 8,
+            ..Unit::new(routines, word_bits, StackChecks::Coarse)
+        };
+        let (mut input, mut output) = (std::io::empty(), Vec::new());
+        let mut io = Io::new(&mut input, &mut output, &Limits::default());
+        match run(&unit, &mut NoHost, &mut io, 100)? {
+            Attempt::Ended(ending) => Some(ending.stop),
+            Attempt::NearOverflow(_) => panic!("the unit uses no stack"),
+        }
+    }
+
+    #[test]
+    fn a_cell_outside_its_region_is_refused() {
+        // The offsets of the last two do not fit in 32 bits, and that of 2^29 would wrap to 0.
+        for (cell, expected) in
+            [(1, Some(Stop::Exit(7))), (2, None), (1 << 29, None), (u32::MAX, None)]
+        {
+            assert_eq!(stop_of(64, |builder| _ = builder.load_cell(cell)), expected, "{cell}");
+            let store = |builder: &mut Builder<()>| builder.store_cell(cell, Value::Constant(1));
+            assert_eq!(stop_of(64, store), expected, "{cell}");
+        }
+    }
+
+    #[test]
+    fn an_index_outside_its_region_stops_the_run() {
+        let access = Access { region: Region::Cells, bytes: 8, is_signed: true };
+        for (index, expected) in [(1, Stop::Exit(7)), (2, Stop::HandOver), (-1, Stop::HandOver)] {
+            let index = Value::Constant(index);
+            let stop = stop_of(64, |builder| {
+                builder.store(access, index, index, Failure::HAND_OVER, index)
+            });
+            assert_eq!(stop, Some(expected), "{index:?}");
+        }
+    }
+
+    #[test]
+    fn a_load_wider_than_its_element_is_refused() {
+        let last = Value::Constant(1);
+        let load_as_double = |builder: &mut Builder<()>| {
+            let element = builder.load(Access::INDEXED_MEMORY, last, Failure::HAND_OVER, last);
+            builder.compute(Operator::NegateFloat, &[element]);
+        };
+        assert_eq!(stop_of(32, load_as_double), None);
+    }
 }

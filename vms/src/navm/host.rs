@@ -22,7 +22,7 @@ impl<'a> Host<'a> {
     }
 
     /// Runs an instruction that takes at most the one operand `x` and gives at most one result.
-    pub fn serve(
+    pub fn execute(
         &mut self,
         instruction: Instruction,
         io: &mut Io<'_>,

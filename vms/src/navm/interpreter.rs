@@ -140,7 +140,7 @@ impl<'a> Core<'a> for Running<'a, '_> {
     type Instruction = Instruction;
 
     #[inline(always)]
-    fn due(&self) -> Option<&'a Instruction> {
+    fn fetch(&self) -> Option<&'a Instruction> {
         self.code.get(self.at.next)
     }
 
@@ -230,10 +230,10 @@ impl Running<'_, '_> {
             Ret => self.ret(),
             CallName(name) => match self.loaded.callee(name)? {
                 Callee::Function(function) => self.call(function),
-                Callee::Print(print) => self.serve(print, io),
+                Callee::Print(print) => self.call_host(print, io),
                 Callee::Scan(scan) => {
                     self.discard(1)?;
-                    self.serve(scan, io)
+                    self.call_host(scan, io)
                 }
             },
             BrA(_) => {
@@ -242,7 +242,7 @@ impl Running<'_, '_> {
             Panic => Err(panic().into()),
 
             Alloc | Free | ScanI | ScanC | ScanF | PrintI | PrintC | PrintF | PrintS | PrintLn
-            | Exit | ReadB | WriteB => self.serve(*instruction, io),
+            | Exit | ReadB | WriteB => self.call_host(*instruction, io),
         }
     }
 
@@ -394,10 +394,10 @@ impl Running<'_, '_> {
     }
 
     #[inline(always)]
-    fn serve(&mut self, instruction: Instruction, io: &mut Io<'_>) -> Result<(), Trap> {
+    fn call_host(&mut self, instruction: Instruction, io: &mut Io<'_>) -> Result<(), Trap> {
         let spec = instruction.spec();
         let operand = if spec.pops == 1 { self.peek::<1>()?[0] } else { 0 };
-        let result = self.host.serve(instruction, io, operand)?;
+        let result = self.host.execute(instruction, io, operand)?;
         self.at.top -= usize::from(spec.pops);
         if spec.pushes == 1 { self.push(result) } else { Ok(()) }
     }

@@ -20,7 +20,7 @@ const PORTS: &str =
 
 impl Interpreter<'_> {
     /// Gives the port's result, if it has one.
-    pub(super) fn serve(
+    pub(super) fn call_port(
         &mut self,
         port: Value,
         argument: Value,

@@ -74,7 +74,7 @@ impl Interpreter<'_> {
             ResetException => self.exception = Value::NULL,
 
             Sfn { port, argument } => {
-                let result = self.serve(self.read(port)?, self.read(argument)?, io)?;
+                let result = self.call_port(self.read(port)?, self.read(argument)?, io)?;
                 let constant = self.loaded.linked.binding(argument).constant;
                 if let Some(result) =
                     result.filter(|_| self.loaded.program.constants.name(constant).is_some())

@@ -1,108 +1,92 @@
 //! From lifted code to machine code, through Cranelift.
 //!
-//! Each routine takes its room and its fuel (the steps left) before its parameters, and returns its
-//! fuel before its results. Negative fuel means that the run is over: each caller then adds its own
-//! site to the call stack and returns in turn, so nothing ever jumps across frames.
+//! Each routine takes the stack that is left and its fuel (the steps that are left) before its
+//! parameters, and returns its fuel before its results. Negative fuel means that the run is over:
+//! each caller then adds its own site to the call stack and returns in turn, so nothing ever jumps
+//! across frames.
 
+mod classes;
+mod compiled;
 mod control;
+mod emitter;
+mod links;
 mod operations;
 mod values;
 
 use cranelift_codegen::ir::{AbiParam, Signature, Type, types};
 use cranelift_codegen::isa::CallConv;
 use cranelift_codegen::settings::{self, Configurable};
+use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module, default_libcall_names};
+use cranelift_module::{Module, default_libcall_names};
 
-use super::code::{Routine, Site, Unit};
-use super::flow::callees_first;
+use super::call_graph::callees_first;
+use super::code::{Routine, RoutineId, Unit};
+use super::verify::is_safe_to_compile;
+pub(super) use compiled::Compiled;
+use emitter::Emitter;
+pub(super) use links::{Extent, Links};
 
-/// Where generated code finds the run that it belongs to. The addresses are compiled in.
-pub(super) struct Links {
-    pub context: usize,
-    /// `fn(context, opcode, a, b, fuel) -> result`, which may set the byte at `has_failed`.
-    pub serve: usize,
-    pub has_failed: usize,
-    /// `fn(context, site, fuel)`, with the operands in the array at `operands`.
-    pub stop: usize,
-    pub operands: usize,
-    /// The address and size in bytes of each region.
-    pub regions: [(usize, usize); 3],
-}
-
-pub(super) struct Compiled {
-    pub module: JITModule,
-    /// `extern "C" fn(room, fuel) -> fuel`.
-    pub entry: FuncId,
-    /// The sites by number, each with its count of operands.
-    pub sites: Vec<(Site, usize)>,
-    /// The bytes of host stack that a call of each routine takes.
-    pub frame_bytes: Vec<u64>,
-    /// The tables of the switches, which the code points into.
-    tables: Vec<Vec<u32>>,
-}
-
-/// `None` if Cranelift does not support this host.
+/// `None` if the code fails verification, or Cranelift does not support this host.
 pub(super) fn compile(unit: &Unit, links: &Links) -> Option<Compiled> {
-    let mut flags = settings::builder();
-    flags.set("opt_level", "speed").ok()?;
-    flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
-    flags.set("enable_multi_ret_implicit_sret", "true").ok()?;
-    flags.set("unwind_info", "false").ok()?;
-    let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
-    (isa.pointer_type() == types::I64).then_some(())?;
-    let mut module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
-
-    let (word, host_convention) =
-        (Type::int(unit.word_bits as u16)?, module.isa().default_call_conv());
-    let signature_of = |id: usize| {
-        signature(&unit.routines[id], word, if id == 0 { host_convention } else { CallConv::Tail })
+    if !is_safe_to_compile(unit) {
+        return None;
+    }
+    let mut module = module_for_host()?;
+    let word = Type::int(unit.word_bits as u16)?;
+    let host_convention = module.isa().default_call_conv();
+    let signature_of = |id| {
+        // Only the entry routine is called from Rust.
+        let convention = if id == RoutineId::ENTRY { host_convention } else { CallConv::Tail };
+        signature(&unit.routines[id], word, convention)
     };
+
     let order = callees_first(&unit.routines);
-    let mut functions = vec![None; unit.routines.len()];
+    let mut functions = SecondaryMap::new();
     for &id in &order {
         functions[id] = Some(module.declare_anonymous_function(&signature_of(id)).ok()?);
     }
-
-    let (mut context, mut scratch) = (module.make_context(), FunctionBuilderContext::new());
-    let frame_bytes = vec![0; unit.routines.len()];
-    let mut compiled = Compiled {
-        module,
-        entry: functions[0]?,
-        sites: Vec::new(),
-        frame_bytes,
-        tables: Vec::new(),
-    };
+    let mut context = module.make_context();
+    let mut scratch = FunctionBuilderContext::new();
+    let mut compiled = Compiled::new(module, functions);
     for id in order {
+        let routine = &unit.routines[id];
         context.func.signature = signature_of(id);
         let builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-        control::emit_routine(builder, &unit.routines[id], unit, links, &functions, &mut compiled);
-        let result = compiled.module.define_function(functions[id]?, &mut context);
+        Emitter::new(builder, routine, word, unit.checks, links, &mut compiled).routine(routine);
+        let result = compiled.module.define_function(compiled.function(id), &mut context);
         debug_assert!(result.is_ok(), "{result:?}\n{}", context.func);
         result.ok()?;
         // Beyond the frame: the return address, the frame pointer and any arguments on the stack.
         let frame = context.compiled_code()?.buffer.frame_layout()?.frame_to_fp_offset;
-        compiled.frame_bytes[id] = u64::from(frame + 32 + 8 * unit.routines[id].parameters);
+        compiled.frame_bytes[id] = u64::from(frame + 32 + 8 * routine.parameters);
         compiled.module.clear_context(&mut context);
     }
     compiled.module.finalize_definitions().ok()?;
     Some(compiled)
 }
 
-fn signature(routine: &Routine, word: Type, call_conv: CallConv) -> Signature {
-    let words = |count| std::iter::repeat_n(word, count as usize);
-    Signature {
-        params: [types::I64; 2]
-            .into_iter()
-            .chain(words(routine.parameters))
-            .map(AbiParam::new)
-            .collect(),
-        returns: [types::I64]
-            .into_iter()
-            .chain(words(routine.results))
-            .map(AbiParam::new)
-            .collect(),
-        call_conv,
+/// `None` unless the host is a 64-bit machine that Cranelift knows.
+fn module_for_host() -> Option<JITModule> {
+    let mut flags = settings::builder();
+    flags.set("opt_level", "speed").ok()?;
+    flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
+    flags.set("enable_multi_ret_implicit_sret", "true").ok()?;
+    flags.set("unwind_info", "false").ok()?;
+    let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
+    if isa.pointer_type() != types::I64 {
+        return None;
     }
+    Some(JITModule::new(JITBuilder::with_isa(isa, default_libcall_names())))
+}
+
+/// `fn(stack_left, fuel, parameters...) -> (fuel, results...)`.
+fn signature(routine: &Routine, word: Type, call_conv: CallConv) -> Signature {
+    let words = |count| std::iter::repeat_n(AbiParam::new(word), count as usize);
+    let counter = AbiParam::new(types::I64);
+    let mut signature = Signature { params: vec![counter; 2], returns: vec![counter], call_conv };
+    signature.params.extend(words(routine.parameters));
+    signature.returns.extend(words(routine.results));
+    signature
 }

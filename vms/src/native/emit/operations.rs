@@ -3,18 +3,20 @@
 use cranelift_codegen::ir::{self, BlockArg, InstBuilder, MemFlagsData, Type, types};
 use cranelift_module::Module;
 
-use super::control::Emitter;
-use super::values::Class;
+use super::classes::Class;
+use super::emitter::Emitter;
 use crate::native::code::{
-    Access, Action, Division, Failure, IntCC, Operation, Operator, Region, Site, Value,
+    Access, Action, CELL_BYTES, Division, Failure, IntCC, Operation, Operator, Region, RoutineId,
+    Site, TemporaryId, Value,
 };
+use crate::native::verify::cell_offset;
 use crate::stop::Stop;
 
 impl Emitter<'_, '_> {
     pub fn operation(&mut self, Operation { action, inputs, outputs }: &Operation) {
         let mut results = Vec::new();
         match action {
-            Action::Count(steps) => self.unpaid += i64::from(*steps),
+            Action::CountSteps(steps) => self.pending_steps += i64::from(*steps),
             Action::Copy => self.values.copy(outputs[0], inputs[0]),
             Action::Compute(operator) => results.push(self.compute(*operator, inputs)),
             Action::Divide { division, overflow, site } => {
@@ -23,22 +25,9 @@ impl Emitter<'_, '_> {
 
             Action::Read(variable) => self.values.read(&mut self.builder, outputs[0], *variable),
             Action::Write(variable) => self.values.write(&mut self.builder, *variable, inputs[0]),
-            Action::Forget(_) => unreachable!("the pass for unwritten variables removes it"),
-            Action::LoadCell(cell) => {
-                let (cells, loaded) =
-                    (self.region(Region::Cells), self.values.wanted_type(outputs[0]));
-                results.push(self.builder.ins().load(
-                    loaded,
-                    MemFlagsData::trusted(),
-                    cells,
-                    *cell as i32 * 8,
-                ));
-            }
-            Action::StoreCell(cell) => {
-                let (cells, value) =
-                    (self.region(Region::Cells), self.values.get_any(&mut self.builder, inputs[0]));
-                self.builder.ins().store(MemFlagsData::trusted(), value, cells, *cell as i32 * 8);
-            }
+            Action::Forget(_) => unreachable!("the pass for uninitialised variables removes it"),
+            Action::LoadCell(cell) => results.push(self.load_cell(*cell, outputs[0])),
+            Action::StoreCell(cell) => self.store_cell(*cell, inputs[0]),
             Action::Load(access, site) => {
                 results.push(self.load(*access, site, inputs, outputs[0]))
             }
@@ -48,16 +37,16 @@ impl Emitter<'_, '_> {
                 let test = self.integer(inputs[0]);
                 self.guard(test, site, &inputs[1..]);
             }
-            Action::Need(need, site) => self.check_room(*need, site),
-            Action::Spend(spent, site) => {
-                let room = self.room_less(*spent);
-                self.builder.def_var(self.room, room);
-                self.check_room_coarsely(site);
+            Action::CheckStack(needed, site) => self.check_stack(*needed, site),
+            Action::LeakStack(leaked, site) => {
+                let left = self.stack_left_less(*leaked);
+                self.builder.def_var(self.stack_left, left);
+                self.check_stack_coarsely(site);
             }
-            Action::Call { routine, cost, site } => {
-                results = self.call(*routine, *cost, site, inputs)
+            Action::Call { routine, stack_cost, site } => {
+                results = self.call(*routine, *stack_cost, site, inputs)
             }
-            Action::Serve(opcode, site) => results.push(self.serve(*opcode, site, inputs)),
+            Action::CallHost(opcode, site) => results.push(self.call_host(*opcode, site, inputs)),
         }
         for (&temporary, value) in outputs.iter().zip(results) {
             self.values.define(&self.builder, temporary, value);
@@ -66,8 +55,10 @@ impl Emitter<'_, '_> {
 
     fn compute(&mut self, operator: Operator, inputs: &[Value]) -> ir::Value {
         let class = if operator.takes_floats() { Class::Float } else { Class::Integer };
-        let x: Vec<_> =
-            inputs.iter().map(|&it| self.values.get(&mut self.builder, it, class)).collect();
+        let mut x = Vec::new();
+        for &input in inputs {
+            x.push(self.values.get(&mut self.builder, input, class));
+        }
         let ins = self.builder.ins();
         let result = match operator {
             Operator::Add => ins.iadd(x[0], x[1]),
@@ -98,13 +89,17 @@ impl Emitter<'_, '_> {
     /// Makes a word of an integer that is narrower.
     fn extend(&mut self, value: ir::Value, is_signed: bool) -> ir::Value {
         let word = self.values.word;
-        match self.builder.func.dfg.value_type(value).bits() < word.bits() {
-            false => value,
-            true if is_signed => self.builder.ins().sextend(word, value),
-            true => self.builder.ins().uextend(word, value),
+        if self.builder.func.dfg.value_type(value).bits() >= word.bits() {
+            value
+        } else if is_signed {
+            self.builder.ins().sextend(word, value)
+        } else {
+            self.builder.ins().uextend(word, value)
         }
     }
 
+    /// The host's division traps on a divisor of 0, and on the minimum divided by -1, so neither
+    /// may reach it.
     fn divide(
         &mut self,
         division: Division,
@@ -126,7 +121,7 @@ impl Emitter<'_, '_> {
             return divide(self);
         }
 
-        // One test sends both awkward divisors, 0 and -1, out of the way.
+        // One test sends both awkward divisors out of the way: adding 1 makes them 0 and 1.
         let done = self.builder.create_block();
         let result = self.builder.append_block_param(done, self.values.word);
         let shifted = self.builder.ins().iadd_imm_s(b, 1);
@@ -134,18 +129,7 @@ impl Emitter<'_, '_> {
         self.unless(is_plain, |emitter| {
             emitter.guard(b, &by_zero, operands);
             emitter.mark_cold();
-            let minimum = emitter.integer(Value::Constant(-1 << (emitter.values.word.bits() - 1)));
-            let fits = emitter.builder.ins().icmp(IntCC::NotEqual, a, minimum);
-            if overflow.is_none() {
-                emitter.guard(fits, site, operands);
-                emitter.mark_cold();
-            }
-            let usual = match division {
-                Division::Remainder => emitter.integer(Value::Constant(0)),
-                _ => emitter.builder.ins().ineg(a),
-            };
-            let overflow = emitter.integer(Value::Constant(overflow.unwrap_or(0)));
-            let value = emitter.builder.ins().select(fits, usual, overflow);
+            let value = emitter.divide_by_minus_one(a, division, overflow, site, operands);
             emitter.builder.ins().jump(done, &[BlockArg::Value(value)]);
         });
         let value = divide(self);
@@ -155,20 +139,54 @@ impl Emitter<'_, '_> {
         result
     }
 
-    fn mark_cold(&mut self) {
-        self.builder
-            .current_block()
-            .into_iter()
-            .for_each(|block| self.builder.set_cold_block(block));
+    fn divide_by_minus_one(
+        &mut self,
+        dividend: ir::Value,
+        division: Division,
+        overflow: Option<i64>,
+        site: &Site,
+        operands: &[Value],
+    ) -> ir::Value {
+        let minimum = self.integer(Value::Constant(-1 << (self.values.word.bits() - 1)));
+        let fits = self.builder.ins().icmp(IntCC::NotEqual, dividend, minimum);
+        if overflow.is_none() {
+            self.guard(fits, site, operands);
+            self.mark_cold();
+        }
+        let usual = match division {
+            Division::Remainder => self.integer(Value::Constant(0)),
+            _ => self.builder.ins().ineg(dividend),
+        };
+        let overflow = self.integer(Value::Constant(overflow.unwrap_or(0)));
+        self.builder.ins().select(fits, usual, overflow)
+    }
+
+    /// The start of the cells, and one cell's offset from there. Its number is known now, so it is
+    /// checked now, against the very memory that the code will use.
+    fn cell(&mut self, cell: u32) -> (ir::Value, i32) {
+        let offset = cell_offset(cell, self.links.cells.bytes / CELL_BYTES);
+        (self.region(Region::Cells), offset.expect("verification has found the cell in its region"))
+    }
+
+    fn load_cell(&mut self, cell: u32, output: TemporaryId) -> ir::Value {
+        let (cells, offset) = self.cell(cell);
+        let loaded = self.values.wanted_type(output);
+        self.builder.ins().load(loaded, MemFlagsData::trusted(), cells, offset)
+    }
+
+    fn store_cell(&mut self, cell: u32, value: Value) {
+        let (cells, offset) = self.cell(cell);
+        let value = self.values.get_any(&mut self.builder, value);
+        self.builder.ins().store(MemFlagsData::trusted(), value, cells, offset);
     }
 
     fn region(&mut self, region: Region) -> ir::Value {
-        self.address(self.links.regions[region as usize].0)
+        self.address(self.links.region(region).address)
     }
 
     /// The address of an element, once its index has been checked.
     fn element(&mut self, access: Access, site: &Site, inputs: &[Value]) -> ir::Value {
-        let count = self.links.regions[access.region as usize].1 / usize::from(access.bytes);
+        let count = self.links.region(access.region).bytes / usize::from(access.bytes);
         let index = self.wide(inputs[0]);
         let is_inside = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, index, count as i64);
         self.guard(is_inside, site, &inputs[1..2]);
@@ -182,7 +200,13 @@ impl Emitter<'_, '_> {
         Type::int_with_byte_size(access.bytes.into()).filter(|&it| it != self.values.word)
     }
 
-    fn load(&mut self, access: Access, site: &Site, inputs: &[Value], output: u32) -> ir::Value {
+    fn load(
+        &mut self,
+        access: Access,
+        site: &Site,
+        inputs: &[Value],
+        output: TemporaryId,
+    ) -> ir::Value {
         let address = self.element(access, site, inputs);
         let loaded = self.narrow_type(access).unwrap_or(self.values.wanted_type(output));
         let value = self.builder.ins().load(loaded, MemFlagsData::trusted(), address, 0);
@@ -201,30 +225,34 @@ impl Emitter<'_, '_> {
         self.builder.ins().store(MemFlagsData::trusted(), value, address, 0);
     }
 
-    fn room_less(&mut self, used: u64) -> ir::Value {
-        let room = self.builder.use_var(self.room);
-        self.builder.ins().iadd_imm_s(room, -(used as i64))
-    }
-
-    fn call(&mut self, routine: usize, cost: u64, site: &Site, inputs: &[Value]) -> Vec<ir::Value> {
-        let function = self.functions[routine].expect("every routine that is called is declared");
+    /// A callee that has stopped returns negative fuel, so one check covers that and the step limit.
+    fn call(
+        &mut self,
+        routine: RoutineId,
+        stack_cost: u64,
+        site: &Site,
+        inputs: &[Value],
+    ) -> Vec<ir::Value> {
+        let function = self.compiled.function(routine);
         let function = self.compiled.module.declare_func_in_func(function, self.builder.func);
-        let mut arguments = vec![self.room_less(cost), self.exact_fuel()];
-        arguments.extend(inputs.iter().map(|&input| self.integer(input)));
+        let mut arguments = vec![self.stack_left_less(stack_cost), self.exact_fuel()];
+        for &input in inputs {
+            arguments.push(self.integer(input));
+        }
         let call = self.builder.ins().call(function, &arguments);
         let mut results = self.builder.inst_results(call).to_vec();
         self.builder.def_var(self.fuel, results.remove(0));
-        self.unpaid = 0;
+        self.pending_steps = 0;
         self.check_fuel(site);
         results
     }
 
-    fn serve(&mut self, opcode: u32, site: &Site, inputs: &[Value]) -> ir::Value {
+    fn call_host(&mut self, opcode: u32, site: &Site, inputs: &[Value]) -> ir::Value {
         let opcode = self.builder.ins().iconst(types::I64, i64::from(opcode));
-        let [a, b] =
-            [0, 1].map(|it| self.wide(inputs.get(it).copied().unwrap_or(Value::Constant(0))));
+        let operand = |index| inputs.get(index).copied().unwrap_or(Value::Constant(0));
+        let (a, b) = (self.wide(operand(0)), self.wide(operand(1)));
         let fuel = self.exact_fuel();
-        let call = self.call_runtime(self.links.serve, &[opcode, a, b, fuel], 1);
+        let call = self.call_runtime(self.links.call_host, &[opcode, a, b, fuel], 1);
         let result = self.builder.inst_results(call)[0];
 
         let flag = self.address(self.links.has_failed);

@@ -1,173 +1,157 @@
-//! Slots are untyped, but the host keeps integers and doubles in different registers.
+//! Cranelift's values and variables for ours.
 //!
-//! A variable exists once for each way in which it is read, and every write goes to both. The copy
-//! that nobody reads on a path costs nothing, so a slot can be a double in one loop and an integer
-//! in the next.
+//! A variable exists once for each register class in which it is needed, and every write goes to
+//! both. The copy that nobody reads on a path costs nothing, so a slot can be a double in one loop
+//! and an integer in the next.
 
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Type, types};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, Variable};
 
-use crate::native::code::{Action, Exit, Routine, Value};
+use super::classes::{Class, Classes, demanded_classes};
+use crate::native::code::{Routine, TemporaryId, Value, VariableId};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Class {
-    Integer,
-    Float,
+/// The same bits in either class of register, or in both.
+#[derive(Clone, Copy)]
+struct Copies<T> {
+    integer: Option<T>,
+    float: Option<T>,
 }
 
-const CLASSES: [Class; 2] = [Class::Integer, Class::Float];
-
+/// What a temporary has been defined as.
 #[derive(Clone, Copy)]
-enum Held {
+enum Definition {
     Constant(i64),
-    /// In a register of either class, or both.
-    Computed([Option<ir::Value>; 2]),
+    Computed(Copies<ir::Value>),
 }
 
 pub(super) struct Values {
+    /// The integer type of a word.
     pub word: Type,
-    temporaries: Vec<Held>,
-    /// The classes in which each temporary is used, and then each variable.
-    demands: Vec<[bool; 2]>,
-    variables: Vec<[Option<Variable>; 2]>,
+    temporaries: SecondaryMap<TemporaryId, Definition>,
+    demanded: SecondaryMap<TemporaryId, Classes>,
+    variables: PrimaryMap<VariableId, Copies<Variable>>,
 }
 
 impl Values {
     pub fn new(builder: &mut FunctionBuilder<'_>, routine: &Routine, word: Type) -> Values {
-        let demands = demands(routine);
-        let declare = |&[integer, float]: &[bool; 2]| {
-            [
-                (integer || !float).then(|| builder.declare_var(word)),
-                float.then(|| builder.declare_var(types::F64)),
-            ]
-        };
-        let variables = demands[routine.temporaries as usize..].iter().map(declare).collect();
-        Values {
-            word,
-            temporaries: vec![Held::Constant(0); routine.temporaries as usize],
-            demands,
-            variables,
+        let demanded = demanded_classes(routine);
+        let mut variables = PrimaryMap::new();
+        for variable in routine.variables.keys() {
+            let classes = demanded.variables[variable];
+            let mut copies = Copies { integer: None, float: None };
+            // One that is needed in no class is kept as an integer.
+            if classes != Classes::FLOAT {
+                copies.integer = Some(builder.declare_var(word));
+            }
+            if classes.contains(Classes::FLOAT) {
+                copies.float = Some(builder.declare_var(types::F64));
+            }
+            variables.push(copies);
         }
+        let temporaries = SecondaryMap::with_default(Definition::Constant(0));
+        Values { word, temporaries, demanded: demanded.temporaries, variables }
     }
 
-    fn held(&self, value: Value) -> Held {
+    fn definition(&self, value: Value) -> Definition {
         match value {
-            Value::Constant(bits) => Held::Constant(bits),
-            Value::Temporary(id) => self.temporaries[id as usize],
+            Value::Constant(bits) => Definition::Constant(bits),
+            Value::Temporary(temporary) => self.temporaries[temporary],
         }
     }
 
+    /// The value's bits, if they are known at compile time.
     pub fn constant(&self, value: Value) -> Option<i64> {
-        if let Held::Constant(bits) = self.held(value) { Some(bits) } else { None }
+        match self.definition(value) {
+            Definition::Constant(bits) => Some(bits),
+            Definition::Computed(_) => None,
+        }
     }
 
+    /// The value in a register of this class, moved there if need be.
     pub fn get(&self, builder: &mut FunctionBuilder<'_>, value: Value, class: Class) -> ir::Value {
-        match (self.held(value), class) {
-            (Held::Constant(bits), Class::Integer) => {
-                builder.ins().iconst(self.word, bits & (u64::MAX >> (64 - self.word.bits())) as i64)
+        let Copies { integer, float } = match (self.definition(value), class) {
+            (Definition::Computed(copies), _) => copies,
+            (Definition::Constant(bits), Class::Integer) => {
+                // Cranelift wants the bits above a narrow constant to be zeros.
+                let mask = u64::MAX >> (64 - self.word.bits());
+                return builder.ins().iconst(self.word, bits & mask as i64);
             }
-            (Held::Constant(bits), Class::Float) => {
-                builder.ins().f64const(f64::from_bits(bits as u64))
+            (Definition::Constant(bits), Class::Float) => {
+                return builder.ins().f64const(f64::from_bits(bits as u64));
             }
-            (Held::Computed(held), _) => held[class as usize].unwrap_or_else(|| {
-                let other =
-                    held[1 - class as usize].expect("a value is held in one class at least");
-                builder.ins().bitcast(self.type_of(class), MemFlagsData::new(), other)
-            }),
-        }
+        };
+        let (wanted, other, wanted_type) = match class {
+            Class::Integer => (integer, float, self.word),
+            Class::Float => (float, integer, types::F64),
+        };
+        wanted.unwrap_or_else(|| {
+            let other = other.expect("a value is held in one class at least");
+            builder.ins().bitcast(wanted_type, MemFlagsData::new(), other)
+        })
     }
 
     /// A value that is only to be stored, in whichever class it already is.
     pub fn get_any(&self, builder: &mut FunctionBuilder<'_>, value: Value) -> ir::Value {
-        let is_float = matches!(self.held(value), Held::Computed([None, _]));
-        self.get(builder, value, if is_float { Class::Float } else { Class::Integer })
+        let class = match self.definition(value) {
+            Definition::Computed(Copies { integer: None, .. }) => Class::Float,
+            _ => Class::Integer,
+        };
+        self.get(builder, value, class)
     }
 
     /// The type to load a temporary as.
-    pub fn wanted_type(&self, temporary: u32) -> Type {
-        self.type_of(if self.demands[temporary as usize] == [false, true] {
-            Class::Float
+    pub fn wanted_type(&self, temporary: TemporaryId) -> Type {
+        if self.demanded[temporary] == Classes::FLOAT { types::F64 } else { self.word }
+    }
+
+    pub fn define(
+        &mut self,
+        builder: &FunctionBuilder<'_>,
+        temporary: TemporaryId,
+        value: ir::Value,
+    ) {
+        let copies = if builder.func.dfg.value_type(value).is_float() {
+            Copies { integer: None, float: Some(value) }
         } else {
-            Class::Integer
-        })
+            Copies { integer: Some(value), float: None }
+        };
+        self.temporaries[temporary] = Definition::Computed(copies);
     }
 
-    fn type_of(&self, class: Class) -> Type {
-        if class == Class::Float { types::F64 } else { self.word }
+    /// A copy takes no code: the temporary becomes another name for the value.
+    pub fn copy(&mut self, temporary: TemporaryId, value: Value) {
+        self.temporaries[temporary] = self.definition(value);
     }
 
-    pub fn define(&mut self, builder: &FunctionBuilder<'_>, temporary: u32, value: ir::Value) {
-        let is_float = builder.func.dfg.value_type(value).is_float();
-        self.temporaries[temporary as usize] =
-            Held::Computed([(!is_float).then_some(value), is_float.then_some(value)]);
-    }
-
-    pub fn copy(&mut self, temporary: u32, value: Value) {
-        self.temporaries[temporary as usize] = self.held(value);
-    }
-
-    pub fn read(&mut self, builder: &mut FunctionBuilder<'_>, temporary: u32, variable: u32) {
-        let (copies, mut wanted) =
-            (self.variables[variable as usize], self.demands[temporary as usize]);
-        if wanted == [false; 2] {
-            wanted = [copies[0].is_some(), copies[0].is_none()];
+    /// Reads only the copies that the temporary is needed in, so that the other can die.
+    pub fn read(
+        &mut self,
+        builder: &mut FunctionBuilder<'_>,
+        temporary: TemporaryId,
+        variable: VariableId,
+    ) {
+        let Copies { integer, float } = self.variables[variable];
+        let mut wanted = self.demanded[temporary];
+        if wanted.is_empty() {
+            wanted = if integer.is_some() { Classes::INTEGER } else { Classes::FLOAT };
         }
-        let held = [0, 1]
-            .map(|class| copies[class].filter(|_| wanted[class]).map(|it| builder.use_var(it)));
-        self.temporaries[temporary as usize] = Held::Computed(held);
+        let mut read = |copy: Option<Variable>, class| match copy {
+            Some(copy) if wanted.contains(class) => Some(builder.use_var(copy)),
+            _ => None,
+        };
+        let copies =
+            Copies { integer: read(integer, Classes::INTEGER), float: read(float, Classes::FLOAT) };
+        self.temporaries[temporary] = Definition::Computed(copies);
     }
 
-    pub fn write(&self, builder: &mut FunctionBuilder<'_>, variable: u32, value: Value) {
-        for (copy, class) in self.variables[variable as usize].into_iter().zip(CLASSES) {
+    pub fn write(&self, builder: &mut FunctionBuilder<'_>, variable: VariableId, value: Value) {
+        let Copies { integer, float } = self.variables[variable];
+        for (copy, class) in [(integer, Class::Integer), (float, Class::Float)] {
             if let Some(copy) = copy {
                 let value = self.get(builder, value, class);
                 builder.def_var(copy, value);
             }
         }
     }
-}
-
-/// Arithmetic demands a class of its inputs, and the demand passes back through copies.
-fn demands(routine: &Routine) -> Vec<[bool; 2]> {
-    let variable = |id: u32| (routine.temporaries + id) as usize;
-    let temporaries = |values: &[Value]| -> Vec<usize> {
-        let id = |value: &Value| {
-            if let Value::Temporary(id) = *value { Some(id as usize) } else { None }
-        };
-        values.iter().filter_map(id).collect()
-    };
-    let mut sources = vec![Vec::new(); variable(routine.variables.len() as u32)];
-    let mut waiting = Vec::new();
-    let mut demand = |values: &[Value], class| {
-        waiting.extend(temporaries(values).into_iter().map(|id| (id, class)))
-    };
-    for block in &routine.blocks {
-        for operation in &block.operations {
-            let inputs = &operation.inputs[..];
-            match operation.action {
-                Action::Copy => sources[operation.outputs[0] as usize] = temporaries(inputs),
-                Action::Read(id) => sources[operation.outputs[0] as usize].push(variable(id)),
-                Action::Write(id) => sources[variable(id)].extend(temporaries(inputs)),
-                Action::Compute(operator) if operator.takes_floats() => {
-                    demand(inputs, Class::Float)
-                }
-                Action::Compute(_) => demand(inputs, Class::Integer),
-                Action::Divide { .. } => demand(&inputs[..2], Class::Integer),
-                Action::Load(..) | Action::Store(..) | Action::Guard(_) => {
-                    demand(&inputs[..1], Class::Integer)
-                }
-                _ => {}
-            }
-        }
-        if let Exit::Branch(_) | Exit::Switch { .. } = block.exit {
-            demand(&block.inputs, Class::Integer);
-        }
-    }
-    let mut demands = vec![[false; 2]; sources.len()];
-    while let Some((id, class)) = waiting.pop() {
-        if !std::mem::replace(&mut demands[id][class as usize], true) {
-            waiting.extend(sources[id].iter().map(|&source| (source, class)));
-        }
-    }
-    demands
 }

@@ -1,128 +1,145 @@
-//! Keeps the globals that a loop reads in variables, and so in registers. They are loaded on the way
-//! into the loop. Stores still go to memory as well, so there is nothing to do on the way out.
+//! Keeping the globals that a loop reads in variables, and so in registers.
+//!
+//! ```text
+//!                                            t0 = load_cell 3
+//!                                            write v, t0
+//! loop:  t1 = load_cell 3             loop:  t1 = read v
+//!        t2 = add t1, 1       =>             t2 = add t1, 1
+//!                                            write v, t2
+//!        store_cell 3, t2                    store_cell 3, t2
+//!        jump loop                           jump loop
+//! ```
+//!
+//! This is register promotion (Cooper and Lu, 1997), also called scalar promotion, in a
+//! write-through form: stores still go to memory, so there is nothing to do on the way out of the
+//! loop, or where the run stops inside it.
+//!
+//! It is safe because the variable always equals its cell within the loop. It is loaded on every
+//! edge that enters, and follows every store. Nothing else can change the cell: a loop is left
+//! alone if it calls a routine that stores to any cell, and a cell that is named is never reached
+//! through an index or by the host.
 
-use std::collections::{BTreeMap, HashMap};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
-use crate::native::code::{Action, Block, BlockId, Exit, Operation, Routine, Value};
-use crate::native::flow::{Graph, callees_first};
+use cranelift_entity::{EntitySet, SecondaryMap};
+
+use crate::native::call_graph::{callees_first, cell_writers};
+use crate::native::code::{
+    Action, Block, BlockId, Exit, Operation, Routine, RoutineId, Routines, Value, VariableId,
+};
+use crate::native::control_flow::{ControlFlow, Loop, LoopDepths, loop_depths};
 
 /// More than the host has registers for would gain nothing.
 const MAX_CELLS_PER_LOOP: usize = 12;
 
-pub(super) fn keep_in_variables(routines: &mut [Routine]) {
-    let stores = may_store(routines);
+/// A cell, and the variable that stands for it in one loop.
+#[derive(Clone, Copy)]
+struct Promotion {
+    cell: u32,
+    variable: VariableId,
+}
+
+pub(super) fn keep_in_variables(routines: &mut Routines) {
+    let writers = cell_writers(routines);
     for id in callees_first(routines) {
-        let routine = &mut routines[id];
-        let graph = Graph::new(routine);
-        let loops = graph.loops();
-        let depths = graph.depths(&loops);
-        // A loop through a switch is a whole program's calls and returns, with too many ways in.
-        let spoils = |block: &Block| {
-            matches!(block.exit, Exit::Switch { .. })
-                || block
-                    .operations
-                    .iter()
-                    .any(|it| matches!(it.action, Action::Call { routine, .. } if stores[routine]))
-        };
-        let mut is_closed: Vec<bool> = routine.blocks.iter().map(spoils).collect();
-        let mut cache = Cache {
-            owners: vec![usize::MAX; is_closed.len()],
-            variables: Vec::new(),
-            graph: &graph,
-        };
-        for body in &loops {
-            if !body.iter().any(|&block| is_closed[block]) {
-                body.iter().for_each(|&block| is_closed[block] = true);
-                cache.apply(routine, body, &most_read(routine, body, &depths));
+        promote_in_routine(&mut routines[id], &writers);
+    }
+}
+
+/// Takes each outermost loop that allows it. The loops inside that one are covered by it.
+fn promote_in_routine(routine: &mut Routine, writers: &EntitySet<RoutineId>) {
+    let graph = ControlFlow::new(routine);
+    let loops = graph.loops();
+    let depths = loop_depths(&loops);
+    let obstacles: SecondaryMap<BlockId, bool> =
+        routine.blocks.iter().map(|(id, block)| (id, is_obstacle(block, writers))).collect();
+    // For each block, the header of the loop with which it was rewritten.
+    let mut rewritten_with: SecondaryMap<BlockId, Option<BlockId>> = SecondaryMap::new();
+    // The chosen loops do not overlap, so they all use the same few variables.
+    let mut variables = Vec::new();
+
+    for Loop { header, blocks } in &loops {
+        if blocks.iter().any(|&block| obstacles[block] || rewritten_with[block].is_some()) {
+            continue;
+        }
+        let mut promotions = Vec::new();
+        for (index, cell) in most_loaded_cells(routine, blocks, &depths).into_iter().enumerate() {
+            if index == variables.len() {
+                variables.push(routine.new_variable());
+            }
+            promotions.push(Promotion { cell, variable: variables[index] });
+        }
+        for &block in blocks {
+            rewritten_with[block] = Some(*header);
+            rewrite_accesses(&mut routine.blocks[block], &promotions);
+        }
+        for &block in blocks {
+            for &predecessor in &graph.predecessors[block] {
+                let is_outside = rewritten_with[predecessor] != Some(*header);
+                if is_outside {
+                    load_on_edge(routine, predecessor, block, &promotions);
+                }
             }
         }
     }
 }
 
-/// For each routine, whether a call of it can change a cell.
-fn may_store(routines: &[Routine]) -> Vec<bool> {
-    let mut callers = vec![Vec::new(); routines.len()];
-    for (id, routine) in routines.iter().enumerate() {
-        routine.calls().for_each(|(callee, _)| callers[callee].push(id));
-    }
-    let stores = |routine: &Routine| {
-        routine.operations().any(|it| matches!(it.action, Action::StoreCell(_)))
+/// Whether a loop that holds this block must be left alone.
+fn is_obstacle(block: &Block, writers: &EntitySet<RoutineId>) -> bool {
+    let calls_writer = |operation: &Operation| match operation.action {
+        Action::Call { routine, .. } => writers.contains(routine),
+        _ => false,
     };
-    let mut waiting: Vec<usize> = (0..routines.len()).filter(|&id| stores(&routines[id])).collect();
-    let mut may_store = vec![false; routines.len()];
-    while let Some(id) = waiting.pop() {
-        may_store[id] = true;
-        waiting.append(&mut callers[id]);
-    }
-    may_store
+    // A loop through a switch is a whole program's calls and returns, with too many ways in.
+    matches!(block.exit, Exit::Switch { .. }) || block.operations.iter().any(calls_writer)
 }
 
-fn most_read(routine: &Routine, body: &[BlockId], depths: &[u32]) -> Vec<u32> {
-    let mut reads: BTreeMap<u32, u64> = BTreeMap::new();
-    for &block in body {
+/// The cells that are most worth a register, guessing that each loop runs 8 times.
+fn most_loaded_cells(routine: &Routine, blocks: &[BlockId], depths: &LoopDepths) -> Vec<u32> {
+    let mut loads: BTreeMap<u32, u64> = BTreeMap::new();
+    for &block in blocks {
         for operation in &routine.blocks[block].operations {
             if let Action::LoadCell(cell) = operation.action {
-                *reads.entry(cell).or_default() += 8u64.pow(depths[block].min(8));
+                *loads.entry(cell).or_default() += 8u64.pow(depths[block].min(8));
             }
         }
     }
-    let mut cells: Vec<u32> = reads.keys().copied().collect();
-    cells.sort_by_key(|cell| std::cmp::Reverse(reads[cell]));
+    let mut cells: Vec<u32> = loads.keys().copied().collect();
+    cells.sort_by_key(|cell| Reverse(loads[cell]));
     cells.truncate(MAX_CELLS_PER_LOOP);
     cells
 }
 
-struct Cache<'a> {
-    graph: &'a Graph,
-    /// The head of the loop that each block has been cached in.
-    owners: Vec<BlockId>,
-    /// The loops do not overlap, so they all use the same few variables.
-    variables: Vec<u32>,
+/// Makes loads read the variable, and stores write it as well.
+fn rewrite_accesses(block: &mut Block, promotions: &[Promotion]) {
+    let variable_for = |cell| Some(promotions.iter().find(|it| it.cell == cell)?.variable);
+    for mut operation in std::mem::take(&mut block.operations) {
+        match operation.action {
+            Action::LoadCell(cell) if let Some(variable) = variable_for(cell) => {
+                operation.action = Action::Read(variable);
+            }
+            Action::StoreCell(cell) if let Some(variable) = variable_for(cell) => {
+                block.operations.push(Operation::write(variable, operation.inputs[0]));
+            }
+            _ => {}
+        }
+        block.operations.push(operation);
+    }
 }
 
-impl Cache<'_> {
-    fn apply(&mut self, routine: &mut Routine, body: &[BlockId], cells: &[u32]) {
-        while self.variables.len() < cells.len() {
-            self.variables.push(routine.new_variable());
-        }
-        let variables: HashMap<u32, u32> =
-            cells.iter().copied().zip(self.variables.clone()).collect();
-        for &block in body {
-            self.owners[block] = body[0];
-            let operations = &mut routine.blocks[block].operations;
-            for mut operation in std::mem::take(operations) {
-                match operation.action {
-                    Action::LoadCell(cell) if let Some(&it) = variables.get(&cell) => {
-                        operation.action = Action::Read(it)
-                    }
-                    Action::StoreCell(cell) if let Some(&it) = variables.get(&cell) => {
-                        operations.push(Operation::new(Action::Write(it), &operation.inputs, &[]));
-                    }
-                    _ => {}
-                }
-                operations.push(operation);
-            }
-        }
-        for &block in body {
-            for &outside in
-                self.graph.predecessors[block].iter().filter(|&&it| self.owners[it] != body[0])
-            {
-                let mut loads = Vec::new();
-                for (&cell, &variable) in cells.iter().zip(&self.variables) {
-                    let value = routine.new_temporary();
-                    loads.push(Operation::new(Action::LoadCell(cell), &[], &[value]));
-                    loads.push(Operation::new(
-                        Action::Write(variable),
-                        &[Value::Temporary(value)],
-                        &[],
-                    ));
-                }
-                // Either the edge is the only way out of its source, or the only way into its target.
-                match routine.blocks[outside].exit {
-                    Exit::Jump(_) => routine.blocks[outside].operations.append(&mut loads),
-                    _ => _ = routine.blocks[block].operations.splice(..0, loads),
-                }
-            }
-        }
+/// Fills the variables on one edge into the loop.
+fn load_on_edge(routine: &mut Routine, from: BlockId, to: BlockId, promotions: &[Promotion]) {
+    let mut loads = Vec::new();
+    for &Promotion { cell, variable } in promotions {
+        let value = routine.new_temporary();
+        loads.push(Operation::new(Action::LoadCell(cell), &[], &[value]));
+        loads.push(Operation::write(variable, Value::Temporary(value)));
+    }
+    // No edge is critical: it is the only way out of its source, or the only way into its target.
+    if let Exit::Jump(_) = routine.blocks[from].exit {
+        routine.blocks[from].operations.extend(loads);
+    } else {
+        routine.blocks[to].operations.splice(..0, loads);
     }
 }

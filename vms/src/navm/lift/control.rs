@@ -2,21 +2,30 @@
 
 use toolkit_formats::navm::{Function, Instruction};
 
-use super::state::{Called, Lifter, Shape, Slot, ZERO};
-use crate::native::builder::Flow;
-use crate::native::code::{self, Action, Failure, IntCC};
+use super::state::{Lifter, Shape, Signature, Slot, Specialisation, ZERO};
+use crate::native::builder::{Flow, VariableName, Version};
+use crate::native::code::{Action, Exit, Failure, IntCC};
 use crate::navm::faults::bad_branch;
 use crate::navm::loaded::{SAVED_SLOTS, argument_slots};
 use crate::stop::Stop;
 
+/// A call with more is left to the interpreter.
+const MAX_ARGUMENTS: usize = 256;
+
+/// A higher stack is not copied at each branch.
+const MAX_KEPT_OPERANDS: usize = 64;
+
 impl Lifter<'_, '_> {
+    /// `next` is the index of the instruction after the branch, from which the offset counts.
     pub(super) fn branch(&mut self, next: usize, offset: i32) -> Flow {
-        match next as i64 + i64::from(offset) {
-            target if target as usize <= self.function.code.len() => self.goto(target as usize),
-            target => self.builder.stop(bad_branch(target), &[]),
+        let target = next as i64 + i64::from(offset);
+        match usize::try_from(target) {
+            Ok(index) if index <= self.function.code.len() => self.goto(index),
+            _ => self.builder.stop(bad_branch(target), &[]),
         }
     }
 
+    /// Branches if the top slot compares so with 0, and goes on lifting the other way.
     pub(super) fn branch_if(
         &mut self,
         condition: IntCC,
@@ -30,78 +39,86 @@ impl Lifter<'_, '_> {
         Ok(())
     }
 
+    /// Ends the block with a jump, and passes the operand stack along.
     pub(super) fn goto(&mut self, index: usize) -> Flow {
-        if !self.merges[index] && self.stack.len() <= MAX_KEPT_OPERANDS {
-            let shape =
-                Shape { slots: self.stack.clone(), has_leaked_slots: self.has_leaked_slots };
+        let mut shape =
+            Shape { slots: self.stack.clone(), has_leaked_slots: self.has_leaked_slots };
+        if !self.is_join[index] && self.stack.len() <= MAX_KEPT_OPERANDS {
             let block = self.builder.new_block();
-            self.continuations.push((block, index, shape));
-            return self.builder.end(code::Exit::Jump(block), &[]);
+            self.continuations.push(Version { index, shape, block });
+            return self.builder.end(Exit::Jump(block), &[]);
         }
-        let blank = |slot: &Slot| match slot {
-            Slot::Value(_) | Slot::Order(..) => Slot::Value(ZERO),
-            _ => *slot,
-        };
-        let shape = Shape {
-            slots: self.stack.iter().map(blank).collect(),
-            has_leaked_slots: self.has_leaked_slots,
-        };
-        let known = self.builder.shapes_at(index).count();
-        if known > usize::from(shape.has_leaked_slots)
-            && !self.builder.shapes_at(index).any(|it| *it == shape)
-        {
-            // The heights are uneven. What is on the stack here is given up as litter.
-            let spend =
-                Action::Spend(self.stack.len() as u64, self.builder.site(Failure::HAND_OVER));
-            self.builder.perform(spend, &[], 0);
-            return self.builder.goto(index, Shape { slots: Vec::new(), has_leaked_slots: true });
+
+        for slot in &mut shape.slots {
+            if slot.is_number() {
+                *slot = Slot::Value(ZERO);
+            }
         }
-        for position in (0..shape.slots.len()).filter(|&it| shape.slots[it] == Slot::Value(ZERO)) {
-            let value = self.value(self.stack[position]).expect("the slot holds a value");
-            self.builder.carry(position, value);
+        let is_new = !self.builder.shapes_at(index).any(|known| *known == shape);
+        let allowed_versions = if shape.has_leaked_slots { 2 } else { 1 };
+        if is_new && self.builder.shapes_at(index).count() >= allowed_versions {
+            return self.leak_stack_and_goto(index);
+        }
+        for position in 0..self.stack.len() {
+            if self.stack[position].is_number() {
+                let value = self.value(self.stack[position]).expect("a number has a value");
+                self.builder.write(VariableName::operand(position), value);
+            }
         }
         self.builder.goto(index, shape)
     }
 
+    /// Paths come here with different stacks, as in a loop that never drops a call's result. Lifting
+    /// a version for each height would not end, so what is on the stack is given up. If the program
+    /// ever pops it, the interpreter takes over.
+    fn leak_stack_and_goto(&mut self, index: usize) -> Flow {
+        let site = self.builder.site(Failure::HAND_OVER);
+        self.builder.append(Action::LeakStack(self.stack.len() as u64, site), &[], 0);
+        self.builder.goto(index, Shape { slots: Vec::new(), has_leaked_slots: true })
+    }
+
+    /// The stack ends with the callee's return slots and then its parameters. The call leaves the
+    /// return slots.
     pub(super) fn call(&mut self, number: usize) -> Result<(), Stop> {
         let callee = self.program.loaded.program.functions.get(number).ok_or(Stop::HandOver)?;
-        let first_result = self.stack.len().checked_sub(argument_slots(callee));
-        let first_result = first_result
-            .filter(|_| argument_slots(callee) <= MAX_ARGUMENTS)
-            .ok_or(Stop::HandOver)?;
-        let cost = self.frame_slots(self.stack.len());
-        let mut results = self.stack[first_result..].iter().take(callee.return_slots as usize);
-        let gets_results = results.len() > 0
-            && results.all(|slot| matches!(slot, Slot::Value(_) | Slot::Order(..)));
-        let called = Called { number, gets_results };
-        let arguments =
-            self.pop_values(argument_slots(callee) - called.first_given(callee) as usize)?;
-        self.stack.resize(first_result + callee.return_slots as usize, Slot::Stale);
-        self.check_room(cost + SAVED_SLOTS as u64 + u64::from(callee.local_slots));
-        let (routine, slots) = self.program.routine(called, callee);
-        for (slot, result) in
-            slots.iter().zip(self.builder.call(routine, cost, &arguments, slots.len()))
-        {
-            self.stack[first_result + slot] = Slot::Value(result);
+        let slots = argument_slots(callee);
+        if slots > self.stack.len() || slots > MAX_ARGUMENTS {
+            return Err(Stop::HandOver);
+        }
+        let first_result = self.stack.len() - slots;
+        let results_end = first_result + callee.return_slots as usize;
+        let return_slots = &self.stack[first_result..results_end];
+        let has_preset_results =
+            !return_slots.is_empty() && return_slots.iter().all(|slot| slot.is_number());
+        let specialisation = Specialisation { number, has_preset_results };
+
+        let stack_cost = self.frame_slots(self.stack.len());
+        let arguments = self.pop_values(slots - specialisation.first_given(callee) as usize)?;
+        self.stack.resize(results_end, Slot::Uninitialised);
+        self.check_stack(stack_cost + SAVED_SLOTS as u64 + u64::from(callee.local_slots));
+        let Signature { routine, result_slots } = self.program.signature(specialisation, callee);
+        let results = self.builder.call(routine, stack_cost, &arguments, result_slots.len());
+        for (slot, result) in result_slots.into_iter().zip(results) {
+            self.stack[first_result + slot as usize] = Slot::Value(result);
         }
         Ok(())
     }
 }
 
-pub(super) fn merges(function: &Function) -> Vec<bool> {
+/// For each instruction, and for the end of the function, whether it has several predecessors.
+pub(super) fn join_points(function: &Function) -> Vec<bool> {
     use Instruction::*;
-    let mut ways_in = vec![0u32; function.code.len() + 1];
-    ways_in[0] = 1;
+    let mut predecessors = vec![0u32; function.code.len() + 1];
+    predecessors[0] = 1;
     for (index, instruction) in function.code.iter().enumerate() {
-        ways_in[index + 1] += u32::from(!matches!(instruction, Br(_) | Ret | Panic));
-        let target = instruction.branch_target(index).and_then(|it| ways_in.get_mut(it as usize));
-        target.into_iter().for_each(|ways| *ways += 1);
+        if !matches!(instruction, Br(_) | Ret | Panic) {
+            predecessors[index + 1] += 1;
+        }
+        if let Some(target) = instruction.branch_target(index)
+            && let Some(count) = predecessors.get_mut(target as usize)
+        {
+            *count += 1;
+        }
     }
-    ways_in.into_iter().map(|ways| ways > 1).collect()
+    predecessors.into_iter().map(|count| count > 1).collect()
 }
-
-/// A function with more is left to the interpreter.
-pub(super) const MAX_ARGUMENTS: usize = 256;
-
-/// A higher stack is not copied at each branch.
-pub(super) const MAX_KEPT_OPERANDS: usize = 64;

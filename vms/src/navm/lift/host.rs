@@ -73,7 +73,7 @@ impl<'a> SharedHost<'a> {
 }
 
 impl NativeHost for SharedHost<'_> {
-    fn serve(&mut self, opcode: u32, io: &mut Io<'_>, [a, b]: [i64; 2]) -> Result<i64, Stop> {
+    fn execute(&mut self, opcode: u32, io: &mut Io<'_>, [a, b]: [i64; 2]) -> Result<i64, Stop> {
         use Instruction::*;
         let instruction = Instruction::build(opcode, [0; 2]).ok_or(Stop::HandOver)?;
         let (a, b) = (a as u64, b as u64);
@@ -94,7 +94,7 @@ impl NativeHost for SharedHost<'_> {
             Store16 => heap.store::<2>(a, b).map(|()| 0),
             Store32 => heap.store::<4>(a, b).map(|()| 0),
             Store64 => heap.store::<8>(a, b).map(|()| 0),
-            _ => self.host.serve(instruction, io, a),
+            _ => self.host.execute(instruction, io, a),
         };
         Ok(result? as i64)
     }

@@ -1,27 +1,45 @@
-//! Lifts o0 functions. The addresses that `loca`, `arga` and `globa` push are followed at compile
-//! time to the load or store that takes them, so that slots become variables.
+//! The lifter for navm: each o0 function becomes a routine on values.
+//!
+//! ```text
+//! loca 0
+//! loca 0; load.64                     t0 = read local0
+//! push 1; add.i               =>      t1 = add t0, 1
+//! store.64                            write local0, t1
+//! ```
+//!
+//! This is stack-to-register translation by symbolic execution. The addresses that `loca`, `arga`
+//! and `globa` push are followed at compile time to the load or store that takes them, so that slots
+//! become variables, as in LLVM's `mem2reg`.
+//!
+//! It is safe because the address of a variable never becomes a number. Where a program would
+//! compute with one, pop below its own operands or read a slot that it has not set, the lifted code
+//! hands the run over to the interpreter, which has the real stack.
 
 mod control;
 mod host;
+mod memory;
 mod operands;
 mod state;
 
 use std::collections::{BTreeSet, HashMap};
 
+use cranelift_entity::PrimaryMap;
 use toolkit_formats::navm::Instruction;
 use toolkit_formats::{CodeAddress, InstructionSet};
 
 use super::faults::{end_of_function, no_caller, panic};
 use super::host::Host;
 use super::loaded::{Callee, Loaded, SAVED_SLOTS, argument_slots, branch_targets};
-use crate::native::builder::{Builder, Flow};
-use crate::native::code::{self, Division, IntCC, Operator, Routine, StackChecks, Unit, Value};
+use crate::native::builder::{Builder, Flow, VariableName, Version};
+use crate::native::code::{
+    self, Division, IntCC, Operator, Routine, Routines, StackChecks, Unit, Value,
+};
 use crate::native::lifted::{Liftable, Lifted};
 use crate::stop::Stop;
 use crate::work_budget::WorkBudget;
-use control::merges;
+use control::join_points;
 use host::{SharedHost, find_arena};
-use state::{ARGUMENTS, Called, LOCALS, Lifter, Ordered, Program, Shape, Slot, ZERO};
+use state::{Compared, Lifter, Program, Shape, Slot, Specialisation, ZERO, argument, local};
 
 impl Liftable for Loaded {
     fn size(&self) -> usize {
@@ -29,44 +47,48 @@ impl Liftable for Loaded {
     }
 
     fn lift(&self, checks: StackChecks) -> Option<Lifted<'_>> {
-        // Room is counted in slots. A limit on calls becomes the least that so many can take.
+        // The stack is counted in slots. A limit on calls becomes the least that so many can take.
         let slots = self.stack.slots as u64;
-        let for_calls = self
-            .limits
-            .call_depth
-            .map(|calls| calls.saturating_add(1).saturating_mul(SAVED_SLOTS as u64));
-        let room = for_calls.unwrap_or(slots).min(slots);
-        let first_frame = SAVED_SLOTS as u64 + u64::from(self.program.functions[0].local_slots);
-        if first_frame > slots || (checks == StackChecks::Exact && room < slots) {
+        let stack_limit = match self.limits.call_depth {
+            Some(calls) => calls.saturating_add(1).saturating_mul(SAVED_SLOTS as u64).min(slots),
+            None => slots,
+        };
+        let entry_frame = SAVED_SLOTS as u64 + u64::from(self.program.functions[0].local_slots);
+        if entry_frame > slots || (checks == StackChecks::Exact && stack_limit < slots) {
             return None;
         }
 
         let host = Host::new(self);
+        let entry = Specialisation { number: 0, has_preset_results: false };
         let mut program = Program {
             loaded: self,
             checks,
             arena: find_arena(self, &host),
             work_budget: WorkBudget::for_size(self.size()),
-            functions: vec![Called { number: 0, gets_results: false }],
-            routines: HashMap::new(),
+            specialisations: PrimaryMap::from(vec![entry]),
+            signatures: HashMap::new(),
             cells: BTreeSet::new(),
         };
-        let mut routines = Vec::new();
-        while let Some(&function) = program.functions.get(routines.len()) {
-            routines.push(Lifter::lift(&mut program, function, routines.is_empty())?);
+        // Lifting a call adds its callee to the list.
+        let mut routines = Routines::new();
+        while let Some(&specialisation) = program.specialisations.get(routines.next_key()) {
+            let is_entry = routines.is_empty();
+            routines.push(Lifter::new(&mut program, specialisation, is_entry).routine()?);
         }
 
         let globals = &self.program.globals;
-        let initial = |&cell: &u32| {
-            Some((cell, i64::from_le_bytes(*globals[cell as usize].bytes.first_chunk()?)))
-        };
-        let cell_addresses = program.cells.iter().map(|&cell| self.global_addresses[cell as usize]);
-        let host = SharedHost::new(host, program.arena, cell_addresses.collect());
+        let (mut initial_cells, mut cell_addresses) = (Vec::new(), Vec::new());
+        for &cell in &program.cells {
+            let bytes = globals[cell as usize].bytes.first_chunk()?;
+            initial_cells.push((cell, i64::from_le_bytes(*bytes)));
+            cell_addresses.push(self.global_addresses[cell as usize]);
+        }
+        let host = SharedHost::new(host, program.arena, cell_addresses);
         let unit = Unit {
             cells: globals.len(),
-            initial_cells: program.cells.iter().filter_map(initial).collect(),
+            initial_cells,
             memory_bytes: program.arena.map_or(0, |arena| arena.bytes as usize),
-            room,
+            stack_limit,
             ..Unit::new(routines, 64, checks)
         };
         Some(Lifted { unit, host: Box::new(host) })
@@ -74,76 +96,84 @@ impl Liftable for Loaded {
 }
 
 impl<'p, 'a> Lifter<'p, 'a> {
-    fn lift(program: &'p mut Program<'a>, called: Called, is_first_frame: bool) -> Option<Routine> {
-        let number = called.number;
+    /// Starts a routine by moving its parameters into their variables.
+    fn new(program: &'p mut Program<'a>, specialisation: Specialisation, is_entry: bool) -> Self {
+        let number = specialisation.number;
         let function = &program.loaded.program.functions[number];
-        let results = if is_first_frame { Vec::new() } else { program.routine(called, function).1 };
-        let first_given = called.first_given(function);
-        let parameters =
-            if is_first_frame { 0 } else { argument_slots(function) as u32 - first_given };
-        let mut builder =
-            Builder::new(CodeAddress::new(number, 0), 64, parameters, results.len() as u32);
-        for parameter in 0..parameters {
-            builder
-                .write((ARGUMENTS, (first_given + parameter).into()), Value::Temporary(parameter));
+        let first_given = specialisation.first_given(function);
+        let (mut parameters, mut result_slots) = (0, Vec::new());
+        if !is_entry {
+            parameters = argument_slots(function) as u32 - first_given;
+            result_slots = program.signature(specialisation, function).result_slots;
         }
-        let is_target = branch_targets(function);
-
-        let (stack, has_leaked_slots, highest, checked_height) = (Vec::new(), false, 0, 0);
-        let mut lifter = Lifter {
+        let start = CodeAddress::new(number, 0);
+        let mut builder = Builder::new(start, 64, parameters, result_slots.len() as u32);
+        for (parameter, slot) in builder.parameters().into_iter().zip(first_given..) {
+            builder.write(argument(slot), parameter);
+        }
+        Lifter {
             program,
             builder,
             number,
             function,
-            is_first_frame,
-            results,
-            stack,
-            has_leaked_slots,
-            merges: merges(function),
+            is_entry,
+            result_slots,
+            stack: Vec::new(),
+            has_leaked_slots: false,
+            is_target: branch_targets(function),
+            is_join: join_points(function),
             continuations: Vec::new(),
-            highest,
-            checked_height,
-        };
-        if is_target[0] {
-            _ = lifter.goto(0)
-        } else {
-            lifter.block(0, &is_target)?
+            max_height: 0,
+            checked_height: 0,
         }
-        while let Some((index, Shape { slots, has_leaked_slots })) = lifter.next_block() {
-            lifter.stack = slots;
-            (lifter.has_leaked_slots, lifter.checked_height) =
-                (has_leaked_slots, lifter.stack.len());
-            lifter.block(index, &is_target)?;
-        }
-        let need = lifter.frame_slots(lifter.highest);
-        Some(lifter.builder.finish(need))
     }
 
-    fn next_block(&mut self) -> Option<(usize, Shape)> {
-        if let Some((block, index, shape)) = self.continuations.pop() {
-            self.builder.switch_to(block);
-            return Some((index, shape));
+    /// Lifts every block that can be reached. `None` if that takes too much work.
+    fn routine(mut self) -> Option<Routine> {
+        if self.is_target[0] {
+            // Nothing may jump to the entry block, so the code starts in another.
+            self.goto(0);
+        } else {
+            self.block(0)?;
         }
-        let (index, mut shape) = self.builder.next_block()?;
-        for (position, slot) in shape.slots.iter_mut().enumerate() {
+        while let Some(Version { index, shape, .. }) = self.next_block() {
+            self.stack = shape.slots;
+            self.has_leaked_slots = shape.has_leaked_slots;
+            self.checked_height = self.stack.len();
+            self.block(index)?;
+        }
+        let frame_size = self.frame_slots(self.max_height);
+        Some(self.builder.finish(frame_size))
+    }
+
+    /// Switches to a block that is still to be lifted. Its shape has the real values of the stack.
+    fn next_block(&mut self) -> Option<Version<Shape>> {
+        if let Some(continuation) = self.continuations.pop() {
+            self.builder.switch_to(continuation.block);
+            return Some(continuation);
+        }
+        let mut version = self.builder.next_block()?;
+        for (position, slot) in version.shape.slots.iter_mut().enumerate() {
             if let Slot::Value(value) = slot {
-                *value = self.builder.carried(position);
+                *value = self.builder.read(VariableName::operand(position));
             }
         }
-        Some((index, shape))
+        Some(version)
     }
 
-    fn block(&mut self, mut index: usize, is_target: &[bool]) -> Option<()> {
+    /// Lifts from an instruction up to the next jump or branch target.
+    fn block(&mut self, mut index: usize) -> Option<()> {
         while let Some(&instruction) = self.function.code.get(index) {
-            let written = self.builder.written();
+            let operations_before = self.builder.operation_count();
             self.builder.begin(index);
             index += 1;
             let flow = match self.instruction(instruction, index) {
-                Ok(Flow::Continues) if is_target[index] => self.goto(index),
+                Ok(Flow::Continues) if self.is_target[index] => self.goto(index),
                 Ok(flow) => flow,
                 Err(stop) => self.builder.stop(stop, &[]),
             };
-            self.program.work_budget.spend(1 + (self.builder.written() - written) / 4)?;
+            let added = self.builder.operation_count() - operations_before;
+            self.program.work_budget.spend(1 + added / 4)?;
             if flow == Flow::Ended {
                 return Some(());
             }
@@ -153,7 +183,8 @@ impl<'p, 'a> Lifter<'p, 'a> {
         Some(())
     }
 
-    /// `next` is the index of the instruction after this one.
+    /// `next` is the index of the instruction after this one. `Err` is how the run stops if it gets
+    /// here, not a failure to lift.
     fn instruction(&mut self, instruction: Instruction, next: usize) -> Result<Flow, Stop> {
         use Instruction::*;
         let function = self.function;
@@ -163,24 +194,34 @@ impl<'p, 'a> Lifter<'p, 'a> {
             Pop => self.discard(1, next)?,
             PopN(slots) => self.discard(slots as usize, next)?,
             Dup => self.push(*self.stack.last().ok_or(Stop::HandOver)?)?,
-            StackAlloc(slots) => (0..slots).try_for_each(|_| self.push(Slot::Stale))?,
+            StackAlloc(slots) => {
+                for _ in 0..slots {
+                    self.push(Slot::Uninitialised)?;
+                }
+            }
 
             LocA(slot) if slot < function.local_slots => {
-                self.push(Slot::VariableAddress((LOCALS, slot.into())))?
+                self.push(Slot::VariableAddress(local(slot)))?
             }
-            ArgA(slot) if (slot as usize) < argument_slots(function) && !self.is_first_frame => {
-                self.push(Slot::VariableAddress((ARGUMENTS, slot.into())))?;
+            ArgA(slot) if (slot as usize) < argument_slots(function) && !self.is_entry => {
+                self.push(Slot::VariableAddress(argument(slot)))?;
             }
             GlobA(global) if (global as usize) < self.program.loaded.global_addresses.len() => {
                 self.push(Slot::GlobalAddress(global))?;
             }
             LocA(_) | ArgA(_) | GlobA(_) | BrA(_) => return Err(Stop::HandOver),
-            Load8 | Store8 => self.access(instruction, 1, next)?,
-            Load16 | Store16 => self.access(instruction, 2, next)?,
-            Load32 | Store32 => self.access(instruction, 4, next)?,
-            Load64 | Store64 => self.access(instruction, 8, next)?,
+            Load8 => self.load(instruction, 1, next)?,
+            Store8 => self.store(instruction, 1, next)?,
+            Load16 => self.load(instruction, 2, next)?,
+            Store16 => self.store(instruction, 2, next)?,
+            Load32 => self.load(instruction, 4, next)?,
+            Store32 => self.store(instruction, 4, next)?,
+            Load64 => self.load(instruction, 8, next)?,
+            Store64 => self.store(instruction, 8, next)?,
             Alloc if let Some(arena) = self.program.arena => {
-                self.is_first_frame.then_some(()).ok_or(Stop::HandOver)?;
+                if !self.is_entry {
+                    return Err(Stop::HandOver);
+                }
                 self.pop()?;
                 self.push_value(Value::Constant(arena.start as i64))?;
             }
@@ -209,12 +250,12 @@ impl<'p, 'a> Lifter<'p, 'a> {
             IToF => self.compute::<1>(Operator::ToFloat)?,
             FToI => self.compute::<1>(Operator::FromFloat)?,
 
-            CmpI => self.order(Ordered::Signed)?,
-            CmpU => self.order(Ordered::Unsigned)?,
-            CmpF => self.order(Ordered::Floats)?,
-            Not => self.test(IntCC::Equal).and_then(|test| self.push_value(test))?,
-            SetLt => self.test(IntCC::SignedLessThan).and_then(|test| self.push_value(test))?,
-            SetGt => self.test(IntCC::SignedGreaterThan).and_then(|test| self.push_value(test))?,
+            CmpI => self.push_comparison(Compared::Signed)?,
+            CmpU => self.push_comparison(Compared::Unsigned)?,
+            CmpF => self.push_comparison(Compared::Floats)?,
+            Not => self.push_test(IntCC::Equal)?,
+            SetLt => self.push_test(IntCC::SignedLessThan)?,
+            SetGt => self.push_test(IntCC::SignedGreaterThan)?,
 
             Br(offset) => return Ok(self.branch(next, offset)),
             BrFalse(offset) => self.branch_if(IntCC::Equal, next, offset)?,
@@ -222,13 +263,18 @@ impl<'p, 'a> Lifter<'p, 'a> {
             Call(function) => self.call(function as usize)?,
             CallName(name) => match self.program.loaded.callee(name)? {
                 Callee::Function(function) => self.call(function as usize)?,
-                Callee::Print(print) => self.serve(print)?,
-                Callee::Scan(scan) => self.pop().and_then(|_| self.serve(scan))?,
+                Callee::Print(print) => self.call_host(print)?,
+                Callee::Scan(scan) => {
+                    self.pop()?;
+                    self.call_host(scan)?;
+                }
             },
-            Ret if self.is_first_frame => return Err(no_caller()),
+            Ret if self.is_entry => return Err(no_caller()),
             Ret => {
-                let read = |&slot: &usize| self.builder.read((ARGUMENTS, slot as u64));
-                let results: Vec<Value> = self.results.iter().map(read).collect();
+                let mut results = Vec::new();
+                for &slot in &self.result_slots {
+                    results.push(self.builder.read(argument(slot)));
+                }
                 return Ok(self.builder.end(code::Exit::Return, &results));
             }
             Panic => {
@@ -241,15 +287,17 @@ impl<'p, 'a> Lifter<'p, 'a> {
             }
 
             Alloc | Free | ScanI | ScanC | ScanF | PrintI | PrintC | PrintF | PrintS | PrintLn
-            | Exit | ReadB | WriteB => self.serve(instruction)?,
+            | Exit | ReadB | WriteB => self.call_host(instruction)?,
         }
         Ok(Flow::Continues)
     }
 
-    fn serve(&mut self, instruction: Instruction) -> Result<(), Stop> {
+    fn call_host(&mut self, instruction: Instruction) -> Result<(), Stop> {
         let spec = instruction.spec();
         let operands = self.pop_values(spec.pops.into())?;
-        let results = self.builder.serve(spec.opcode, &operands, spec.pushes.into());
-        results.into_iter().try_for_each(|result| self.push_value(result))
+        match self.builder.call_host(spec.opcode, &operands, spec.pushes.into()) {
+            Some(result) => self.push_value(result),
+            None => Ok(()),
+        }
     }
 }

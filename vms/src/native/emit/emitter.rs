@@ -1,0 +1,199 @@
+//! The state of emitting one routine, and what all its parts need: guards, stops and counters.
+//!
+//! Steps are counted at compile time along each path, and taken from the fuel only where two paths
+//! meet with different counts. The fuel is tested on the way back round a loop and after a call.
+//! Between tests a run may pass its limit, but it cannot show that: output and faults are first
+//! checked against the exact count.
+
+use cranelift_codegen::ir::{
+    self, AbiParam, BlockArg, InstBuilder, MemFlagsData, Signature, Type, types,
+};
+use cranelift_entity::PrimaryMap;
+use cranelift_frontend::{FunctionBuilder, Variable};
+use cranelift_module::Module;
+
+use super::classes::Class;
+use super::compiled::{Compiled, CompiledSite};
+use super::links::Links;
+use super::values::Values;
+use crate::native::code::{BlockId, Failure, IntCC, Routine, Site, StackChecks, Value};
+
+pub(super) struct Emitter<'a, 'f> {
+    pub builder: FunctionBuilder<'f>,
+    pub values: Values,
+    pub links: &'a Links,
+    pub compiled: &'a mut Compiled,
+    /// The steps that the run may still take, but for `pending_steps`.
+    pub fuel: Variable,
+    /// Steps that have been taken on this path and not yet subtracted from `fuel`.
+    pub pending_steps: i64,
+    /// How much of the VM's stack this call and its callees may use.
+    pub stack_left: Variable,
+    /// What a coarse check asks for; `None` under exact checks.
+    coarse_frame_size: Option<u64>,
+    pub blocks: PrimaryMap<BlockId, EmittedBlock>,
+    /// Every stop jumps here, with the number of its site and the exact fuel.
+    pub stop_block: ir::Block,
+}
+
+/// Cranelift's block for one of ours.
+#[derive(Clone, Copy)]
+pub(super) struct EmittedBlock {
+    pub block: ir::Block,
+    /// The pending steps on entry. The first edge to the block decides, and the others conform.
+    pub pending_steps: Option<i64>,
+}
+
+impl<'a, 'f> Emitter<'a, 'f> {
+    pub fn new(
+        mut builder: FunctionBuilder<'f>,
+        routine: &Routine,
+        word: Type,
+        checks: StackChecks,
+        links: &'a Links,
+        compiled: &'a mut Compiled,
+    ) -> Emitter<'a, 'f> {
+        let mut blocks = PrimaryMap::new();
+        for _ in routine.blocks.keys() {
+            blocks.push(EmittedBlock { block: builder.create_block(), pending_steps: None });
+        }
+        Emitter {
+            values: Values::new(&mut builder, routine, word),
+            fuel: builder.declare_var(types::I64),
+            pending_steps: 0,
+            stack_left: builder.declare_var(types::I64),
+            coarse_frame_size: match checks {
+                StackChecks::Coarse => Some(routine.frame_size),
+                StackChecks::Exact => None,
+            },
+            blocks,
+            stop_block: builder.create_block(),
+            builder,
+            links,
+            compiled,
+        }
+    }
+
+    /// The fuel with every step so far taken from it.
+    pub fn exact_fuel(&mut self) -> ir::Value {
+        self.fuel_less(self.pending_steps)
+    }
+
+    /// Adjusts the fuel so that just this many steps are pending.
+    pub fn set_pending_steps(&mut self, pending_steps: i64) {
+        let fuel = self.fuel_less(self.pending_steps - pending_steps);
+        self.builder.def_var(self.fuel, fuel);
+        self.pending_steps = pending_steps;
+    }
+
+    fn fuel_less(&mut self, steps: i64) -> ir::Value {
+        let fuel = self.builder.use_var(self.fuel);
+        if steps == 0 { fuel } else { self.builder.ins().iadd_imm_s(fuel, -steps) }
+    }
+
+    /// Pending steps can only delay the stop, by as long as it takes to get here again.
+    pub fn check_fuel(&mut self, site: &Site) {
+        let fuel = self.builder.use_var(self.fuel);
+        let is_left = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0);
+        self.guard(is_left, site, &[]);
+    }
+
+    /// Stops unless this much of the VM's stack is left.
+    pub fn check_stack(&mut self, needed: u64, site: &Site) {
+        let left = self.builder.use_var(self.stack_left);
+        let is_enough =
+            self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, left, needed as i64);
+        self.guard(is_enough, site, &[]);
+    }
+
+    /// Under coarse checks, stops unless the routine's largest frame fits.
+    pub fn check_stack_coarsely(&mut self, site: &Site) {
+        if let Some(frame_size) = self.coarse_frame_size {
+            self.check_stack(frame_size, &site.with(Failure::NearOverflow));
+        }
+    }
+
+    pub fn stack_left_less(&mut self, used: u64) -> ir::Value {
+        let left = self.builder.use_var(self.stack_left);
+        self.builder.ins().iadd_imm_s(left, -(used as i64))
+    }
+
+    /// Goes on if the test is non-zero, and otherwise stops at the site.
+    pub fn guard(&mut self, test: ir::Value, site: &Site, operands: &[Value]) {
+        self.unless(test, |emitter| emitter.stop(site, operands));
+    }
+
+    /// Goes on if the test is non-zero. `otherwise` writes the rare case, and must end its block.
+    pub fn unless(&mut self, test: ir::Value, otherwise: impl FnOnce(&mut Self)) {
+        let (usual, rare) = (self.builder.create_block(), self.builder.create_block());
+        self.builder.ins().brif(test, usual, &[], rare, &[]);
+        self.builder.set_cold_block(rare);
+        self.builder.seal_block(rare);
+        self.builder.seal_block(usual);
+        self.builder.switch_to_block(rare);
+        otherwise(self);
+        self.builder.switch_to_block(usual);
+    }
+
+    /// Ends the current block by ending the run.
+    pub fn stop(&mut self, site: &Site, operands: &[Value]) {
+        self.mark_cold();
+        for (&operand, offset) in operands.iter().zip((0..).step_by(size_of::<i64>())) {
+            let value = self.wide(operand);
+            let array = self.address(self.links.operands);
+            self.builder.ins().store(MemFlagsData::trusted(), value, array, offset);
+        }
+        let number = self.builder.ins().iconst(types::I64, self.compiled.sites.len() as i64);
+        self.compiled
+            .sites
+            .push(CompiledSite { site: site.clone(), operand_count: operands.len() });
+        let fuel = self.exact_fuel();
+        self.builder.ins().jump(self.stop_block, &[BlockArg::Value(number), BlockArg::Value(fuel)]);
+    }
+
+    /// Moves the current block out of the way of the usual path. The entry block must stay first.
+    pub fn mark_cold(&mut self) {
+        if let Some(block) = self.builder.current_block()
+            && block != self.blocks[BlockId::ENTRY].block
+        {
+            self.builder.set_cold_block(block);
+        }
+    }
+
+    /// Calls a function of the runtime, which takes the context first.
+    pub fn call_runtime(
+        &mut self,
+        function: usize,
+        arguments: &[ir::Value],
+        results: usize,
+    ) -> ir::Inst {
+        let signature = self.builder.import_signature(Signature {
+            params: vec![AbiParam::new(types::I64); 1 + arguments.len()],
+            returns: vec![AbiParam::new(types::I64); results],
+            call_conv: self.compiled.module.isa().default_call_conv(),
+        });
+        let function = self.address(function);
+        let context = self.address(self.links.context);
+        self.builder.ins().call_indirect(signature, function, &[&[context], arguments].concat())
+    }
+
+    /// An address of the host, as a constant.
+    pub fn address(&mut self, address: usize) -> ir::Value {
+        self.builder.ins().iconst(types::I64, address as i64)
+    }
+
+    /// The value as a word in an integer register.
+    pub fn integer(&mut self, value: Value) -> ir::Value {
+        self.values.get(&mut self.builder, value, Class::Integer)
+    }
+
+    /// The value as 64 bits, with its sign extended.
+    pub fn wide(&mut self, value: Value) -> ir::Value {
+        let value = self.integer(value);
+        if self.values.word == types::I64 {
+            value
+        } else {
+            self.builder.ins().sextend(types::I64, value)
+        }
+    }
+}
