@@ -2,7 +2,7 @@
 
 use toolkit_source::{Encoding, decode_lossy};
 
-use crate::LoadError;
+use crate::load_error::LoadError;
 
 pub(crate) const LITTLE_ENDIAN: &str =
     "this field seems to be little-endian; write every field with its most significant byte first";
@@ -30,6 +30,7 @@ pub(crate) fn decode_explaining<T>(
     })
 }
 
+/// What can be told from the first bytes, where the magic number should be.
 fn wrong_start(bytes: &[u8], magic: &[u8]) -> Option<&'static str> {
     let swapped: Vec<u8> = magic.chunks(4).flat_map(|word| word.iter().rev()).copied().collect();
     let start = &bytes[..bytes.len().min(512)];
@@ -40,8 +41,10 @@ fn wrong_start(bytes: &[u8], magic: &[u8]) -> Option<&'static str> {
         Some(LITTLE_ENDIAN)
     } else if is_text && encoding != Encoding::Unknown && !magic.starts_with(bytes) {
         Some(TEXT)
+    } else if has_mark {
+        Some(REDIRECTION)
     } else {
-        has_mark.then_some(REDIRECTION)
+        None
     }
 }
 
@@ -54,5 +57,5 @@ fn wrong_stream(bytes: &[u8], loads: impl Fn(&[u8]) -> bool) -> Option<&'static 
     }
     let text = str::from_utf8(bytes).ok().filter(|text| !text.is_ascii())?;
     let narrowed: Vec<u8> = text.chars().map(|c| u8::try_from(c).unwrap_or(0xff)).collect();
-    loads(&narrowed).then_some(CHARACTERS)
+    if loads(&narrowed) { Some(CHARACTERS) } else { None }
 }

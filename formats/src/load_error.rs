@@ -1,6 +1,8 @@
+//! The error for a file that is not valid bytecode, with an excerpt of the place.
+
 use std::fmt::{self, Write};
 
-use crate::Spec;
+use crate::table::Spec;
 
 /// The largest bytecode file that is loaded.
 pub const MAX_BYTECODE_BYTES: usize = 256 << 20;
@@ -8,6 +10,7 @@ pub const MAX_BYTECODE_BYTES: usize = 256 << 20;
 /// Why a bytecode file does not load. It displays as a few lines, of which the first can stand alone.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LoadError {
+    /// What is wrong, in one line.
     pub message: String,
     /// The offset in the file of the first byte that is wrong.
     pub offset: Option<usize>,
@@ -34,6 +37,7 @@ impl LoadError {
         LoadError { help: help.into().or(self.help), ..self }
     }
 
+    /// Refuses a file beyond [`MAX_BYTECODE_BYTES`], before any work is done on it.
     pub fn check_size(bytes: &[u8]) -> Result<(), LoadError> {
         if bytes.len() <= MAX_BYTECODE_BYTES {
             return Ok(());
@@ -63,7 +67,10 @@ impl fmt::Display for LoadError {
         for line in self.excerpt.iter().flat_map(|excerpt| excerpt.lines()) {
             write!(f, "\n  {line}")?;
         }
-        self.help.iter().try_for_each(|help| write!(f, "\n  help: {help}"))
+        if let Some(help) = &self.help {
+            write!(f, "\n  help: {help}")?;
+        }
+        Ok(())
     }
 }
 

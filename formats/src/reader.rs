@@ -2,8 +2,8 @@
 
 use toolkit_source::count;
 
-use crate::LoadError;
 use crate::causes::LITTLE_ENDIAN;
+use crate::load_error::LoadError;
 
 /// A cursor whose errors say which field was being read, given as `what` ("the version").
 pub(crate) struct Reader<'a> {
@@ -71,7 +71,10 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let error = self.error_at(offset, format!("the version is {found}, and must be {wanted}"));
-        Err(error.with_help((found.swap_bytes() == wanted).then(|| LITTLE_ENDIAN.to_owned())))
+        if found.swap_bytes() == wanted {
+            return Err(error.with_help(LITTLE_ENDIAN.to_owned()));
+        }
+        Err(error)
     }
 
     /// A 32-bit count of items that take at least `item_bytes` each. The rest of the file is long
@@ -85,6 +88,9 @@ impl<'a> Reader<'a> {
         let left = count(self.remaining(), "byte");
         let error =
             self.error_at(offset, format!("{what} is {found}, too many for the {left} left"));
-        Err(error.with_help(fits(found.swap_bytes()).then(|| LITTLE_ENDIAN.to_owned())))
+        if fits(found.swap_bytes()) {
+            return Err(error.with_help(LITTLE_ENDIAN.to_owned()));
+        }
+        Err(error)
     }
 }

@@ -17,7 +17,9 @@ pub enum OperandKind {
     Address,
     /// A code address in instructions.
     Target,
+    /// The index of a function in the file.
     Function,
+    /// The index of a global in the file.
     Global,
 }
 
@@ -35,6 +37,7 @@ pub(crate) mod operand {
 }
 
 impl OperandKind {
+    /// Its width in a binary file.
     pub fn bytes(self) -> usize {
         match self {
             OperandKind::Word | OperandKind::WideNumber | OperandKind::Target => 8,
@@ -42,6 +45,7 @@ impl OperandKind {
         }
     }
 
+    /// Whether text may spell it as a negative number.
     pub fn is_signed(self) -> bool {
         matches!(self, OperandKind::Word | OperandKind::Constant | OperandKind::Offset)
     }
@@ -50,11 +54,15 @@ impl OperandKind {
 /// One row of an instruction table.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Spec {
+    /// The number that stands for it in a file, which the course fixes.
     pub opcode: u32,
+    /// The word that stands for it in assembly text.
     pub mnemonic: &'static str,
+    /// What follows the opcode in a file, in order.
     pub operands: &'static [OperandKind],
-    /// How many operand-stack values it takes and leaves, apart from any that an operand decides.
+    /// How many values it takes from the operand stack, apart from any that an operand decides.
     pub pops: u8,
+    /// How many it then leaves there, with the same exception.
     pub pushes: u8,
     /// Whether only the extended profile runs it.
     pub extended: bool,
@@ -63,16 +71,23 @@ pub struct Spec {
 /// The operands of an instruction as plain bits: signed ones extended, absent ones 0.
 pub(crate) type Operands = [u64; 2];
 
+/// Ties a stack machine's `Instruction` to its table, so that codecs, assemblers and analyses can
+/// be written once for all of them.
 pub trait InstructionSet: Copy + 'static {
+    /// The whole table.
     const SPECS: &'static [Spec];
 
+    /// This instruction's row.
     fn spec(self) -> &'static Spec;
 
+    /// Its operands as plain bits: signed ones extended, absent ones 0.
     fn operands(self) -> Operands;
 
+    /// `None` for an opcode that is not in the table.
     fn spec_of(opcode: u32) -> Option<&'static Spec>;
 
-    /// Cuts each operand to its width.
+    /// The inverse of `spec` and `operands`. It cuts each operand to its width, and gives `None`
+    /// for an unknown opcode.
     fn build(opcode: u32, operands: Operands) -> Option<Self>;
 }
 
@@ -86,6 +101,7 @@ macro_rules! instruction_table {
         $opcode:literal $mnemonic:literal $variant:ident $(($($name:ident: $kind:ident),+))?
         [$pops:literal -> $pushes:literal] $($flag:ident)?;
     )+) => {
+        /// One instruction with its operands. It displays as assembly text.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Instruction {
             $($(#[$doc])* $variant $(($($crate::table::operand::$kind),+))?,)+
@@ -95,18 +111,18 @@ macro_rules! instruction_table {
             $($variant,)+
         }
 
-        impl $crate::InstructionSet for Instruction {
-            const SPECS: &'static [$crate::Spec] = &[$($crate::Spec {
+        impl $crate::table::InstructionSet for Instruction {
+            const SPECS: &'static [$crate::table::Spec] = &[$($crate::table::Spec {
                 opcode: $opcode,
                 mnemonic: $mnemonic,
-                operands: &[$($($crate::OperandKind::$kind),+)?],
+                operands: &[$($($crate::table::OperandKind::$kind),+)?],
                 pops: $pops,
                 pushes: $pushes,
                 extended: instruction_table!(@extended $($flag)?),
             },)+];
 
             #[inline]
-            fn spec(self) -> &'static $crate::Spec {
+            fn spec(self) -> &'static $crate::table::Spec {
                 let row = match self {
                     $(Instruction::$variant { .. } => Row::$variant,)+
                 };
@@ -123,7 +139,7 @@ macro_rules! instruction_table {
             }
 
             #[inline]
-            fn spec_of(opcode: u32) -> Option<&'static $crate::Spec> {
+            fn spec_of(opcode: u32) -> Option<&'static $crate::table::Spec> {
                 match opcode {
                     $($opcode => Some(&Self::SPECS[Row::$variant as usize]),)+
                     _ => None,
@@ -151,6 +167,7 @@ macro_rules! instruction_table {
 }
 pub(crate) use instruction_table;
 
+/// Fills the absent operands with 0.
 pub(crate) fn padded<const N: usize>(given: [u64; N]) -> Operands {
     std::array::from_fn(|index| given.get(index).copied().unwrap_or(0))
 }

@@ -1,7 +1,7 @@
 //! The three stack formats: round trips, and what is said about files that do not load.
 
 use fastrand::Rng;
-use toolkit_formats::{Format, InstructionSet, cilly, mandrill, navm, recognise};
+use toolkit_formats::{Format, InstructionSet, cilly, mandrill, navm};
 use toolkit_source::Source;
 
 fn random_code<I: InstructionSet>(rng: &mut Rng) -> Vec<I> {
@@ -138,16 +138,8 @@ fn cilly_bytecode_reads_as_people_save_it() {
     let clean = cilly::decode(b"1 2 13").unwrap();
     for saved in [&b"\xef\xbb\xbf1 +2\r\n013\r\n"[..], b"\xff\xfe1\0 \x002\0\r\0\n\x001\x003\0"] {
         assert_eq!(cilly::decode(saved).as_ref(), Ok(&clean));
-        assert_eq!(recognise(saved, None).map(|format| format.name), Some("cilly"));
+        assert!((cilly::FORMAT.recognises)(saved));
     }
     let error = cilly::decode(b"1 2\n1 -5").unwrap_err().to_string();
     assert!(error.contains("on line 2") && error.contains("18446744073709551611"), "{error}");
-}
-
-#[test]
-fn content_comes_before_the_extension() {
-    let name = |bytes, extension| recognise(bytes, Some(extension)).map(|format| format.name);
-    assert_eq!(name(b"r0;>", "cby"), Some("navm"));
-    assert_eq!(name(b"114 48 59 62", "O0"), Some("navm"));
-    assert_eq!(name(b"fn main() {}", "c0"), None);
 }

@@ -1,9 +1,10 @@
+//! The tokens of the stack machines' assembly text, and the escapes in its strings.
+
 use std::fmt::Write;
 
 use toolkit_source::{Diagnostic, Span, unexpected_character};
 
-use super::Statement;
-use crate::OperandKind;
+use crate::table::OperandKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TokenKind {
@@ -19,6 +20,12 @@ pub(crate) struct Token<'a> {
     pub kind: TokenKind,
     pub text: &'a str,
     pub span: Span,
+}
+
+/// `label: word operand operand`, in which every part is optional.
+pub(crate) struct Statement<'a> {
+    pub labels: Vec<Token<'a>>,
+    pub words: Vec<Token<'a>>,
 }
 
 /// Splits one line, which begins at offset `base` of its file.
@@ -46,6 +53,7 @@ pub(super) fn statement(line: &str, base: usize) -> Result<Statement<'_>, Diagno
     }
 }
 
+/// The kind and length of the name or number that the text begins with.
 fn word(text: &str) -> Option<(TokenKind, usize)> {
     let is_part = |c: char| c.is_ascii_alphanumeric() || "_.$+-".contains(c);
     let word = &text[..text.find(|c| !is_part(c)).unwrap_or(text.len())];
@@ -65,6 +73,7 @@ fn digits(word: &str) -> Option<(&str, u32)> {
     (!digits.is_empty() && digits.chars().all(|c| c.is_digit(radix))).then_some((digits, radix))
 }
 
+/// Of the string token that the text begins with, both quotes included.
 pub(crate) fn string_length(text: &str, start: usize) -> Result<usize, Diagnostic> {
     let mut bytes = text.bytes().enumerate().skip(1);
     while let Some((at, byte)) = bytes.next() {
@@ -120,12 +129,15 @@ impl Token<'_> {
 const ESCAPES: [(char, u8); 6] =
     [('n', b'\n'), ('r', b'\r'), ('t', b'\t'), ('0', 0), ('"', b'"'), ('\\', b'\\')];
 
+/// The byte that the text after a backslash stands for, and how long that text is.
 fn read_escape(text: &str) -> Option<(u8, usize)> {
     if let Some(hex) = text.strip_prefix('x') {
-        return Some((
-            u8::from_str_radix(hex.get(..2).filter(|it| !it.contains('+'))?, 16).ok()?,
-            3,
-        ));
+        let digits = hex.get(..2)?;
+        // `from_str_radix` would take a sign.
+        if digits.contains('+') {
+            return None;
+        }
+        return Some((u8::from_str_radix(digits, 16).ok()?, 3));
     }
     ESCAPES.iter().find(|(letter, _)| text.starts_with(*letter)).map(|&(_, byte)| (byte, 1))
 }

@@ -1,8 +1,11 @@
+//! The layout that every disassembler shares: labels, comments and notes in the margin.
+
 use std::fmt::{Display, Write};
 
 use toolkit_source::printable;
 
-use crate::{CodeAddress, Comments};
+use crate::code_address::CodeAddress;
+use crate::format::Comments;
 
 /// Above this many instructions the margin notes are left out, to keep the text assemblable
 /// within the source size limit.
@@ -58,7 +61,9 @@ impl<'a> Listing<'a> {
     ) {
         let target = |index| target(index, code[index]).filter(|&to| to <= code.len());
         let mut is_target = vec![false; code.len() + 1];
-        (0..code.len()).filter_map(target).for_each(|to| is_target[to] = true);
+        for to in (0..code.len()).filter_map(target) {
+            is_target[to] = true;
+        }
         for (index, is_target) in is_target.into_iter().enumerate() {
             if is_target {
                 self.line(format_args!("L{index}:"));

@@ -1,9 +1,13 @@
+//! From `.cbyasm` text to a program.
+
 use toolkit_source::{Diagnostics, Source};
 
-use super::{Instruction, Program};
-use crate::OperandKind;
+use super::instruction::Instruction;
+use super::program::Program;
 use crate::assembly::{self, Errors, Names, Token, TokenKind};
+use crate::table::OperandKind;
 
+/// Reads one instruction from each line. The target of a jump or a call may be a label.
 pub fn assemble(source: &Source) -> Result<Program, Diagnostics> {
     let mut errors = Errors::default();
     let statements = assembly::statements(source, &mut errors);

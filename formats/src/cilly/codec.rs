@@ -1,9 +1,13 @@
+//! Reading and writing `.cby` files, which are decimal numbers with white space between them.
+
 use std::io::Write;
 
 use toolkit_source::{decode_lossy, printable, unexpected_character};
 
-use super::{Instruction, Program};
-use crate::{InstructionSet, LoadError};
+use super::instruction::Instruction;
+use super::program::Program;
+use crate::load_error::LoadError;
+use crate::table::InstructionSet;
 
 /// A space follows every number, and a negative constant is written as its 64 bits.
 pub fn encode(program: &Program) -> Vec<u8> {
@@ -26,6 +30,7 @@ pub(super) fn recognises(bytes: &[u8]) -> bool {
         && start.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || c == '+')
 }
 
+/// Takes the text in any encoding that an editor or a shell is likely to have saved it in.
 pub fn decode(bytes: &[u8]) -> Result<Program, LoadError> {
     LoadError::check_size(bytes)?;
     let (text, _) = decode_lossy(bytes);
@@ -75,13 +80,14 @@ impl File<'_> {
         let (before, after) = (printable(before), printable(after.unwrap_or_default()));
         LoadError {
             message: format!("on line {line}, {message}"),
-            offset: self.is_verbatim.then_some(offset),
+            offset: if self.is_verbatim { Some(offset) } else { None },
             excerpt: Some(format!("{before}{after}\n{:1$}^", "", before.chars().count())),
             help: None,
         }
     }
 }
 
+/// Why a compiler may have written this word, which is not a number.
 fn likely_cause(word: &str) -> Option<String> {
     let odd = word.chars().find(|c| !c.is_ascii_digit())?;
     Some(match odd {

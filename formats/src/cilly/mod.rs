@@ -4,17 +4,19 @@ mod assemble;
 mod codec;
 mod disassemble;
 mod instruction;
+mod program;
 
 pub use assemble::assemble;
 pub use codec::{decode, encode};
 pub use disassemble::disassemble;
 pub use instruction::Instruction;
+pub use program::Program;
 
-use crate::table::first_extended;
-use crate::{Format, LoadError};
+use crate::format::Format;
 
+/// The entry points for tools that handle any format.
 pub static FORMAT: Format = Format {
-    name: "cilly",
+    name: program::NAME,
     bytecode_extension: "cby",
     text_extension: "cbyasm",
     is_binary: false,
@@ -23,16 +25,3 @@ pub static FORMAT: Format = Format {
     assemble: |source| Ok(encode(&assemble(source)?)),
     disassemble: |bytes, comments| Ok(disassemble(&decode(bytes)?, comments)),
 };
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Program {
-    pub code: Vec<Instruction>,
-}
-
-impl Program {
-    /// Refuses a program that has an extended instruction.
-    pub fn check_stock(&self) -> Result<(), LoadError> {
-        let Some((index, spec)) = first_extended(&self.code) else { return Ok(()) };
-        Err(LoadError::extended(FORMAT.name, &format!("instruction {index}"), spec))
-    }
-}

@@ -1,8 +1,11 @@
+//! From `.mbcasm` text to a program. It also reads the text of the course's simulator.
+
 use toolkit_source::{Diagnostic, Diagnostics, Source, Span, did_you_mean};
 
-use super::{HALT, INSTRUCTION_BYTES, Instruction, MAX_VARIABLES, Operator, Program};
-use crate::OperandKind;
+use super::instruction::{Instruction, Operator};
+use super::program::{HALT, INSTRUCTION_BYTES, MAX_VARIABLES, Program};
 use crate::assembly::{self, Errors, Names, Token, TokenKind};
+use crate::table::OperandKind;
 
 /// A comment to the course's simulator, and the count of variables to us.
 pub(super) const VARIABLES_DIRECTIVE: &str = "#variables";
@@ -36,7 +39,7 @@ fn instruction(
     let spec = assembly::spec::<Instruction>(mnemonic)?;
     // In the simulator's text every instruction has an operand, even where it means nothing.
     let operands = match operands {
-        [idle] if spec.operands.is_empty() && idle.kind == TokenKind::Integer => &[],
+        [unused] if spec.operands.is_empty() && unused.kind == TokenKind::Integer => &[],
         _ => operands,
     };
     assembly::instruction(mnemonic, operands, |kind, token| match (kind, token.kind) {
@@ -59,17 +62,20 @@ fn operator(token: &Token<'_>) -> Result<u64, Diagnostic> {
     })
 }
 
+/// The count on the first `#variables` line, if there is one.
 fn declared_variables(source: &Source) -> Result<Option<u32>, Diagnostic> {
     let mut start = 0;
     for line in source.text().split_inclusive(['\n', '\r']) {
         let mut words = line.split_ascii_whitespace();
         if words.next() == Some(VARIABLES_DIRECTIVE) {
-            let count = words.next().and_then(|count| count.parse().ok());
-            return count.filter(|&count| count <= MAX_VARIABLES).map(Some).ok_or_else(|| {
-                let message =
-                    format!("`{VARIABLES_DIRECTIVE}` takes a count up to {MAX_VARIABLES}");
-                Diagnostic::error(Span::new(start, start + line.trim_end().len()), message)
-            });
+            if let Some(Ok(count @ ..=MAX_VARIABLES)) = words.next().map(str::parse) {
+                return Ok(Some(count));
+            }
+            let message = format!("`{VARIABLES_DIRECTIVE}` takes a count up to {MAX_VARIABLES}");
+            return Err(Diagnostic::error(
+                Span::new(start, start + line.trim_end().len()),
+                message,
+            ));
         }
         start += line.len();
     }

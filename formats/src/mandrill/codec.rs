@@ -1,12 +1,16 @@
-use super::{INSTRUCTION_BYTES, Instruction, Program};
+//! Reading and writing `.mbc` files: a header, and then 8 bytes for each instruction.
+
+use super::instruction::Instruction;
+use super::program::{INSTRUCTION_BYTES, Program, VARIABLE_BYTES};
 use crate::causes::decode_explaining;
+use crate::load_error::LoadError;
 use crate::reader::Reader;
-use crate::{InstructionSet, LoadError};
+use crate::table::InstructionSet;
 
 pub(super) const MAGIC: &[u8] = b"MANDRILLBYTECODE";
-pub(super) const VARIABLE_BYTES: u32 = 4;
 const VERSION: u32 = 1;
 
+/// Every field is a big-endian 32-bit word. An instruction with no operand gets a 0.
 pub fn encode(program: &Program) -> Vec<u8> {
     let data_size = program.variables.saturating_mul(VARIABLE_BYTES);
     let header = [VERSION, data_size, program.code.len() as u32 * INSTRUCTION_BYTES, 0];

@@ -1,7 +1,12 @@
+//! From a program to `.mbcasm` text.
+
 use super::assemble::VARIABLES_DIRECTIVE;
-use super::{HALT, INSTRUCTION_BYTES, Instruction, Operator, Program};
+use super::instruction::{Instruction, Operator};
+use super::program::{HALT, INSTRUCTION_BYTES, Program};
 use crate::assembly::Listing;
-use crate::{CodeAddress, Comments, InstructionSet};
+use crate::code_address::CodeAddress;
+use crate::format::Comments;
+use crate::table::InstructionSet;
 
 /// The course's simulator reads this text as it stands, so every line is a comment or
 /// `name operand` with a number. The margin gives each instruction's index and `@address`.

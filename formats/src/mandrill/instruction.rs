@@ -1,18 +1,25 @@
+//! The instruction table of the Mandrill VM, and the operators of its `eval`.
+
 use crate::table::instruction_table;
 
 instruction_table! {
+    /// Takes a step, and has no effect.
     0 "nop" Nop [0 -> 0];
     /// Pushes a constant, despite its name.
     1 "dstore" DStore(value: Constant) [0 -> 1];
+    /// Pushes a variable, with its sign extended.
     2 "dload" DLoad(variable: Number) [0 -> 1];
-    /// Keeps the low 32 bits.
+    /// Pops a value into a variable, which keeps the low 32 bits.
     3 "dwrite" DWrite(variable: Number) [1 -> 0];
     /// The code of an [`Operator`]; any other code is a fault when executed.
     5 "eval" Eval(code: Number) [2 -> 1];
     /// To a byte offset in the code, or to [`HALT`](super::HALT).
     6 "jump" Jump(address: Address) [0 -> 0];
+    /// Reads a decimal integer, or gives 0 if there is no digit.
     7 "geti" GetI [0 -> 1];
+    /// Reads a byte, or gives 0 at the end of input.
     8 "getc" GetC [0 -> 1];
+    /// Writes the low 32 bits as a signed decimal number.
     9 "puti" PutI [1 -> 0];
     /// Writes 0 to 127, and nothing for any other value.
     10 "putc" PutC [1 -> 0];
@@ -34,16 +41,27 @@ instruction_table! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(u32)]
 pub enum Operator {
+    /// `a + b`, wrapping at 64 bits. In each operator, `b` is the top value.
     Add = 0x0001_0001,
+    /// `a - b`, wrapping.
     Sub,
+    /// `a * b`, wrapping.
     Mul,
+    /// `a / b`, rounded towards 0. A divisor of 0 is a fault.
     Div,
+    /// `a % b`, with the sign of `a`.
     Rem,
+    /// 1 if `a > b`, else 0.
     Gt,
+    /// 1 if `a < b`, else 0.
     Lt,
+    /// 1 if `a >= b`, else 0.
     Ge,
+    /// 1 if `a <= b`, else 0.
     Le,
+    /// 1 if `a == b`, else 0.
     Eq,
+    /// 1 if `a != b`, else 0.
     Ne,
     /// The conditional jump. It takes three slots, in one of two orders, and leaves none.
     Branch,
@@ -66,11 +84,13 @@ impl Operator {
         (Operator::Branch, "branch"),
     ];
 
+    /// What the operand of an `eval` stands for, if anything.
     #[inline]
     pub fn from_code(code: u32) -> Option<Operator> {
         Some(Operator::ALL.get(code.wrapping_sub(Operator::Add as u32) as usize)?.0)
     }
 
+    /// The word for it after `eval` in assembly text.
     pub fn name(self) -> &'static str {
         Operator::ALL[self as usize - Operator::Add as usize].1
     }

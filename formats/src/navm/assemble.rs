@@ -1,10 +1,15 @@
+//! From `.o0asm` text to a program. Names are collected first, so each may be used before it is
+//! defined.
+
 use std::collections::HashMap;
 
 use toolkit_source::{Diagnostic, Diagnostics, Source};
 
-use super::{Function, Global, Instruction, Program};
+use super::instruction::Instruction;
+use super::program::{Function, Global, Program};
 use crate::assembly::{self, Errors, Names, Statement, Token, TokenKind};
-use crate::{MAX_BYTECODE_BYTES, OperandKind};
+use crate::load_error::MAX_BYTECODE_BYTES;
+use crate::table::OperandKind;
 
 /// Globals come first, as `const` and `static` lines; then each `fn` line opens a function.
 pub fn assemble(source: &Source) -> Result<Program, Diagnostics> {
@@ -146,6 +151,7 @@ impl<'a> Assembler<'a> {
         }
     }
 
+    /// The index of a constant global with this content, which is added if it is new.
     fn intern(&mut self, bytes: Vec<u8>) -> u64 {
         *self.strings.entry(bytes).or_insert_with_key(|bytes| {
             self.program.globals.push(Global { is_const: true, bytes: bytes.clone() });

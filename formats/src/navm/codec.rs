@@ -1,7 +1,11 @@
-use super::{Function, Global, Instruction, Program};
+//! Reading and writing `.o0` files: a header, the globals, and then the functions.
+
+use super::instruction::Instruction;
+use super::program::{Function, Global, Program};
 use crate::causes::decode_explaining;
+use crate::load_error::LoadError;
 use crate::reader::Reader;
-use crate::{InstructionSet, LoadError};
+use crate::table::InstructionSet;
 
 pub(super) const MAGIC: &[u8] = b"r0;>";
 const VERSION: u32 = 1;
@@ -11,6 +15,7 @@ const FUNCTION_HEADER_BYTES: usize = 20;
 const EARLY_LAYOUT: &str = "the word after the version is 0, as in the early handout's layout; the \
     real format has no `flags` field there, and its function fields are 4 bytes each";
 
+/// Every field is big-endian. An instruction is one byte of opcode, and then its operand if any.
 pub fn encode(program: &Program) -> Vec<u8> {
     fn word(bytes: &mut Vec<u8>, value: u32) {
         bytes.extend(value.to_be_bytes());
@@ -45,28 +50,33 @@ pub fn decode(bytes: &[u8]) -> Result<Program, LoadError> {
         let mut reader = Reader::open(bytes, MAGIC)?;
         reader.version(VERSION)?;
         let is_early = bytes[reader.offset()..].starts_with(&[0; 4]);
-        program(&mut reader).map_err(|error| error.with_help(is_early.then(|| EARLY_LAYOUT.into())))
+        match program(&mut reader) {
+            Err(error) if is_early => Err(error.with_help(EARLY_LAYOUT.to_owned())),
+            result => result,
+        }
     })
 }
 
 fn program(reader: &mut Reader<'_>) -> Result<Program, LoadError> {
     let count = reader.count(GLOBAL_HEADER_BYTES, "the count of globals")?;
-    let globals: Vec<Global> = (0..count)
-        .map(|index| global(reader).map_err(|error| within("global", index, error)))
-        .collect::<Result<_, _>>()?;
+    let mut globals = Vec::new();
+    for index in 0..count {
+        globals.push(global(reader).map_err(|error| within("global", index, error))?);
+    }
     let start = reader.offset();
     let count = reader.count(FUNCTION_HEADER_BYTES, "the count of functions")?;
     if count == 0 {
         return Err(reader.error_at(start, "the file has no functions"));
     }
-    let functions = (0..count)
-        .map(|index| {
-            function(reader, globals.len()).map_err(|error| within("function", index, error))
-        })
-        .collect::<Result<_, _>>()?;
+    let mut functions = Vec::new();
+    for index in 0..count {
+        let read = function(reader, globals.len());
+        functions.push(read.map_err(|error| within("function", index, error))?);
+    }
     Ok(Program { globals, functions })
 }
 
+/// Says in which part of the file an error is.
 fn within(part: &str, index: usize, error: LoadError) -> LoadError {
     LoadError { message: format!("in {part} {index}, {}", error.message), ..error }
 }
@@ -92,9 +102,10 @@ fn function(reader: &mut Reader<'_>, globals: usize) -> Result<Function, LoadErr
     let parameter_slots = reader.u32("the count of parameter slots")?;
     let local_slots = reader.u32("the count of local slots")?;
     let count = reader.count(1, "the count of instructions")?;
-    let code = (0..count)
-        .map(|index| instruction(reader).map_err(|error| within("instruction", index, error)))
-        .collect::<Result<_, _>>()?;
+    let mut code = Vec::new();
+    for index in 0..count {
+        code.push(instruction(reader).map_err(|error| within("instruction", index, error))?);
+    }
     Ok(Function { name, return_slots, parameter_slots, local_slots, code })
 }
 

@@ -1,10 +1,14 @@
+//! From a program to `.o0asm` text.
+
 use std::collections::HashSet;
 
-use super::{Function, Global, Instruction, Program};
+use super::instruction::Instruction;
+use super::program::{Function, Global, Program};
 use crate::assembly::{Listing, is_name, quote};
-use crate::table::spell;
-use crate::{Comments, OperandKind};
+use crate::format::Comments;
+use crate::table::{OperandKind, spell};
 
+/// Writes text that assembles to the same program, with names for functions and branch targets.
 pub fn disassemble(program: &Program, comments: Option<Comments<'_>>) -> String {
     let instructions = program.functions.iter().map(|function| function.code.len()).sum();
     let mut listing = Listing::new(instructions, comments);
@@ -45,18 +49,24 @@ fn declaration(Global { is_const, bytes }: &Global) -> String {
 fn function_names(program: &Program) -> Vec<String> {
     const LONGEST_NAME: usize = 200;
     let mut taken = HashSet::new();
-    let name = |(index, function)| match program.name_of(function) {
-        name if name.len() <= LONGEST_NAME && is_name(name) && taken.insert(name) => {
-            String::from_utf8_lossy(name).into_owned()
+    let mut names = Vec::new();
+    for (index, function) in program.functions.iter().enumerate() {
+        let name = program.name_of(function);
+        if name.len() <= LONGEST_NAME && is_name(name) && taken.insert(name) {
+            names.push(String::from_utf8_lossy(name).into_owned());
+        } else {
+            names.push(format!("f.{index}"));
         }
-        _ => format!("f.{index}"),
-    };
-    program.functions.iter().enumerate().map(name).collect()
+    }
+    names
 }
 
 /// Slots are untyped, but bits that spell a short, everyday double were meant as one.
 fn short_double(bits: u64) -> Option<String> {
     let value = f64::from_bits(bits);
-    let text = (1e-20..1e20).contains(&value.abs()).then(|| format!("{value:?}"))?;
-    (text.len() <= 14).then_some(text)
+    if !(1e-20..1e20).contains(&value.abs()) {
+        return None;
+    }
+    let text = format!("{value:?}");
+    if text.len() <= 14 { Some(text) } else { None }
 }

@@ -1,11 +1,15 @@
+//! From `.tac` text to a program. A line is matched against the syntaxes of the instruction table,
+//! and if none fits, the error is placed where the best of them stopped fitting.
+
 use std::collections::HashMap;
 
 use toolkit_source::{Diagnostic, Diagnostics, Source, Span, alternatives, did_you_mean};
 
-use super::instruction::{Kind, SPECS, Spec};
+use super::constant::{Constant, Operand};
+use super::instruction::{Instruction, Kind, SPECS, Spec};
 use super::lexer::{self, Token};
+use super::program::{DeclarationKind, Member, Program};
 use super::structure::Builder;
-use super::{Constant, DeclarationKind, Instruction, Member, Operand, Program};
 use crate::assembly::Errors;
 
 const OPTIONAL_WORDS: [&str; 2] = [":", "=>"];
@@ -27,7 +31,9 @@ pub fn assemble(source: &Source) -> Result<Program, Diagnostics> {
     errors.finish(())?;
     let (program, flaws) = assembler.builder.finish();
     let mut errors = Errors::default();
-    flaws.into_iter().for_each(|(span, message)| errors.push(Diagnostic::error(span, message)));
+    for flaw in flaws {
+        errors.push(Diagnostic::error(flaw.place, flaw.message));
+    }
     errors.finish(program)
 }
 
@@ -44,7 +50,11 @@ impl Assembler {
         let is_assignment = matches!(tokens[1].text, "=" | "[" | ".");
         match first.text {
             "function" | "class" if !is_assignment => self.header(first, &tokens[1..], span)?,
-            "method" if !is_assignment => rest.iter().try_for_each(|name| self.method(name))?,
+            "method" if !is_assignment => {
+                for name in rest {
+                    self.method(name)?;
+                }
+            }
             "end" if rest.is_empty() => self.builder.end(span),
             "end" if !is_assignment => return Err(rest[0].expected(LINE_END)),
             _ => {
@@ -104,16 +114,18 @@ impl Assembler {
         tokens: &[Token<'_>],
         is_assignment: bool,
     ) -> Result<Instruction, Diagnostic> {
+        let wanted_mnemonic = if is_assignment { None } else { Some(tokens[0].text) };
         let mut misses = Vec::new();
         for (spec, syntax) in syntaxes() {
-            let first = mnemonic(spec, syntax);
-            if first != (!is_assignment).then_some(tokens[0].text) {
+            if mnemonic(spec, syntax) != wanted_mnemonic {
                 continue;
             }
             match fit(spec, syntax, tokens) {
                 Ok(fields) => {
-                    let words =
-                        fields.iter().map(|&(_, kind, token)| self.word(kind, token)).collect();
+                    let mut words = Vec::new();
+                    for field in fields {
+                        words.push(self.word(field.kind, field.token));
+                    }
                     return Ok(Instruction::from_words(spec.opcode, words).expect("the fields fit"));
                 }
                 Err(miss) => misses.push(miss),
@@ -122,6 +134,7 @@ impl Assembler {
         Err(explain(tokens, &misses))
     }
 
+    /// A token as the 32-bit word that stands for it in a file.
     fn word(&mut self, kind: Kind, token: &Token<'_>) -> u32 {
         let operator = kind.mnemonics().iter().position(|&mnemonic| mnemonic == token.text);
         match (operator, kind, token.constant.clone().unwrap_or(Constant::Null)) {
@@ -148,12 +161,20 @@ struct Miss {
     word: &'static str,
 }
 
-/// The position, kind and token of each field, in file order.
+/// A token that stands for a field of an instruction.
+struct FieldToken<'a> {
+    /// Of the field, in file order.
+    position: usize,
+    kind: Kind,
+    token: &'a Token<'a>,
+}
+
+/// Matches a line against one syntax, and gives its fields in file order.
 fn fit<'a>(
     spec: &Spec,
     syntax: &'static str,
     tokens: &'a [Token<'a>],
-) -> Result<Vec<(usize, Kind, &'a Token<'a>)>, Miss> {
+) -> Result<Vec<FieldToken<'a>>, Miss> {
     let (mut fields, mut at) = (Vec::new(), 0);
     for word in syntax.split(' ').chain([""]) {
         let Some((position, kind)) = spec.field(word) else {
@@ -175,11 +196,11 @@ fn fit<'a>(
             if !fits {
                 return Err(Miss { at, kind: Some(kind), word });
             }
-            fields.push((position, kind, token));
+            fields.push(FieldToken { position, kind, token });
             at += 1;
         }
     }
-    fields.sort_by_key(|field| field.0);
+    fields.sort_by_key(|field| field.position);
     Ok(fields)
 }
 

@@ -1,12 +1,13 @@
+//! Reading and writing `.stvc` files: the constants, the declarations, and then the entry code.
+
 use toolkit_source::count;
 
-use super::instruction::{Kind, Spec};
+use super::constant::{Constant, Constants, NameKind, Operand};
+use super::instruction::{Instruction, Kind, Spec};
+use super::program::{DeclarationKind, Member, Program};
 use super::structure::{Builder, Flaw};
-use super::{
-    Constant, Constants, DeclarationKind, Instruction, Member, NameKind, Operand, Program,
-};
-use crate::LoadError;
 use crate::causes::decode_explaining;
+use crate::load_error::LoadError;
 use crate::reader::Reader;
 
 pub(super) const MAGIC: &[u8] = b"\xab\xdb";
@@ -27,6 +28,7 @@ const END: u8 = 0x19;
 const FIELD: u8 = 0x00;
 const METHOD: u8 = 0xff;
 
+/// Each constant and statement is a byte that says what it is, and then big-endian 32-bit words.
 pub fn encode(program: &Program) -> Vec<u8> {
     let mut bytes = MAGIC.to_vec();
     bytes.extend((program.constants.entries().len() as u32).to_be_bytes());
@@ -125,8 +127,10 @@ impl Decoder<'_> {
             self.statement()?;
         }
         let (program, flaws) = self.builder.finish();
-        let located = |(offset, message): Flaw<usize>| Err(self.reader.error_at(offset, message));
-        flaws.into_iter().next().map_or(Ok(program), located)
+        match flaws.into_iter().next() {
+            Some(Flaw { place, message }) => Err(self.reader.error_at(place, message)),
+            None => Ok(program),
+        }
     }
 
     fn constant(&mut self) -> Result<Constant, LoadError> {
@@ -211,7 +215,11 @@ impl Decoder<'_> {
     }
 
     fn list(&mut self, kind: Kind) -> Result<Vec<Operand>, LoadError> {
-        (0..self.reader.count(4, "the count of operands")?).map(|_| self.operand(kind)).collect()
+        let mut operands = Vec::new();
+        for _ in 0..self.reader.count(4, "the count of operands")? {
+            operands.push(self.operand(kind)?);
+        }
+        Ok(operands)
     }
 
     fn operand(&mut self, kind: Kind) -> Result<Operand, LoadError> {

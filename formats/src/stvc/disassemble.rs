@@ -1,9 +1,15 @@
-use super::instruction::{Kind, Spec};
-use super::lexer::RESERVED;
-use super::{Constant, Constants, DeclarationKind, Instruction, Member, Operand, Program};
-use crate::assembly::{Listing, quote};
-use crate::{CodeAddress, Comments};
+//! From a program to `.tac` text.
 
+use super::constant::{Constant, Constants, Operand};
+use super::instruction::{Instruction, Kind, Spec};
+use super::lexer::RESERVED;
+use super::program::{DeclarationKind, Member, Program};
+use crate::assembly::{Listing, quote};
+use crate::code_address::CodeAddress;
+use crate::format::Comments;
+
+/// Writes each declaration and then the entry code. The margin gives each instruction's index, and
+/// where it jumps to.
 pub fn disassemble(program: &Program, comments: Option<Comments<'_>>) -> String {
     let constants = &program.constants;
     let mut listing = Listing::new(program.bodies().map(<[_]>::len).sum(), comments);

@@ -2,7 +2,7 @@
 
 use toolkit_source::{Diagnostic, Span, unexpected_character};
 
-use super::{Constant, NameKind};
+use super::constant::{Constant, NameKind};
 use crate::assembly::{self, TokenKind, string_length};
 
 /// Words that cannot be identifiers in the text, though they can in the binary.
@@ -20,7 +20,9 @@ pub(super) struct Token<'a> {
 pub(super) fn tokens(line: &str, base: usize) -> Result<Vec<Token<'_>>, Diagnostic> {
     let mut tokens = Vec::new();
     let mut rest = line.trim_ascii_start();
-    while let Some(first) = rest.chars().next().filter(|_| !rest.starts_with("//")) {
+    while let Some(first) = rest.chars().next()
+        && !rest.starts_with("//")
+    {
         let start = base + line.len() - rest.len();
         let length = match rest.as_bytes() {
             [b'"', ..] => string_length(rest, start)?,
@@ -54,6 +56,7 @@ fn number_length(text: &str) -> usize {
     1 + text.as_bytes().windows(2).take_while(continues).count()
 }
 
+/// What a token stands for; `None` for punctuation and for a reserved word.
 fn constant(text: &str, span: Span) -> Result<Option<Constant>, Diagnostic> {
     let malformed = |what: &str| Diagnostic::error(span, format!("`{text}` is not {what}"));
     Ok(Some(match text.as_bytes() {
@@ -81,6 +84,7 @@ fn constant(text: &str, span: Span) -> Result<Option<Constant>, Diagnostic> {
     }))
 }
 
+/// A double, or with an `f` after it a float.
 fn floating(text: &str) -> Option<Constant> {
     let is_double = |text: &str| {
         let unsigned = text.strip_prefix('-').unwrap_or(text);
@@ -89,7 +93,8 @@ fn floating(text: &str) -> Option<Constant> {
     };
     match text.strip_suffix('f').filter(|number| is_double(number)) {
         Some(number) => Some(Constant::Float(number.parse::<f32>().ok()?.to_bits())),
-        None => is_double(text).then_some(Constant::Double(text.parse::<f64>().ok()?.to_bits())),
+        None if is_double(text) => Some(Constant::Double(text.parse::<f64>().ok()?.to_bits())),
+        None => None,
     }
 }
 

@@ -4,10 +4,16 @@ use std::collections::HashSet;
 
 use toolkit_source::count;
 
-use super::{Declaration, DeclarationKind, Instruction, NameKind, Operand, Program};
+use super::constant::{NameKind, Operand};
+use super::instruction::Instruction;
+use super::program::{Declaration, DeclarationKind, Program};
 
-/// A broken rule, and the `Place` of the statement that breaks it.
-pub(super) type Flaw<Place> = (Place, String);
+/// A broken rule.
+pub(super) struct Flaw<Place> {
+    /// Of the statement that breaks it: a span of text, or an offset in a binary file.
+    pub place: Place,
+    pub message: String,
+}
 
 /// Takes a file's statements in order. It goes on sensibly after a flaw.
 pub(super) struct Builder<Place> {
@@ -32,16 +38,16 @@ impl<Place: Copy> Builder<Place> {
 
     pub fn declare(&mut self, name: Operand, kind: DeclarationKind, place: Place) {
         if self.open.is_some() {
-            self.flaws.push((place, "a declaration inside another; is an `end` missing?".into()));
+            self.flaw(place, "a declaration inside another; is an `end` missing?");
             self.end(place);
         } else if !self.program.entry.is_empty() {
-            self.flaws.push((place, "a declaration after the entry code has begun".into()));
+            self.flaw(place, "a declaration after the entry code has begun");
             self.jumps.clear();
         }
         let constants = &self.program.constants;
         let mut flaw = |name, what: &str| {
-            self.flaws
-                .push((place, format!("`{}` {what}", constants.name(name).unwrap_or_default())));
+            let message = format!("`{}` {what}", constants.name(name).unwrap_or_default());
+            self.flaws.push(Flaw { place, message });
         };
         if constants.name_kind(name) == Some(NameKind::Temporary) {
             flaw(name, "is a temporary, which cannot name a declaration");
@@ -65,17 +71,17 @@ impl<Place: Copy> Builder<Place> {
                 self.check_jumps(declaration.code.len());
                 self.program.declarations.push(declaration);
             }
-            None => self.flaws.push((place, "this `end` closes no declaration".into())),
+            None => self.flaw(place, "this `end` closes no declaration"),
         }
     }
 
     pub fn push(&mut self, instruction: Instruction, place: Place) {
         match (&instruction, self.open_kind()) {
             (Instruction::Return { .. }, Some(DeclarationKind::Class { .. })) => {
-                self.flaws.push((place, "`return` in a class body".into()));
+                self.flaw(place, "`return` in a class body");
             }
             (Instruction::Try { offset: ..1 }, _) => {
-                self.flaws.push((place, "`try` must guard at least 1 instruction".into()));
+                self.flaw(place, "`try` must guard at least 1 instruction");
             }
             _ => {}
         }
@@ -86,12 +92,17 @@ impl<Place: Copy> Builder<Place> {
 
     pub fn finish(mut self) -> (Program, Vec<Flaw<Place>>) {
         match self.open {
-            Some((_, place)) => self.flaws.push((place, "this declaration has no `end`".into())),
+            Some((_, place)) => self.flaw(place, "this declaration has no `end`"),
             None => self.check_jumps(self.program.entry.len()),
         }
         (self.program, self.flaws)
     }
 
+    fn flaw(&mut self, place: Place, message: &str) {
+        self.flaws.push(Flaw { place, message: message.to_owned() });
+    }
+
+    /// Each jump of a body that has just ended must land in it, or just past it.
     fn check_jumps(&mut self, length: usize) {
         for (target, place) in self.jumps.drain(..) {
             if !(0..=length as i64).contains(&target) {
@@ -100,7 +111,7 @@ impl<Place: Copy> Builder<Place> {
                     "the target is instruction {target} of a body of {size}; \
                      a distance counts from the next instruction"
                 );
-                self.flaws.push((place, message));
+                self.flaws.push(Flaw { place, message });
             }
         }
     }
