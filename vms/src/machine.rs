@@ -38,12 +38,12 @@ pub trait Executable {
 pub trait Machine {
     /// Executes instructions, taking one from `budget` for each, a faulting one included.
     ///
-    /// `Ok` means that the budget is 0 and another instruction is due. A program that ends on its
+    /// `Ok` means that the budget is 0 and the program has not ended. A program that ends on its
     /// last allowed step stops here, not in the next call. After a fault the machine stands at the
     /// faulting instruction, with the operands that it found.
     fn run(&mut self, io: &mut Io<'_>, budget: &mut u64) -> Result<(), Stop>;
 
-    /// The instruction that is due.
+    /// The instruction that runs next.
     fn position(&self) -> CodeAddress;
 
     /// How many calls are open.

@@ -27,13 +27,15 @@ impl StackSize {
     /// No stack is larger than this, which is navm's whole range of stack addresses.
     const MOST_SLOTS: u64 = 1 << 29;
 
+    /// `own_slots` is the VM's own size, if it has one. A profile's limit replaces it.
     pub fn new(limits: &Limits, slot_bytes: u64, own_slots: Option<u64>) -> StackSize {
         let wanted = limits.stack_slots.or(own_slots).unwrap_or(u64::MAX).min(Self::MOST_SLOTS);
         let affordable = limits.memory_bytes / slot_bytes;
-        let memory_bytes = (affordable < wanted).then_some(limits.memory_bytes);
+        let memory_bytes = if affordable < wanted { Some(limits.memory_bytes) } else { None };
         StackSize { slots: wanted.min(affordable) as usize, memory_bytes }
     }
 
+    /// The fault names whichever limit set the size.
     #[cold]
     pub fn overflow(self) -> Stop {
         let slots = self.slots;
@@ -175,6 +177,7 @@ impl IndexedMemory {
         Ok(())
     }
 
+    /// Checks an address.
     #[inline]
     pub fn index(&self, address: i64) -> Result<usize, Stop> {
         match usize::try_from(address) {

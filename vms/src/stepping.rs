@@ -8,13 +8,13 @@ use crate::stop::{Stop, Trap};
 pub(crate) trait Core<'a>: Sized {
     type Instruction: 'a;
 
-    /// `None` at the end of the code.
+    /// The next instruction; `None` at the end of the code.
     fn fetch(&self) -> Option<&'a Self::Instruction>;
 
     /// What it means to reach the end of the code.
     fn end(&self) -> Stop;
 
-    /// Runs the instruction that is due. If it fails, that instruction is still the one due.
+    /// Runs the instruction that was fetched. If it fails, the machine still stands at it.
     fn execute(&mut self, instruction: &Self::Instruction, io: &mut Io<'_>) -> Result<(), Trap>;
 
     /// Runs common sequences of instructions faster than one by one, to the same effect.

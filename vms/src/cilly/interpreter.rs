@@ -15,13 +15,17 @@ use crate::memory::{IndexedMemory, SPARE_SLOTS, Stack, topmost};
 use crate::stepping::Core;
 use crate::stop::{FaultKind, Stop, Trap};
 
+/// A run between two calls of [`Machine::run`].
 pub(super) struct Interpreter<'a> {
     loaded: &'a Loaded,
+    /// The operand stack, of which the first `height` slots are in use.
     slots: Vec<i32>,
     height: usize,
     scopes: Scopes,
+    /// The PC stack.
     returns: Vec<Return>,
     memory: IndexedMemory,
+    /// The index of the instruction that runs next.
     next: usize,
     shortcuts: Shortcuts<'a>,
 }
@@ -87,17 +91,19 @@ impl Machine for Interpreter<'_> {
         let first_scope =
             |frame| self.returns.iter().rev().nth(frame).map(|it| it.scopes.saturating_sub(1));
         let height = self.scopes.height();
+        let start = first_scope(frame).unwrap_or(1).max(1);
         let end = frame.checked_sub(1).and_then(first_scope).unwrap_or(height).min(height);
-        let own = first_scope(frame).unwrap_or(1).max(1)..end;
-        let bits = |scope| {
-            let values = self.scopes.scope(scope).iter().take(Variable::MOST);
-            values.map(|&it| it.into()).collect::<Vec<_>>()
-        };
-        let locals = own.rev().zip(0..).flat_map(|(scope, depth)| {
-            Variable::numbered(bits(scope), move |slot| Place::Scoped { depth, slot })
-        });
-        let globals = (0..height.min(1)).flat_map(|it| Variable::numbered(bits(it), Place::Global));
-        locals.chain(globals).collect()
+        let values = |scope| self.scopes.scope(scope).iter().map(|&value| i64::from(value));
+
+        let mut variables = Vec::new();
+        for (scope, depth) in (start..end).rev().zip(0..) {
+            variables
+                .extend(Variable::numbered(values(scope), |slot| Place::Scoped { depth, slot }));
+        }
+        if height > 0 {
+            variables.extend(Variable::numbered(values(0), Place::Global));
+        }
+        variables
     }
 
     fn memory(&self, address: i64) -> Option<i64> {
@@ -105,6 +111,7 @@ impl Machine for Interpreter<'_> {
     }
 }
 
+/// The same state during a call, as a local value that can live in the host's registers.
 struct Running<'a, 'r> {
     loaded: &'a Loaded,
     code: &'a [Instruction],
@@ -170,7 +177,9 @@ impl Running<'_, '_> {
             StoreVar(depth, slot) => self.store(depth, slot)?,
             EnterScope(slots) => {
                 self.scopes.enter(slots)?;
-                self.returns.last_mut().into_iter().for_each(|entry| entry.entered += 1);
+                if let Some(entry) = self.returns.last_mut() {
+                    entry.entered += 1;
+                }
             }
             LeaveScope if self.scopes.height() > 1 => {
                 self.scopes.truncate(self.scopes.height() - 1)
@@ -188,7 +197,7 @@ impl Running<'_, '_> {
                 let first = self.stack.height.checked_sub(arguments as usize);
                 let first = first.ok_or_else(Stop::stack_underflow)?;
                 self.check_depth()?;
-                self.jump(index)?;
+                self.check_stack()?;
                 self.scopes.enter_with(&self.stack.values()[first..])?;
                 self.stack.discard(arguments as usize);
                 self.push_return(index);
@@ -250,9 +259,16 @@ impl Running<'_, '_> {
     }
 
     #[inline(always)]
-    fn jump(&self, index: usize) -> Result<usize, Trap> {
+    fn check_stack(&self) -> Result<(), Trap> {
         let size = &self.loaded.stack;
-        if self.stack.height > size.slots { Err(size.overflow().into()) } else { Ok(index) }
+        if self.stack.height > size.slots { Err(size.overflow().into()) } else { Ok(()) }
+    }
+
+    /// A stack can grow without bound only by jumping, so this is where its limit is checked.
+    #[inline(always)]
+    fn jump(&self, index: usize) -> Result<usize, Trap> {
+        self.check_stack()?;
+        Ok(index)
     }
 
     #[inline(always)]
@@ -281,7 +297,7 @@ impl Running<'_, '_> {
     /// Returns to the top entry of the PC stack, dropping `extra` scopes more than were opened since.
     #[inline(always)]
     fn go_back(&mut self, extra: usize) -> Result<usize, Trap> {
-        self.jump(0)?;
+        self.check_stack()?;
         let entry = self.returns.pop().ok_or_else(no_caller)?;
         let height = if self.loaded.quirks.return_drops_left_scopes {
             self.scopes.height().saturating_sub(entry.entered)

@@ -15,6 +15,7 @@ pub(super) struct Scopes {
     values: Vec<i32>,
     /// Where each scope starts, and then where the top one ends.
     bounds: Vec<usize>,
+    /// What is left of the memory limit.
     free_slots: u64,
     limit_bytes: u64,
 }
@@ -25,6 +26,7 @@ impl Scopes {
         Scopes { values, bounds: vec![0, 0], free_slots: limit_bytes / 4, limit_bytes }
     }
 
+    /// How many scopes are open, the globals included.
     #[inline(always)]
     pub fn height(&self) -> usize {
         self.bounds.len() - 1
@@ -71,6 +73,7 @@ impl Scopes {
         scope.get(slot as usize).copied().ok_or_else(|| unset(slot, scope.len()))
     }
 
+    /// A store beyond the end of a scope makes it longer.
     #[inline(always)]
     pub fn store(&mut self, depth: u64, slot: u64, value: i32) -> Result<(), Stop> {
         let index = self.index(depth)?;
@@ -96,7 +99,9 @@ impl Scopes {
     #[inline(always)]
     pub fn enter_with(&mut self, arguments: &[i32]) -> Result<(), Stop> {
         let scope = self.push(arguments.len() as u64)?;
-        scope.iter_mut().zip(arguments.iter().rev()).for_each(|(slot, value)| *slot = *value);
+        for (slot, &argument) in scope.iter_mut().zip(arguments.iter().rev()) {
+            *slot = argument;
+        }
         Ok(())
     }
 
@@ -120,6 +125,7 @@ impl Scopes {
         self.bounds[self.height()]
     }
 
+    /// From a depth, which counts from the top, to an index, which counts from the bottom.
     #[inline(always)]
     fn index(&self, depth: u64) -> Result<usize, Stop> {
         if depth >= self.height() as u64 {
@@ -141,7 +147,9 @@ impl Scopes {
         let (added, gap) = (self.reserve(slots, 0)?, self.bounds[index + 1]);
         self.values.copy_within(gap..added.start, gap + added.len());
         self.values[gap..gap + added.len()].fill(0);
-        self.bounds[index + 1..].iter_mut().for_each(|bound| *bound += added.len());
+        for bound in &mut self.bounds[index + 1..] {
+            *bound += added.len();
+        }
         Ok(())
     }
 
@@ -201,7 +209,9 @@ impl View<'_> {
             && demand.second <= self.second_length
             && demand.stored_in_top as u64 <= self.top_length as u64 + *self.free_slots;
         if is_met && demand.gapless_from > self.top_length {
-            self.top[self.top_length..demand.gapless_from].iter().for_each(|slot| slot.set(0));
+            for slot in &self.top[self.top_length..demand.gapless_from] {
+                slot.set(0);
+            }
         }
         is_met
     }
@@ -210,7 +220,8 @@ impl View<'_> {
     #[inline(always)]
     pub fn grow_top(&mut self, length: usize) {
         if length > self.top_length {
-            let added = length - std::mem::replace(&mut self.top_length, length);
+            let added = length - self.top_length;
+            self.top_length = length;
             *self.end += added;
             *self.free_slots -= added as u64;
         }

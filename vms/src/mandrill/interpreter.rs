@@ -12,12 +12,15 @@ use crate::memory::{IndexedMemory, Stack, host_is_full, topmost, zeroed};
 use crate::stepping::Core;
 use crate::stop::{Stop, Trap};
 
+/// A run between two calls of [`Machine::run`].
 pub(super) struct Interpreter<'a> {
     loaded: &'a Loaded,
     variables: Vec<i32>,
     memory: IndexedMemory,
+    /// The operand stack, of which the first `height` slots are in use.
     slots: Vec<i64>,
     height: usize,
+    /// The index of the instruction that runs next.
     next: usize,
 }
 
@@ -66,6 +69,7 @@ impl Machine for Interpreter<'_> {
     }
 }
 
+/// The same state during a call, as a local value that can live in the host's registers.
 struct Running<'a, 'r> {
     loaded: &'a Loaded,
     code: &'a [Instruction],
@@ -135,7 +139,8 @@ impl Running<'_, '_> {
                     let [bottom, then, top] = self.stack.top()?;
                     let (condition, other) =
                         if self.loaded.condition_is_on_top { (top, bottom) } else { (bottom, top) };
-                    return self.jump(if condition != 0 { then } else { other } as u32, 3);
+                    let address = if condition != 0 { then } else { other };
+                    return self.jump(address as u32, 3);
                 }
             },
             Jump(address) => return self.jump(address, 0),
@@ -173,6 +178,8 @@ impl Running<'_, '_> {
         })?)
     }
 
+    /// Pops the jump's operands, and gives the index that it goes to. A stack can grow without
+    /// bound only by jumping, so this is where its limit is checked.
     #[inline(always)]
     fn jump(&mut self, address: u32, operands: usize) -> Result<usize, Trap> {
         if self.stack.height - operands > self.loaded.stack.slots {

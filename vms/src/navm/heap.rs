@@ -28,11 +28,13 @@ struct Block {
 /// Each global starts its own length after the one before, so a long one can be partly hidden by
 /// a short one that follows. That is a fault of the course's VM, and programs can see it.
 pub(super) fn global_addresses(globals: &[Global]) -> Vec<u64> {
-    let next = |address: &mut u64, global: &Global| {
-        *address = (*address + global.bytes.len() as u64 + 1).next_multiple_of(8);
-        Some(*address)
-    };
-    globals.iter().scan(0, next).collect()
+    let mut addresses = Vec::with_capacity(globals.len());
+    let mut address = 0;
+    for global in globals {
+        address = (address + global.bytes.len() as u64 + 1).next_multiple_of(8);
+        addresses.push(address);
+    }
+    addresses
 }
 
 impl Heap {
@@ -70,11 +72,14 @@ impl Heap {
     }
 
     pub fn free(&mut self, address: u64) -> Result<(), Stop> {
-        let index = self.owner(address).filter(|&index| self.blocks[index].start == address);
-        let index = index.ok_or_else(|| {
-            let message = format_args!("`free` was given {address:#x}, where no live block starts");
-            FaultKind::BadAllocation.stop(message)
-        })?;
+        let index = match self.owner(address) {
+            Some(index) if self.blocks[index].start == address => index,
+            _ => {
+                let message =
+                    format_args!("`free` was given {address:#x}, where no live block starts");
+                return Err(FaultKind::BadAllocation.stop(message));
+            }
+        };
         self.used_bytes -= cost(std::mem::take(&mut self.blocks[index].bytes).len() as u64);
         // Removing the entry now would make freeing many blocks quadratic.
         self.freed_blocks += 1;

@@ -1,5 +1,10 @@
 //! The definition of navm. Frames lie in one array exactly as on the course's VM, since programs
 //! can read what earlier calls left there.
+//!
+//! ```text
+//!  return slots | parameters | caller's base, next, function | locals | operands
+//!  arga 0 ...                ^ base                            loca 0 ...        ^ top
+//! ```
 
 use std::cmp::Ordering;
 
@@ -16,6 +21,7 @@ use crate::memory::{host_is_full, top_of, zeroed};
 use crate::stepping::Core;
 use crate::stop::{FaultKind, Stop, Trap};
 
+/// A run between two calls of [`Machine::run`].
 pub(super) struct Interpreter<'a> {
     loaded: &'a Loaded,
     host: Host<'a>,
@@ -25,14 +31,24 @@ pub(super) struct Interpreter<'a> {
 
 #[derive(Clone, Copy)]
 struct Registers<'a> {
+    /// The index of `function` in the program.
     number: usize,
     function: &'a Function,
+    /// The index in it of the instruction that runs next.
     next: usize,
     /// The first free slot.
     top: usize,
     /// The first saved slot of the frame. A program can overwrite it, so it may be anything.
     base: usize,
+    /// How many calls are open.
     depth: usize,
+}
+
+/// An open call, as a debugger or a fault report sees it.
+#[derive(Clone, Copy)]
+struct ActivationRecord {
+    position: CodeAddress,
+    base: usize,
 }
 
 impl<'a> Interpreter<'a> {
@@ -48,15 +64,21 @@ impl<'a> Interpreter<'a> {
         Ok(Interpreter { loaded, host: Host::new(loaded), stack, registers })
     }
 
-    /// Each frame's position and base, innermost first, for as long as the saved slots make sense.
-    fn frames(&self) -> impl Iterator<Item = (CodeAddress, usize)> {
-        std::iter::successors(Some((self.position(), self.registers.base)), |&(_, base)| {
-            let &[outer, next, function] = self.stack.get(base..)?.first_chunk()?;
-            let code = &self.loaded.program.functions.get(function as usize)?.code;
-            let call = (next as usize).checked_sub(1).filter(|&call| call < code.len())?;
-            let address = CodeAddress::new(function as usize, call);
-            ((outer as usize) < base).then_some((address, outer as usize))
-        })
+    /// Innermost first, for as long as the saved slots make sense.
+    fn frames(&self) -> impl Iterator<Item = ActivationRecord> {
+        let innermost = ActivationRecord { position: self.position(), base: self.registers.base };
+        std::iter::successors(Some(innermost), |frame| self.caller_of(frame.base))
+    }
+
+    /// `None` for the first frame, and for one whose saved slots the program has overwritten.
+    fn caller_of(&self, base: usize) -> Option<ActivationRecord> {
+        let saved: &[u64; SAVED_SLOTS] = self.stack.get(base..)?.first_chunk()?;
+        let [caller_base, next, function] = saved.map(|slot| slot as usize);
+        let code = &self.loaded.program.functions.get(function)?.code;
+        if !(1..=code.len()).contains(&next) || caller_base >= base {
+            return None;
+        }
+        Some(ActivationRecord { position: CodeAddress::new(function, next - 1), base: caller_base })
     }
 
     fn slots(&self, start: usize, count: usize) -> impl Iterator<Item = i64> {
@@ -82,7 +104,7 @@ impl Machine for Interpreter<'_> {
     }
 
     fn call_stack(&self) -> Vec<CodeAddress> {
-        self.frames().map(|(address, _)| address).collect()
+        self.frames().map(|frame| frame.position).collect()
     }
 
     fn operands(&self, most: usize) -> Vec<i64> {
@@ -99,23 +121,27 @@ impl Machine for Interpreter<'_> {
 
     fn variables(&self, frame: usize) -> Vec<Variable> {
         let mut variables = Vec::new();
-        if let Some((address, base)) = self.frames().nth(frame) {
-            let function = &self.loaded.program.functions[address.function as usize];
+        if let Some(ActivationRecord { position, base }) = self.frames().nth(frame) {
+            let function = &self.loaded.program.functions[position.function as usize];
             let (arguments, locals) = (argument_slots(function), function.local_slots as usize);
             let arguments = self.slots(base.wrapping_sub(arguments), arguments);
             let locals = self.slots(base.saturating_add(SAVED_SLOTS), locals);
             variables.extend(Variable::numbered(arguments, Place::Argument));
             variables.extend(Variable::numbered(locals, Place::Local));
         }
-        // Of the globals, those that are not constant and hold one slot are the variables.
-        let globals =
-            self.loaded.program.globals.iter().zip(&self.loaded.global_addresses).zip(0..);
-        variables.extend(globals.filter_map(|((global, &address), index)| {
+        // Of the globals, those that fill one slot and do not spell a name are the variables.
+        for (index, global) in self.loaded.program.globals.iter().enumerate() {
             let is_name = global.bytes.iter().all(u8::is_ascii_graphic);
-            let bits =
-                self.memory(address as i64).filter(|_| global.bytes.len() == 8 && !is_name)?;
-            Some(Variable { place: Place::Global(index), value: Value::Bits(bits) })
-        }));
+            if global.bytes.len() == 8
+                && !is_name
+                && let Some(bits) = self.memory(self.loaded.global_addresses[index] as i64)
+            {
+                variables.push(Variable {
+                    place: Place::Global(index as u32),
+                    value: Value::Bits(bits),
+                });
+            }
+        }
         variables
     }
 
@@ -127,7 +153,8 @@ impl Machine for Interpreter<'_> {
     }
 }
 
-/// An instruction changes nothing until it can no longer fail.
+/// The same state during a call of [`Machine::run`], as a local value that can live in the host's
+/// registers. An instruction changes nothing until it can no longer fail.
 struct Running<'a, 'r> {
     loaded: &'a Loaded,
     host: &'r mut Host<'a>,
@@ -363,7 +390,9 @@ impl Running<'_, '_> {
         let function = self.loaded.program.functions.get(callee as usize);
         let function = function.ok_or_else(|| missing("function", callee.into()))?;
         let Registers { number, next, top: base, base: outer, depth, .. } = self.at;
-        if let Some(limit) = self.loaded.limits.call_depth.filter(|&limit| depth as u64 >= limit) {
+        if let Some(limit) = self.loaded.limits.call_depth
+            && depth as u64 >= limit
+        {
             return Err(Stop::call_depth(limit).into());
         }
         self.reserve(SAVED_SLOTS + function.local_slots as usize)?;

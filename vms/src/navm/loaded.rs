@@ -45,6 +45,7 @@ impl Loaded {
             program,
         })
     }
+
     /// What `callname` calls, given the global that holds the name.
     #[inline]
     pub fn callee(&self, name: u32) -> Result<Callee, Stop> {

@@ -11,6 +11,8 @@ use super::value::{Handle, Value, View};
 use crate::stop::Stop;
 
 impl Interpreter<'_> {
+    /// Opens a frame for a function or a method. If `held` is not null, it replaces the result,
+    /// which is how `new` gives the object and not what `__init__` returns.
     pub(super) fn call(
         &mut self,
         function: Value,
@@ -47,6 +49,7 @@ impl Interpreter<'_> {
         Ok(())
     }
 
+    /// Starts the class's body. The arguments wait in its frame until `__init__` can be called.
     pub(super) fn begin_new(&mut self, class: Value, arguments: Vec<Value>) -> Result<(), Raise> {
         let View::Class(body) = class.view() else {
             return Err(ErrorName::Type
@@ -57,6 +60,7 @@ impl Interpreter<'_> {
         Ok(self.enter(body, held)?)
     }
 
+    /// Pushes a frame for a body, and goes to its first instruction.
     fn enter(&mut self, body: u32, held: Value) -> Result<(), Stop> {
         let (body, limits) = (&self.loaded.linked.bodies[body as usize], &self.loaded.limits);
         let (base, top) = (self.top, self.top + body.slots.len());
@@ -90,7 +94,11 @@ impl Interpreter<'_> {
         let Some(&frame) = self.frames.last() else { return Err(Stop::Exit(0).into()) };
         self.close_scopes();
         let arguments = frame.held.as_sequence();
-        let made = arguments.map(|_| self.make_object()).transpose();
+        // The object is made while its class's frame is there, but an error is raised at the `new`.
+        let made = match arguments {
+            Some(_) => self.make_object().map(Some),
+            None => Ok(None),
+        };
         self.frames.pop();
         (self.base, self.top, self.next) =
             (frame.base as usize, frame.top as usize, frame.call as usize);

@@ -12,7 +12,7 @@ use toolkit_formats::stvc::BinaryOp;
 
 use super::frame::CallerFrame;
 use super::operators::{on_ints, on_one, on_promoted};
-use super::shortcuts::{Branch, Shortcut, Slot, Three};
+use super::shortcuts::{Branch, Operands, Shortcut, Slot};
 use super::state::Interpreter;
 use super::value::Value;
 
@@ -42,6 +42,7 @@ impl Registers<'_> {
         self.peek(slot).filter(|value| value.is_set())
     }
 
+    /// Declines a slot for which only the interpreter knows what a write means.
     #[inline(always)]
     fn store(&mut self, index: u32, value: Value) -> Option<()> {
         self.stack
@@ -58,9 +59,9 @@ impl Registers<'_> {
 
     /// Assigns the result, and gives it too. Ints have a path of their own all the way.
     #[inline(always)]
-    fn compute(&mut self, op: BinaryOp, three: &Three) -> Option<Value> {
+    fn compute(&mut self, op: BinaryOp, operands: &Operands) -> Option<Value> {
         let (left, right, to) =
-            (self.peek(three.left)?, self.peek(three.right)?, self.index(three.to));
+            (self.peek(operands.left)?, self.peek(operands.right)?, self.index(operands.to));
         let mut store = |result| self.store(to, result).map(|()| result);
         match left.as_ints(right) {
             Some((left, right)) => store(Value::int(on_ints(op, left, right)?)),
@@ -69,10 +70,11 @@ impl Registers<'_> {
     }
 
     #[inline(always)]
-    fn binary(&mut self, op: BinaryOp, three: &Three) -> Option<u32> {
-        self.compute(op, three).map(|_| self.next.wrapping_add(1))
+    fn binary(&mut self, op: BinaryOp, operands: &Operands) -> Option<u32> {
+        self.compute(op, operands).map(|_| self.next.wrapping_add(1))
     }
 
+    /// A comparison and the `if` after it, which are two steps.
     #[inline(always)]
     fn branch(&mut self, op: BinaryOp, Branch { compare, target }: &Branch) -> Option<u32> {
         let result = self.compute(op, compare)?;
@@ -81,8 +83,11 @@ impl Registers<'_> {
     }
 
     #[inline(always)]
-    fn element(&self, three: &Three) -> Option<(u32, usize)> {
-        Some((self.peek(three.left)?.as_sequence()?, self.peek(three.right)?.as_int()? as usize))
+    fn element(&self, operands: &Operands) -> Option<(u32, usize)> {
+        Some((
+            self.peek(operands.left)?.as_sequence()?,
+            self.peek(operands.right)?.as_int()? as usize,
+        ))
     }
 }
 
@@ -103,7 +108,7 @@ impl Interpreter<'_> {
             (&loaded.shortcuts.code[..], &loaded.shortcuts.arguments, &loaded.linked.bodies);
         let (base, top, next) = (self.base as u32, self.top as u32, self.next as u32);
         let mut at = Registers { stack, base, top, next, budget };
-        // The interpreter makes room for more frames, and checks the limits as it does.
+        // The interpreter grows the list of frames, and checks the limits as it does.
         let most_frames = frames.capacity().min(loaded.call_depth as usize);
         let mut step = |at: &mut Registers<'_>| match code.get(at.next as usize)? {
             Shortcut::None => None,
@@ -114,22 +119,22 @@ impl Interpreter<'_> {
                 Some(at.next + 1)
             }
             Shortcut::Unary { to, op, value } => at.assign(*to, on_one(*op, at.peek(*value)?)?),
-            Shortcut::Add(three) => at.binary(BinaryOp::Add, three),
-            Shortcut::Sub(three) => at.binary(BinaryOp::Sub, three),
-            Shortcut::Mul(three) => at.binary(BinaryOp::Mul, three),
-            Shortcut::BitAnd(three) => at.binary(BinaryOp::BitAnd, three),
-            Shortcut::Binary(op, three) => at.binary(*op, three),
+            Shortcut::Add(operands) => at.binary(BinaryOp::Add, operands),
+            Shortcut::Sub(operands) => at.binary(BinaryOp::Sub, operands),
+            Shortcut::Mul(operands) => at.binary(BinaryOp::Mul, operands),
+            Shortcut::BitAnd(operands) => at.binary(BinaryOp::BitAnd, operands),
+            Shortcut::Binary(op, operands) => at.binary(*op, operands),
             Shortcut::IfLess(branch) => at.branch(BinaryOp::Less, branch),
             Shortcut::IfLessEqual(branch) => at.branch(BinaryOp::LessEqual, branch),
             Shortcut::IfEqual(branch) => at.branch(BinaryOp::Equal, branch),
             Shortcut::IfNotEqual(branch) => at.branch(BinaryOp::NotEqual, branch),
-            Shortcut::GetElement(three) => {
-                let (sequence, index) = at.element(three)?;
-                at.assign(three.to, *heap.records[sequence].get(index)?)
+            Shortcut::GetElement(operands) => {
+                let (sequence, index) = at.element(operands)?;
+                at.assign(operands.to, *heap.records[sequence].get(index)?)
             }
-            Shortcut::SetElement(three) => {
-                let (sequence, index) = at.element(three)?;
-                *heap.records[sequence].get_mut(index)? = at.read(three.to)?;
+            Shortcut::SetElement(operands) => {
+                let (sequence, index) = at.element(operands)?;
+                *heap.records[sequence].get_mut(index)? = at.read(operands.to)?;
                 Some(at.next + 1)
             }
             Shortcut::Goto { target } => Some(*target),

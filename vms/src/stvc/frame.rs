@@ -7,6 +7,7 @@ use super::value::Value;
 pub struct CallerFrame {
     /// The position of its `call` or `new`.
     pub call: u32,
+    /// Where its slots begin and end.
     pub base: u32,
     pub top: u32,
     /// The slot for the result, if a shortcut made the call. Otherwise beyond the stack.

@@ -13,10 +13,12 @@ pub struct Heap {
     pub strings: Arena<u8>,
     /// All that holds other values.
     pub records: Arena<Value>,
+    /// The size in bytes beyond which the next collection starts.
     collect_at: u64,
     limit: u64,
 }
 
+/// Items of one type, each named by its index. The indices of dead ones are used again.
 pub struct Arena<T> {
     items: Vec<Box<[T]>>,
     free: Vec<Handle>,
@@ -60,7 +62,8 @@ impl Heap {
         Ok(())
     }
 
-    /// Gives the size of the tables that it went through.
+    /// Marks all that the roots lead to, and sweeps the rest. Gives the size of the tables that it
+    /// went through.
     #[cold]
     fn collect(&mut self, roots: impl Iterator<Item = Value>) -> u64 {
         let mut live_strings = vec![false; self.strings.items.len()];
@@ -76,9 +79,15 @@ impl Heap {
             _ => {}
         };
         let mut unvisited = Vec::new();
-        let root_count = roots.map(|root| mark(root, &mut unvisited)).count();
+        let mut root_count = 0;
+        for root in roots {
+            mark(root, &mut unvisited);
+            root_count += 1;
+        }
         while let Some(handle) = unvisited.pop() {
-            self.records[handle].iter().for_each(|&value| mark(value, &mut unvisited));
+            for &value in &self.records[handle] {
+                mark(value, &mut unvisited);
+            }
         }
         self.strings.sweep(&live_strings);
         self.records.sweep(&live_records);

@@ -34,21 +34,25 @@ impl Interpreter<'_> {
         let int = |value: i32| Ok(Some(Value::int(value)));
         let text = match (&heap.strings[port], argument.view(), number) {
             (b"putchar", View::Int(byte), _) => {
-                return Ok(io.write(&[byte as u8]).map(|()| None)?);
+                io.write(&[byte as u8])?;
+                return Ok(None);
             }
             (b"print" | b"puts", View::String(text), _) => {
-                return Ok(io.write(&heap.strings[text]).map(|()| None)?);
+                io.write(&heap.strings[text])?;
+                return Ok(None);
             }
             (b"printNum", _, Some(_)) => {
-                return Ok(io.write(&self.text_of(argument)?).map(|()| None)?);
+                io.write(&self.text_of(argument)?)?;
+                return Ok(None);
             }
             (b"getchar", ..) => return int(io.read_byte_or_end()? as i32),
             (b"float", _, Some(number)) => return Ok(Some(View::Float(number as f32).into())),
             (b"int", _, Some(number)) => {
-                return int(i32::try_from(number as i64)
-                    .ok()
-                    .filter(|_| !number.is_nan())
-                    .unwrap_or(i32::MIN));
+                // What does not fit becomes the minimum.
+                return match i32::try_from(number as i64) {
+                    Ok(truncated) if !number.is_nan() => int(truncated),
+                    _ => int(i32::MIN),
+                };
             }
             (b"int", View::String(text), _) => return int(decimal(&heap.strings[text])?),
             (b"len", View::String(text), _) => return int(heap.strings[text].len() as i32),
@@ -113,9 +117,11 @@ fn decimal(digits: &[u8]) -> Result<i32, Raise> {
     if !digits.iter().all(u8::is_ascii_digit) {
         return Err(ErrorName::Sfn.because("the port `int` takes a string of digits only"));
     }
-    Ok(digits
-        .iter()
-        .fold(0, |number: i32, digit| number.wrapping_mul(10).wrapping_add((digit - b'0').into())))
+    let mut number = 0i32;
+    for digit in digits {
+        number = number.wrapping_mul(10).wrapping_add((digit - b'0').into());
+    }
+    Ok(number)
 }
 
 /// Takes the one separator after the word too.
@@ -129,12 +135,14 @@ fn word(io: &mut Io<'_>) -> Result<Vec<u8>, Raise> {
     }
 }
 
+/// Why the text of a value is not complete.
 enum Cut {
     Cycle,
     TooLong,
 }
 
-/// Without recursion, since sequences nest to any depth.
+/// The text of a value, or as much of it as there is. It keeps its own stack, since sequences nest
+/// to any depth.
 fn spell(heap: &Heap, mut value: Value, most_bytes: u64) -> (Vec<u8>, Option<Cut>) {
     let (mut text, mut path, mut on_path) = (Vec::new(), Vec::new(), HashSet::new());
     loop {

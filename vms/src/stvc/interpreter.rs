@@ -8,7 +8,7 @@ use super::raise::{ErrorName, Raise};
 use super::state::Interpreter;
 use super::value::{Value, View};
 use crate::io::Io;
-use crate::machine::{Machine, Place, Variable};
+use crate::machine::{self, Machine, Place, Variable};
 use crate::stop::{FaultKind, Stop};
 
 impl Interpreter<'_> {
@@ -76,8 +76,9 @@ impl Interpreter<'_> {
             Sfn { port, argument } => {
                 let result = self.call_port(self.read(port)?, self.read(argument)?, io)?;
                 let constant = self.loaded.linked.binding(argument).constant;
-                if let Some(result) =
-                    result.filter(|_| self.loaded.program.constants.name(constant).is_some())
+                // A literal cannot take the result.
+                if let Some(result) = result
+                    && self.loaded.program.constants.name(constant).is_some()
                 {
                     self.write(argument, result);
                 }
@@ -88,7 +89,9 @@ impl Interpreter<'_> {
     }
 
     fn apply_unary(&mut self, to: Operand, op: UnaryOp, value: Operand) -> Result<(), Raise> {
-        self.unary(op, self.read(value)?).map(|result| self.write(to, result))
+        let result = self.unary(op, self.read(value)?)?;
+        self.write(to, result);
+        Ok(())
     }
 
     fn apply_binary(
@@ -98,7 +101,9 @@ impl Interpreter<'_> {
         left: Operand,
         right: Operand,
     ) -> Result<(), Raise> {
-        self.binary(op, self.read(left)?, self.read(right)?).map(|result| self.write(to, result))
+        let result = self.binary(op, self.read(left)?, self.read(right)?)?;
+        self.write(to, result);
+        Ok(())
     }
 
     fn read_all(&self, operands: &[Operand]) -> Result<Vec<Value>, Raise> {
@@ -107,6 +112,23 @@ impl Interpreter<'_> {
             values.push(self.read(operand)?);
         }
         Ok(values)
+    }
+
+    /// A slot as a debugger lists it; `None` if it holds no variable, or none worth listing.
+    fn variable(&self, slot: usize, key: Operand) -> Option<Variable> {
+        let (name, value) = (self.loaded.program.constants.name(key)?, self.stack[slot]);
+        let text = match value.view() {
+            _ if !value.is_set() => return None,
+            // A declaration under its own name is not news.
+            View::Function(body) | View::Class(body)
+                if self.loaded.program.declarations[body as usize].name == key =>
+            {
+                return None;
+            }
+            View::String(_) => format!("\"{}\"", self.brief(value)),
+            _ => self.brief(value),
+        };
+        Some(Variable { place: Place::Named(name.to_owned()), value: machine::Value::Text(text) })
     }
 
     /// With no handler the frames stay as they are, for the report.
@@ -195,23 +217,7 @@ impl Machine for Interpreter<'_> {
             slots.sort();
         }
         slots.extend((0..constants.entries().len()).map(|index| (index, Operand(index as u32))));
-        let variable = |(slot, key): (usize, Operand)| {
-            let (name, value) = (constants.name(key)?, self.stack[slot]);
-            let text = match value.view() {
-                // A declaration under its own name is not news.
-                View::Function(body) | View::Class(body)
-                    if self.loaded.program.declarations[body as usize].name == key =>
-                {
-                    return None;
-                }
-                View::String(_) => format!("\"{}\"", self.brief(value)),
-                _ => self.brief(value),
-            };
-            value.is_set().then(|| Variable {
-                place: Place::Named(name.to_owned()),
-                value: crate::Value::Text(text),
-            })
-        };
-        slots.into_iter().filter_map(variable).take(Variable::MOST).collect()
+        let variables = slots.into_iter().filter_map(|(slot, name)| self.variable(slot, name));
+        variables.take(Variable::MOST).collect()
     }
 }

@@ -21,6 +21,7 @@ pub struct Linked {
     pub bodies: Vec<Body>,
 }
 
+/// The code of one declaration, or the entry code, and the layout of its frame.
 pub struct Body {
     pub start: usize,
     /// Its parameters or members, which have the first slots.
@@ -37,8 +38,9 @@ pub struct Body {
 #[derive(Clone, Copy)]
 pub struct Binding {
     pub constant: Operand,
-    /// A slot of the frame. In a body with scopes, `depth` says which of them owns the variable.
+    /// Its slot in the frame, if the body can make a local of it.
     pub local: Option<u32>,
+    /// In a body with scopes, a second slot, which says which of them owns the variable.
     pub depth: Option<u32>,
     pub is_temporary: bool,
     /// Whether the global, when there is one, is always what is meant.
@@ -95,8 +97,11 @@ impl Linked {
             // none can appear before that local is gone.
             let prefers_global =
                 local.is_none() || may_be_global && !is_own && !defined.contains(&constant);
-            let depth =
-                (has_scopes && local.is_some() && !is_temporary).then(|| add_slot(Value::int(0)));
+            let depth = if has_scopes && local.is_some() && !is_temporary {
+                Some(add_slot(Value::int(0)))
+            } else {
+                None
+            };
             self.bindings.push(Binding { constant, local, depth, is_temporary, prefers_global });
             Operand(self.bindings.len() as u32 - 1)
         };

@@ -1,7 +1,8 @@
 //! Variables, scopes and exception handlers.
 //!
 //! A name has one slot in its frame, however many scopes there are. A scope that creates a
-//! variable puts the slot's old content on a trail, and popping the scope puts it back.
+//! variable puts the slot's old content on a trail, and popping the scope puts it back. This is
+//! shallow binding, as in early Lisps: a lookup never searches.
 
 use std::ops::Range;
 
@@ -9,17 +10,23 @@ use toolkit_formats::stvc::Operand;
 
 use super::link::Binding;
 use super::raise::{ErrorName, Raise};
-use super::state::{Interpreter, Mark, Scopes};
+use super::state::{CatchHandler, Interpreter, Mark, OpenScope, SavedSlot, Scopes, TryHandler};
 use super::value::Value;
 use crate::stop::Stop;
 
 impl Interpreter<'_> {
     /// The slot of the variable or literal that a binding means now.
     fn find(&self, binding: &Binding) -> Option<usize> {
-        let local = binding.local.map(|slot| self.base + slot as usize);
-        let global = (!binding.is_temporary).then_some(binding.constant.0 as usize);
-        let is_set = |&slot: &usize| self.stack[slot].is_set();
-        local.filter(is_set).or_else(|| global.filter(is_set))
+        if let Some(local) = binding.local
+            && self.stack[self.base + local as usize].is_set()
+        {
+            return Some(self.base + local as usize);
+        }
+        let global = binding.constant.0 as usize;
+        if !binding.is_temporary && self.stack[global].is_set() {
+            return Some(global);
+        }
+        None
     }
 
     pub(super) fn read(&self, operand: Operand) -> Result<Value, Raise> {
@@ -30,6 +37,7 @@ impl Interpreter<'_> {
         })
     }
 
+    /// Assigns to the variable that the name means now, or creates one.
     pub(super) fn write(&mut self, operand: Operand, value: Value) {
         match self.find(self.loaded.linked.binding(operand)) {
             Some(slot) => self.stack[slot] = value,
@@ -41,22 +49,27 @@ impl Interpreter<'_> {
     pub(super) fn define(&mut self, operand: Operand, value: Value) {
         let binding = self.loaded.linked.binding(operand);
         let has_inner_scope =
-            self.scopes.open.last().is_some_and(|(mark, _)| mark.frame == self.frames.len());
+            self.scopes.open.last().is_some_and(|scope| scope.mark.frame == self.frames.len());
         let is_global = self.frames.is_empty() && !has_inner_scope && !binding.is_temporary;
-        let local = binding.local.filter(|_| !is_global).map(|slot| self.base + slot as usize);
-        let slot = local.unwrap_or(binding.constant.0 as usize);
-        if let Some(owner) =
-            binding.depth.filter(|_| has_inner_scope).map(|slot| self.base + slot as usize)
-        {
+        let slot = match binding.local {
+            Some(local) if !is_global => self.base + local as usize,
+            _ => binding.constant.0 as usize,
+        };
+        if has_inner_scope && let Some(depth) = binding.depth {
+            // This slot says which scope the variable belongs to.
+            let owner = self.base + depth as usize;
             let innermost = Value::int(self.scopes.open.len() as i32);
             if self.stack[owner] != innermost {
-                self.scopes.trail.extend([slot, owner].map(|slot| (slot, self.stack[slot])));
+                for slot in [slot, owner] {
+                    self.scopes.trail.push(SavedSlot { slot, value: self.stack[slot] });
+                }
                 self.stack[owner] = innermost;
             }
         }
         self.stack[slot] = value;
     }
 
+    /// Comes before each new scope or handler, and holds them all to the memory limit.
     fn new_mark(&mut self) -> Result<Mark, Stop> {
         let Scopes { open, trail, catches, tries, made } = &mut self.scopes;
         let bytes = size_of_val(&open[..])
@@ -72,71 +85,92 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn push_scope(&mut self) -> Result<(), Stop> {
-        self.new_mark().map(|mark| self.scopes.open.push((mark, self.scopes.trail.len())))
+        let mark = self.new_mark()?;
+        self.scopes.open.push(OpenScope { mark, trail_length: self.scopes.trail.len() });
+        Ok(())
     }
 
     pub(super) fn pop_scope(&mut self) -> Result<(), Raise> {
         let frame = self.frames.len();
-        let popped = self.pop_scope_if(|mark| mark.frame == frame);
-        popped.then_some(()).ok_or_else(|| ErrorName::State.because("there is no scope to pop"))
+        if !self.pop_scope_if(|mark| mark.frame == frame) {
+            return Err(ErrorName::State.because("there is no scope to pop"));
+        }
+        Ok(())
     }
 
+    /// Pops the innermost scope if it is wanted, and says whether it did.
     fn pop_scope_if(&mut self, is_wanted: impl Fn(Mark) -> bool) -> bool {
-        let Some((_, trail)) = self.scopes.open.pop_if(|(mark, _)| is_wanted(*mark)) else {
+        let Some(scope) = self.scopes.open.pop_if(|scope| is_wanted(scope.mark)) else {
             return false;
         };
-        for (slot, old) in self.scopes.trail.drain(trail..) {
-            self.stack[slot] = old;
+        for SavedSlot { slot, value } in self.scopes.trail.drain(scope.trail_length..) {
+            self.stack[slot] = value;
         }
         true
     }
 
     pub(super) fn push_catch(&mut self, target: usize) -> Result<(), Stop> {
-        self.new_mark().map(|mark| self.scopes.catches.push((mark, target)))
+        let mark = self.new_mark()?;
+        self.scopes.catches.push(CatchHandler { mark, target });
+        Ok(())
     }
 
     pub(super) fn pop_catch(&mut self) -> Result<(), Raise> {
-        let popped = self.scopes.catches.pop_if(|(mark, _)| mark.frame == self.frames.len());
-        popped
-            .map(drop)
-            .ok_or_else(|| ErrorName::State.because("there is no `pushcatch` handler to pop"))
+        match self.scopes.catches.pop_if(|handler| handler.mark.frame == self.frames.len()) {
+            Some(_) => Ok(()),
+            None => Err(ErrorName::State.because("there is no `pushcatch` handler to pop")),
+        }
     }
 
     pub(super) fn push_try(&mut self, guarded: Range<usize>) -> Result<(), Stop> {
-        self.new_mark().map(|mark| self.scopes.tries.push((mark, guarded)))
+        let mark = self.new_mark()?;
+        self.scopes.tries.push(TryHandler { mark, guarded });
+        Ok(())
     }
 
     /// Drops this frame's `try` handlers whose code it has left.
     pub(super) fn drop_spent_tries(&mut self) {
         let (tries, frame) = (&mut self.scopes.tries, self.frames.len());
-        if tries.last().is_some_and(|(mark, _)| mark.frame == frame) {
-            let first = tries.partition_point(|(mark, _)| mark.frame < frame);
-            tries.extract_if(first.., |(_, guarded)| !guarded.contains(&self.next)).for_each(drop);
+        if tries.last().is_none_or(|handler| handler.mark.frame != frame) {
+            return;
         }
+        // Unlike `retain`, this takes no time over the callers' handlers, of which there may be many.
+        let first_own = tries.partition_point(|handler| handler.mark.frame < frame);
+        let mut kept = first_own;
+        for index in first_own..tries.len() {
+            if tries[index].guarded.contains(&self.next) {
+                tries.swap(kept, index);
+                kept += 1;
+            }
+        }
+        tries.truncate(kept);
     }
 
     /// Drops the scopes and handlers of this frame, which is about to end.
     pub(super) fn close_scopes(&mut self) {
         let frame = self.frames.len();
         while self.pop_scope_if(|mark| mark.frame == frame) {}
-        while self.scopes.catches.pop_if(|(mark, _)| mark.frame == frame).is_some() {}
-        while self.scopes.tries.pop_if(|(mark, _)| mark.frame == frame).is_some() {}
+        while self.scopes.catches.pop_if(|handler| handler.mark.frame == frame).is_some() {}
+        while self.scopes.tries.pop_if(|handler| handler.mark.frame == frame).is_some() {}
     }
 
     pub(super) fn has_handler(&self) -> bool {
         !(self.scopes.catches.is_empty() && self.scopes.tries.is_empty())
     }
 
-    /// Uses up the newest handler, and goes to its target.
-    pub(super) fn unwind(&mut self) {
+    /// Removes the newest handler of either kind.
+    fn pop_handler(&mut self) -> Option<CatchHandler> {
         let Scopes { catches, tries, .. } = &mut self.scopes;
-        let is_try = tries.last().map(|it| it.0) > catches.last().map(|it| it.0);
-        let newest = if is_try {
-            tries.pop().map(|(mark, guarded)| (mark, guarded.end))
-        } else {
-            catches.pop()
-        };
-        let Some((handler, target)) = newest else { return };
+        let newest_catch = catches.last().map(|handler| handler.mark);
+        match tries.pop_if(|handler| Some(handler.mark) > newest_catch) {
+            Some(TryHandler { mark, guarded }) => Some(CatchHandler { mark, target: guarded.end }),
+            None => catches.pop(),
+        }
+    }
+
+    /// Uses up the newest handler, drops the scopes and frames made since, and goes to its target.
+    pub(super) fn unwind(&mut self) {
+        let Some(CatchHandler { mark: handler, target }) = self.pop_handler() else { return };
         while self.pop_scope_if(|mark| mark > handler) {}
         if let Some(frame) = self.frames.get(handler.frame) {
             (self.base, self.top) = (frame.base as usize, frame.top as usize);

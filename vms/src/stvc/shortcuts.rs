@@ -1,5 +1,17 @@
-//! The fast loop. A shortcut does the common case of an instruction straight on its slots. In any
-//! other case it changes nothing and leaves the instruction to the interpreter.
+//! Choosing a shortcut for each instruction, once, at load. A shortcut is the instruction's common
+//! case, with its names resolved to the slots that they most likely mean.
+//!
+//! ```text
+//! .1 = BINARY i less n            IfLess { to: frame[2], left: frame[0], right: globals[5],
+//! if .1 => 4                =>             target: 17 }
+//! ```
+//!
+//! This is specialisation of instructions, often called quickening, with one superinstruction for a
+//! comparison and its branch.
+//!
+//! It is safe because `fast_loop` tests each guess before it changes anything, and leaves any other
+//! case to the interpreter. The `if` keeps a shortcut of its own, for code that jumps to it. A jump
+//! that may leave the code that a `try` guards lands where there is no shortcut.
 
 use std::ops::Range;
 
@@ -22,8 +34,9 @@ pub struct Slot {
     pub base_mask: u32,
 }
 
+/// `to = left op right`.
 #[derive(Clone, Copy)]
-pub struct Three {
+pub struct Operands {
     pub to: Slot,
     pub left: Slot,
     pub right: Slot,
@@ -32,7 +45,7 @@ pub struct Three {
 /// A comparison is often followed by an `if` on its result, and then both are done at once.
 #[derive(Clone, Copy)]
 pub struct Branch {
-    pub compare: Three,
+    pub compare: Operands,
     pub target: u32,
 }
 
@@ -51,18 +64,18 @@ pub enum Shortcut {
         op: UnaryOp,
         value: Slot,
     },
-    Add(Three),
-    Sub(Three),
-    Mul(Three),
-    BitAnd(Three),
-    Binary(BinaryOp, Three),
+    Add(Operands),
+    Sub(Operands),
+    Mul(Operands),
+    BitAnd(Operands),
+    Binary(BinaryOp, Operands),
     IfLess(Branch),
     IfLessEqual(Branch),
     IfEqual(Branch),
     IfNotEqual(Branch),
-    GetElement(Three),
+    GetElement(Operands),
     /// `left[right] = to`.
-    SetElement(Three),
+    SetElement(Operands),
     Goto {
         target: u32,
     },
@@ -113,7 +126,8 @@ impl Shortcuts {
             binding if binding.prefers_global => Slot { index: binding.constant.0, base_mask: 0 },
             binding => Slot { index: binding.local.unwrap_or_default(), base_mask: u32::MAX },
         };
-        let three = |to, left, right| Three { to: slot(to), left: slot(left), right: slot(right) };
+        let operands =
+            |to, left, right| Operands { to: slot(to), left: slot(left), right: slot(right) };
         let target = instruction.target(position).unwrap_or_default() as u32;
         match *instruction {
             Instruction::Free { .. } => Shortcut::Skip,
@@ -133,39 +147,22 @@ impl Shortcuts {
                     }
                     _ => None,
                 };
-                let (plain, swapped) = (three(to, left, right), three(to, right, left));
-                match (op, branch.map(|target| target as u32)) {
-                    (BinaryOp::Less, Some(target)) => {
-                        Shortcut::IfLess(Branch { compare: plain, target })
-                    }
-                    (BinaryOp::Greater, Some(target)) => {
-                        Shortcut::IfLess(Branch { compare: swapped, target })
-                    }
-                    (BinaryOp::LessEqual, Some(target)) => {
-                        Shortcut::IfLessEqual(Branch { compare: plain, target })
-                    }
-                    (BinaryOp::GreaterEqual, Some(target)) => {
-                        Shortcut::IfLessEqual(Branch { compare: swapped, target })
-                    }
-                    (BinaryOp::Equal, Some(target)) => {
-                        Shortcut::IfEqual(Branch { compare: plain, target })
-                    }
-                    (BinaryOp::NotEqual, Some(target)) => {
-                        Shortcut::IfNotEqual(Branch { compare: plain, target })
-                    }
-                    (BinaryOp::Add, _) => Shortcut::Add(plain),
-                    (BinaryOp::Sub, _) => Shortcut::Sub(plain),
-                    (BinaryOp::Mul, _) => Shortcut::Mul(plain),
-                    (BinaryOp::BitAnd, _) => Shortcut::BitAnd(plain),
-                    (BinaryOp::Index, _) => Shortcut::GetElement(plain),
+                let plain = operands(to, left, right);
+                let fused = branch.and_then(|target| compare_and_branch(op, plain, target as u32));
+                fused.unwrap_or(match op {
+                    BinaryOp::Add => Shortcut::Add(plain),
+                    BinaryOp::Sub => Shortcut::Sub(plain),
+                    BinaryOp::Mul => Shortcut::Mul(plain),
+                    BinaryOp::BitAnd => Shortcut::BitAnd(plain),
+                    BinaryOp::Index => Shortcut::GetElement(plain),
                     _ => Shortcut::Binary(op, plain),
-                }
+                })
             }
             Instruction::GetElement { to, sequence, index } => {
-                Shortcut::GetElement(three(to, sequence, index))
+                Shortcut::GetElement(operands(to, sequence, index))
             }
             Instruction::SetElement { sequence, index, value } => {
-                Shortcut::SetElement(three(value, sequence, index))
+                Shortcut::SetElement(operands(value, sequence, index))
             }
             Instruction::Goto { .. } => Shortcut::Goto { target },
             Instruction::If { condition, .. } => {
@@ -186,4 +183,22 @@ impl Shortcuts {
             _ => Shortcut::None,
         }
     }
+}
+
+/// `None` unless the operator is a comparison. `a > b` is done as `b < a`.
+fn compare_and_branch(op: BinaryOp, operands: Operands, target: u32) -> Option<Shortcut> {
+    let plain = Branch { compare: operands, target };
+    let swapped = Branch {
+        compare: Operands { left: operands.right, right: operands.left, ..operands },
+        target,
+    };
+    Some(match op {
+        BinaryOp::Less => Shortcut::IfLess(plain),
+        BinaryOp::Greater => Shortcut::IfLess(swapped),
+        BinaryOp::LessEqual => Shortcut::IfLessEqual(plain),
+        BinaryOp::GreaterEqual => Shortcut::IfLessEqual(swapped),
+        BinaryOp::Equal => Shortcut::IfEqual(plain),
+        BinaryOp::NotEqual => Shortcut::IfNotEqual(plain),
+        _ => return None,
+    })
 }

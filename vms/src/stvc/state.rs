@@ -12,15 +12,39 @@ use crate::stop::Stop;
 
 /// The scopes and handlers of all frames, but for each frame's bottom scope.
 #[derive(Default)]
-pub struct Scopes {
-    /// Each with the length that the trail had.
-    pub open: Vec<(Mark, usize)>,
-    pub trail: Vec<(usize, Value)>,
-    /// The handlers of `pushcatch`, each with its target.
-    pub catches: Vec<(Mark, usize)>,
-    /// The handlers of `try`, each with the code that it guards. Its target comes just after.
-    pub tries: Vec<(Mark, Range<usize>)>,
+pub(super) struct Scopes {
+    pub open: Vec<OpenScope>,
+    /// What to put back as the scopes are popped.
+    pub trail: Vec<SavedSlot>,
+    pub catches: Vec<CatchHandler>,
+    pub tries: Vec<TryHandler>,
+    /// How many marks have been made.
     pub made: u64,
+}
+
+pub(super) struct OpenScope {
+    pub mark: Mark,
+    /// The length that the trail had when the scope was pushed.
+    pub trail_length: usize,
+}
+
+/// The old content of a slot that an inner scope has taken over.
+pub(super) struct SavedSlot {
+    pub slot: usize,
+    pub value: Value,
+}
+
+/// From `pushcatch`.
+pub(super) struct CatchHandler {
+    pub mark: Mark,
+    pub target: usize,
+}
+
+/// From `try`.
+pub(super) struct TryHandler {
+    pub mark: Mark,
+    /// The code that it guards. Its target comes just after.
+    pub guarded: Range<usize>,
 }
 
 /// When something was added, and at what depth of calls.
@@ -40,7 +64,9 @@ pub(super) struct Interpreter<'a> {
     pub frames: Vec<CallerFrame>,
     pub scopes: Scopes,
     pub heap: Heap,
+    /// The position in the linked code of the instruction that runs next.
     pub next: usize,
+    /// What `getexception` reads.
     pub exception: Value,
     /// The ints of a sequence that was thrown and not caught.
     pub thrown: Vec<i64>,
@@ -49,15 +75,17 @@ pub(super) struct Interpreter<'a> {
 impl<'a> Interpreter<'a> {
     pub fn new(loaded: &'a Loaded) -> Interpreter<'a> {
         let (program, mut heap) = (&loaded.program, Heap::new(loaded.limits.memory_bytes));
-        let first_content = |constant: &Constant| match constant {
-            Constant::Null => Value::NULL,
-            Constant::Int(number) => Value::int(*number),
-            Constant::Float(bits) => View::Float(f32::from_bits(*bits)).into(),
-            Constant::Double(bits) => View::Double(f64::from_bits(*bits)).into(),
-            Constant::String(bytes) => heap.add_string(&bytes[..]),
-            Constant::Identifier(_) => Value::ABSENT,
-        };
-        let mut stack: Vec<Value> = program.constants.entries().iter().map(first_content).collect();
+        let mut stack = Vec::new();
+        for constant in program.constants.entries() {
+            stack.push(match constant {
+                Constant::Null => Value::NULL,
+                Constant::Int(number) => Value::int(*number),
+                Constant::Float(bits) => View::Float(f32::from_bits(*bits)).into(),
+                Constant::Double(bits) => View::Double(f64::from_bits(*bits)).into(),
+                Constant::String(bytes) => heap.add_string(&bytes[..]),
+                Constant::Identifier(_) => Value::ABSENT,
+            });
+        }
         for (declaration, number) in program.declarations.iter().zip(0..) {
             stack[declaration.name.0 as usize] = Value::from(match declaration.kind {
                 DeclarationKind::Function { .. } => View::Function(number),
@@ -66,23 +94,26 @@ impl<'a> Interpreter<'a> {
         }
         let (base, entry) = (stack.len(), &loaded.linked.bodies[program.declarations.len()]);
         stack.extend(&entry.slots);
-        let (top, next, exception) = (stack.len(), entry.start, Value::NULL);
-        let (frames, scopes, thrown) = Default::default();
-        Interpreter { loaded, stack, base, top, frames, scopes, heap, next, exception, thrown }
+        Interpreter {
+            loaded,
+            base,
+            top: stack.len(),
+            stack,
+            frames: Vec::new(),
+            scopes: Scopes::default(),
+            heap,
+            next: entry.start,
+            exception: Value::NULL,
+            thrown: Vec::new(),
+        }
     }
 
-    /// Makes room on the heap. Every value in use must be in a variable or a frame by now.
+    /// Makes space on the heap, by collecting garbage if need be. Every value in use must be in a variable or a frame by now.
     pub fn reserve(&mut self, bytes: u64) -> Result<(), Stop> {
         let held = self.frames.iter().map(|frame| frame.held);
-        let hidden = self.scopes.trail.iter().map(|&(_, value)| value);
-        self.heap.reserve(
-            bytes,
-            self.stack[..self.top]
-                .iter()
-                .copied()
-                .chain(held)
-                .chain(hidden)
-                .chain([self.exception]),
-        )
+        let hidden = self.scopes.trail.iter().map(|saved| saved.value);
+        let variables = self.stack[..self.top].iter().copied();
+        let roots = variables.chain(held).chain(hidden).chain([self.exception]);
+        self.heap.reserve(bytes, roots)
     }
 }

@@ -1,4 +1,4 @@
-//! A value in one machine word.
+//! A value in one machine word, by NaN boxing.
 
 /// A double is stored with its upper half inverted. That leaves the smallest upper halves, which
 /// only unusual NaNs would have, to serve as the tags of the other types.
@@ -50,7 +50,7 @@ impl Value {
 
     #[inline(always)]
     fn payload_if(self, tag: u32) -> Option<u32> {
-        ((self.0 >> 32) as u32 == tag).then_some(self.0 as u32)
+        if (self.0 >> 32) as u32 == tag { Some(self.0 as u32) } else { None }
     }
 
     #[inline(always)]
@@ -68,10 +68,11 @@ impl Value {
         self.payload_if(INT).map(u32::cast_signed)
     }
 
-    /// Both in one test.
+    /// Tests both at once, which works because the tag of an int is 0.
     #[inline(always)]
     pub fn as_ints(self, other: Value) -> Option<(i32, i32)> {
-        ((self.0 | other.0) >> 32 == u64::from(INT)).then_some((self.0 as i32, other.0 as i32))
+        let are_ints = (self.0 | other.0) >> 32 == u64::from(INT);
+        if are_ints { Some((self.0 as i32, other.0 as i32)) } else { None }
     }
 
     #[inline(always)]

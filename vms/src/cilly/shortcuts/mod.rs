@@ -1,13 +1,26 @@
-//! Most of an interpreter's time goes on choosing and checking the next instruction. So each
-//! straight stretch of loads, arithmetic and stores becomes a shortcut at load: it is checked once,
-//! as a whole, and `LoadVar; LoadConst; BinOpAdd; StoreVar` in it is one three-address operation.
+//! Shortcuts: the cilly interpreter's fast path. Most of an interpreter's time goes on choosing and
+//! checking the next instruction. So at load, each straight stretch of loads, arithmetic and stores
+//! becomes a few three-address operations, which are checked once, as a whole.
 //!
-//! A shortcut does exactly what its instructions would, or nothing: wherever one of them could
-//! fault, the interpreter runs them one by one instead.
+//! ```text
+//! LoadVar 0 2; LoadConst 1; BinOpAdd; StoreVar 0 2          top[2] = top[2] + 1
+//! LoadVar 0 2; LoadGlobal 0; BinOpLt                  =>    stack[0] = top[2] < globals[0]
+//! JmpTrue 7                                                 go to 7 unless that was 0
+//! ```
+//!
+//! These are superinstructions (Proebsting, 1995, calls them superoperators), made for each program.
+//! `divide` chooses the stretches, `fuse` makes their operations, and `footprint` works out what to
+//! check.
+//!
+//! It is safe because a shortcut does exactly what its instructions would, or leaves them to the
+//! interpreter. It starts only if the steps, the stack and the scopes suffice for all of it. Then
+//! only a division can fault, and the shortcut stops short of that.
 
+mod divide;
 mod footprint;
-mod join;
+mod fuse;
 mod operation;
+mod path;
 
 use toolkit_formats::cilly::Instruction;
 
@@ -15,8 +28,8 @@ use super::scopes::View;
 use super::window::{WINDOW, cells};
 use crate::cilly::quirks::CillyQuirks;
 use crate::memory::Stack;
+use divide::Table;
 use footprint::Footprint;
-use join::Table;
 use operation::{Area, perform};
 
 pub(super) struct Shortcuts<'a> {
@@ -26,7 +39,7 @@ pub(super) struct Shortcuts<'a> {
 
 impl<'a> Shortcuts<'a> {
     pub fn new(code: &'a [Instruction], quirks: CillyQuirks) -> Shortcuts<'a> {
-        Shortcuts { code, table: join::all(code, quirks) }
+        Shortcuts { code, table: divide::into_shortcuts(code, quirks) }
     }
 
     #[inline(always)]
@@ -35,7 +48,7 @@ impl<'a> Shortcuts<'a> {
     }
 
     /// Takes shortcuts from the instruction `next` for as long as it can, and gives the one that
-    /// is then due. The stack may grow to `most_slots`.
+    /// comes after them. The stack may grow to `most_slots`.
     #[inline(always)]
     pub fn take(
         &mut self,
@@ -48,6 +61,7 @@ impl<'a> Shortcuts<'a> {
         stack.reserve(WINDOW);
         let slots = cells(stack.slots);
         let Some(constants) = cells(&mut self.table.constants).first_chunk() else { return next };
+        // In the order of `Area`. The stack's window is set for each shortcut.
         let mut windows = [constants, constants, scopes.globals, scopes.top, scopes.second];
         while let Some(Some(shortcut)) = self.table.starts.get(next) {
             let whole = &shortcut.footprint;
@@ -60,6 +74,7 @@ impl<'a> Shortcuts<'a> {
                 break;
             }
             windows[Area::Stack as usize] = operands;
+            // Accounts for instructions that have been done, and gives the steps that are left.
             let mut finish = |done: &Footprint| {
                 *budget -= done.steps;
                 stack.height = stack.height - done.pops + done.leaves;
@@ -67,11 +82,12 @@ impl<'a> Shortcuts<'a> {
                 *budget
             };
             // What was checked holds for every turn of a loop that leaves the stack as it was.
-            let again = (whole.pops == whole.leaves).then_some(next);
+            let repeats_at = if whole.pops == whole.leaves { Some(next) } else { None };
             loop {
                 match perform(&shortcut.operations, &windows) {
                     Ok(last_result) => next = shortcut.path.after(last_result),
                     Err(steps) => {
+                        // The interpreter goes on from the operation that would fault.
                         let mut indices = shortcut.path.indices();
                         let done =
                             Footprint::of(indices.by_ref().take(steps).map(|it| self.code[it]));
@@ -79,7 +95,7 @@ impl<'a> Shortcuts<'a> {
                         return indices.next().unwrap_or(next);
                     }
                 }
-                if finish(whole) < whole.steps || Some(next) != again {
+                if finish(whole) < whole.steps || Some(next) != repeats_at {
                     break;
                 }
             }

@@ -12,7 +12,7 @@ use toolkit_formats::cilly::Instruction;
 
 use crate::cilly::window::Window;
 
-/// Where an operand is. The order is that of the windows in [`Shortcuts::take`].
+/// Where an operand is. The order is that of the windows in the argument of [`perform`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Area {
     Stack,
@@ -46,6 +46,7 @@ pub(super) enum Operator {
     Copy,
 }
 
+/// `output = (inputs[0] * factor) operator inputs[1]`.
 pub(super) struct Operation {
     pub operator: Operator,
     pub inputs: [Operand; 2],
