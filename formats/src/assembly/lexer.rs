@@ -70,7 +70,8 @@ fn digits(word: &str) -> Option<(&str, u32)> {
     let unsigned = word.strip_prefix(['+', '-']).unwrap_or(word);
     let hex = unsigned.strip_prefix("0x").or_else(|| unsigned.strip_prefix("0X"));
     let (digits, radix) = hex.map_or((unsigned, 10), |digits| (digits, 16));
-    (!digits.is_empty() && digits.chars().all(|c| c.is_digit(radix))).then_some((digits, radix))
+    let is_number = !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix));
+    if is_number { Some((digits, radix)) } else { None }
 }
 
 /// Of the string token that the text begins with, both quotes included.

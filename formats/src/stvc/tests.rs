@@ -1,3 +1,5 @@
+//! Round trips and refusals of the STVC-TAC text and binary.
+
 use fastrand::Rng;
 use toolkit_source::Source;
 

@@ -108,7 +108,8 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Makes space on the heap, by collecting garbage if need be. Every value in use must be in a variable or a frame by now.
+    /// Makes space on the heap, by collecting garbage if need be. Every value in use must be in a
+    /// variable or a frame by now.
     pub fn reserve(&mut self, bytes: u64) -> Result<(), Stop> {
         let held = self.frames.iter().map(|frame| frame.held);
         let hidden = self.scopes.trail.iter().map(|saved| saved.value);

@@ -37,7 +37,7 @@ fn agree(vm: &Vm, text: &str, config: &Config) -> Outcome {
 }
 
 fn random_config(rng: &mut Rng) -> Config {
-    let mut sometimes = |most: u64| (rng.u8(..5) == 0).then(|| rng.u64(..most));
+    let mut sometimes = |most: u64| if rng.u8(..5) == 0 { Some(rng.u64(..most)) } else { None };
     let limits = Limits {
         steps: sometimes(600).unwrap_or(20_000),
         memory_bytes: sometimes(2000).unwrap_or(1 << 20),

@@ -51,7 +51,9 @@ impl Generator<'_> {
     }
 
     fn statements(&mut self, depth: usize) {
-        (0..self.rng.usize(1..5)).for_each(|_| self.statement(depth));
+        for _ in 0..self.rng.usize(1..5) {
+            self.statement(depth);
+        }
     }
 
     fn statement(&mut self, depth: usize) {
@@ -85,9 +87,9 @@ impl Generator<'_> {
                 self.put("{}:", &start);
                 self.unless(&end, |generator| generator.put(dialect.is_below_nine, counter));
                 self.statements(depth - 1);
-                [before, dialect.loads[0], dialect.add_one, after]
-                    .iter()
-                    .for_each(|it| self.put(it, counter));
+                for part in [before, dialect.loads[0], dialect.add_one, after] {
+                    self.put(part, counter);
+                }
                 self.put(dialect.jump, start);
                 self.put("{}:", end);
             }
@@ -130,11 +132,15 @@ impl Generator<'_> {
                 let recurs = self.function + 1 == FUNCTIONS || self.rng.u8(..16) == 0;
                 let callee = self.rng.usize(if recurs { 0 } else { self.function + 1 }..FUNCTIONS);
                 self.put(dialect.call.0, callee);
-                (0..PARAMETERS).for_each(|_| self.expression(depth - 1));
+                for _ in 0..PARAMETERS {
+                    self.expression(depth - 1);
+                }
                 self.put(dialect.call.1, callee);
             }
             _ => {
-                (0..2).for_each(|_| self.expression(depth - 1));
+                for _ in 0..2 {
+                    self.expression(depth - 1);
+                }
                 self.put_any(dialect.binary);
             }
         }

@@ -1,9 +1,12 @@
 //! The stack VMs, driven through the crate's own interface.
 
+#[cfg(feature = "native")]
 mod agreement;
 mod corpus;
+#[cfg(feature = "native")]
 mod dialects;
 mod fuzz;
+#[cfg(feature = "native")]
 mod generator;
 mod input;
 mod stvc;

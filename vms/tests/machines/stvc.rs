@@ -187,11 +187,12 @@ fn random_programs_do_what_the_model_does_under_any_budget() {
     let (rng, mut printed) = (&mut Rng::with_seed(7), 0);
     for _ in 0..10_000 {
         let [f, g, entry] = [&[][..], &["f"], &["f", "g"]].map(|callees| random_body(rng, callees));
-        let globals: String = ["a", "b", "c", "p"]
-            .iter()
-            .filter(|_| rng.u8(..4) > 0)
-            .map(|it| format!("{it} = ASSIGN 9\n"))
-            .collect();
+        let mut globals = String::new();
+        for name in ["a", "b", "c", "p"] {
+            if rng.u8(..4) > 0 {
+                globals += &format!("{name} = ASSIGN 9\n");
+            }
+        }
         let text = format!("function f p\n{f}end\nfunction g p\n{g}end\n{globals}{entry}");
         let (program, steps) =
             (stvc::assemble(&Source::new("test", &text)).unwrap(), rng.u64(..300));
