@@ -22,12 +22,10 @@ mod causes;
 mod code_address;
 mod format;
 mod load_error;
-mod lookup;
 mod reader;
 mod table;
 
 pub use code_address::CodeAddress;
 pub use format::{Comments, Format};
 pub use load_error::{LoadError, MAX_BYTECODE_BYTES};
-pub use lookup::{FORMATS, by_bytecode_extension, by_name, by_text_extension, recognise};
 pub use table::{InstructionSet, OperandKind, Spec};

@@ -51,8 +51,3 @@ pub use stop::{Cause, FaultKind, Stop};
 pub use stvc::VM as STVC;
 pub use vm::Vm;
 pub use warning::Warning;
-
-/// Finds the machine that runs the format of this name, such as `navm`.
-pub fn by_name(name: &str) -> Option<&'static Vm> {
-    [&NAVM, &MANDRILL, &CILLY, &STVC].into_iter().find(|vm| vm.format.name == name)
-}
