@@ -1,6 +1,6 @@
 //! Storage that the VMs have in common.
 
-use crate::config::Limits;
+use crate::limits::Limits;
 use crate::stop::{FaultKind, Stop};
 
 /// Zeroed memory that costs nothing until it is touched; `None` if the host has no memory for it.

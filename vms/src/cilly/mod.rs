@@ -14,22 +14,12 @@ mod shortcuts;
 mod survey;
 mod window;
 
-use toolkit_formats::cilly;
-use toolkit_formats::{CodeAddress, LoadError};
+use toolkit_formats::CodeAddress;
 
-use crate::config::Config;
 use crate::machine::{Executable, Machine};
 use crate::stop::Stop;
-use crate::vm::Vm;
 use crate::warning::Warning;
-use loaded::Loaded;
-
-/// Runs `.cby` files: 32-bit stack code with nested scopes.
-pub static VM: Vm = Vm { format: &cilly::FORMAT, load };
-
-fn load(bytes: &[u8], config: &Config) -> Result<Box<dyn Executable>, LoadError> {
-    Ok(Box::new(Loaded::new(bytes, config)?))
-}
+pub(crate) use loaded::Loaded;
 
 impl Executable for Loaded {
     fn start(&self) -> Result<Box<dyn Machine + '_>, Stop> {

@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 
-use crate::config::Limits;
+use crate::limits::Limits;
 use crate::stop::{FaultKind, Stop, size};
 
 /// A program's standard input. Native code runs on a thread of its own, hence `Send`.

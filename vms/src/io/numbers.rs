@@ -34,7 +34,8 @@ impl Io<'_> {
 
 #[cfg(test)]
 mod tests {
-    use crate::{Io, Limits};
+    use super::Io;
+    use crate::limits::Limits;
 
     #[test]
     fn six_decimals_agree_with_the_standard_library() {

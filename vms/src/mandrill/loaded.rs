@@ -4,31 +4,36 @@ use toolkit_formats::LoadError;
 use toolkit_formats::mandrill::{self, HALT, Instruction, Operator, Program};
 
 use super::faults::destination;
-use super::quirks::JumpOrder;
-use crate::config::{Config, Limits};
+use super::quirks::{JumpOrder, MandrillQuirks};
+use crate::limits::Limits;
 use crate::memory::StackSize;
 use crate::stop::Stop;
 
-pub(super) struct Loaded {
-    pub program: Program,
-    pub condition_is_on_top: bool,
+pub(crate) struct Loaded {
+    pub(super) program: Program,
+    pub(super) condition_is_on_top: bool,
     /// Checked at each jump: between two jumps the stack grows by no more than the code is long.
-    pub stack: StackSize,
-    pub limits: Limits,
+    pub(super) stack: StackSize,
+    pub(super) limits: Limits,
 }
 
 impl Loaded {
-    pub fn new(bytes: &[u8], config: &Config) -> Result<Loaded, LoadError> {
+    pub fn new(
+        bytes: &[u8],
+        limits: Limits,
+        extended: bool,
+        quirks: MandrillQuirks,
+    ) -> Result<Loaded, LoadError> {
         let program = mandrill::decode(bytes)?;
-        if !config.extended {
+        if !extended {
             program.check_stock()?;
         }
-        let condition_is_on_top = match config.quirks.mandrill.jump_order {
+        let condition_is_on_top = match quirks.jump_order {
             JumpOrder::Auto => !looks_like_condbottom(&program.code),
             order => order == JumpOrder::CondTop,
         };
-        let stack = StackSize::new(&config.limits, 8, None);
-        Ok(Loaded { program, condition_is_on_top, stack, limits: config.limits })
+        let stack = StackSize::new(&limits, 8, None);
+        Ok(Loaded { program, condition_is_on_top, stack, limits })
     }
 
     /// Fails if the variables alone are beyond the memory limit.

@@ -11,22 +11,13 @@ pub(crate) mod quirks;
 #[cfg_attr(not(feature = "native"), expect(dead_code, reason = "part is for the lifter alone"))]
 mod survey;
 
-use toolkit_formats::mandrill::{self, HALT, Instruction, Operator};
-use toolkit_formats::{CodeAddress, LoadError};
+use toolkit_formats::CodeAddress;
+use toolkit_formats::mandrill::{HALT, Instruction, Operator};
 
-use crate::config::Config;
 use crate::machine::{Executable, Machine};
 use crate::stop::Stop;
-use crate::vm::Vm;
 use crate::warning::Warning;
-use loaded::Loaded;
-
-/// Runs `.mbc` files: stack code with numbered variables and no calls.
-pub static VM: Vm = Vm { format: &mandrill::FORMAT, load };
-
-fn load(bytes: &[u8], config: &Config) -> Result<Box<dyn Executable>, LoadError> {
-    Ok(Box::new(Loaded::new(bytes, config)?))
-}
+pub(crate) use loaded::Loaded;
 
 impl Executable for Loaded {
     fn start(&self) -> Result<Box<dyn Machine + '_>, Stop> {

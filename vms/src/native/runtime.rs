@@ -263,7 +263,7 @@ mod tests {
     use toolkit_formats::CodeAddress;
 
     use super::*;
-    use crate::config::Limits;
+    use crate::limits::Limits;
     use crate::native::builder::Builder;
     use crate::native::code::{Access, Operator, Region, Value};
 

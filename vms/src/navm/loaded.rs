@@ -7,7 +7,7 @@ use toolkit_formats::navm::{self, Function, Instruction, Program};
 
 use super::faults::missing;
 use super::heap;
-use crate::config::{Config, Limits};
+use crate::limits::Limits;
 use crate::memory::StackSize;
 use crate::stop::{FaultKind, Stop};
 
@@ -21,34 +21,34 @@ pub(super) const STACK_START: u64 = 0xffff_ffff_0000_0000;
 /// A frame begins with the caller's frame base, next instruction and function.
 pub(super) const SAVED_SLOTS: usize = 3;
 
-pub(super) struct Loaded {
-    pub program: Program,
+pub(crate) struct Loaded {
+    pub(super) program: Program,
     /// What `callname` finds under each global.
-    pub callees: Vec<Option<Callee>>,
-    pub global_addresses: Vec<u64>,
-    pub stack: StackSize,
-    pub limits: Limits,
+    pub(super) callees: Vec<Option<Callee>>,
+    pub(super) global_addresses: Vec<u64>,
+    pub(super) stack: StackSize,
+    pub(super) limits: Limits,
 }
 
 impl Loaded {
-    pub fn new(bytes: &[u8], config: &Config) -> Result<Loaded, LoadError> {
+    pub fn new(bytes: &[u8], limits: Limits, extended: bool) -> Result<Loaded, LoadError> {
         let program = navm::decode(bytes)?;
-        if !config.extended {
+        if !extended {
             program.check_stock()?;
         }
-        let own_slots = if config.extended { EXTENDED_STACK_SLOTS } else { STOCK_STACK_SLOTS };
+        let own_slots = if extended { EXTENDED_STACK_SLOTS } else { STOCK_STACK_SLOTS };
         Ok(Loaded {
             callees: callees(&program),
             global_addresses: heap::global_addresses(&program.globals),
-            stack: StackSize::new(&config.limits, 8, Some(own_slots)),
-            limits: config.limits,
+            stack: StackSize::new(&limits, 8, Some(own_slots)),
+            limits,
             program,
         })
     }
 
     /// What `callname` calls, given the global that holds the name.
     #[inline]
-    pub fn callee(&self, name: u32) -> Result<Callee, Stop> {
+    pub(super) fn callee(&self, name: u32) -> Result<Callee, Stop> {
         let callee =
             self.callees.get(name as usize).ok_or_else(|| missing("global", name.into()))?;
         callee.ok_or_else(|| {

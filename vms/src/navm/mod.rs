@@ -9,22 +9,12 @@ mod interpreter;
 mod lift;
 mod loaded;
 
-use toolkit_formats::navm;
-use toolkit_formats::{CodeAddress, LoadError};
+use toolkit_formats::CodeAddress;
 
-use crate::config::Config;
 use crate::machine::{Executable, Machine};
 use crate::stop::Stop;
-use crate::vm::Vm;
 use crate::warning::Warning;
-use loaded::Loaded;
-
-/// Runs the C0 course's `.o0` files: 64-bit stack code with frames and a heap.
-pub static VM: Vm = Vm { format: &navm::FORMAT, load };
-
-fn load(bytes: &[u8], config: &Config) -> Result<Box<dyn Executable>, LoadError> {
-    Ok(Box::new(Loaded::new(bytes, config)?))
-}
+pub(crate) use loaded::Loaded;
 
 impl Executable for Loaded {
     fn start(&self) -> Result<Box<dyn Machine + '_>, Stop> {

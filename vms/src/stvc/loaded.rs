@@ -6,25 +6,24 @@ use toolkit_formats::stvc::{self, Program};
 use super::frame::CallerFrame;
 use super::link::Linked;
 use super::shortcuts::Shortcuts;
-use crate::config::{Config, Limits};
+use crate::limits::Limits;
 
 /// The limit on open calls, unless the profile sets one.
 const CALL_DEPTH: u64 = 1 << 20;
 
-pub(super) struct Loaded {
-    pub program: Program,
-    pub linked: Linked,
-    pub shortcuts: Shortcuts,
-    pub call_depth: u64,
-    pub limits: Limits,
+pub(crate) struct Loaded {
+    pub(super) program: Program,
+    pub(super) linked: Linked,
+    pub(super) shortcuts: Shortcuts,
+    pub(super) call_depth: u64,
+    pub(super) limits: Limits,
 }
 
 impl Loaded {
-    pub fn new(bytes: &[u8], config: &Config) -> Result<Loaded, LoadError> {
+    pub fn new(bytes: &[u8], limits: Limits) -> Result<Loaded, LoadError> {
         let program = stvc::decode(bytes)?;
         let linked = Linked::new(&program);
         let shortcuts = Shortcuts::choose(&linked);
-        let limits = config.limits;
         let frames_that_fit = limits.memory_bytes / size_of::<CallerFrame>() as u64;
         let call_depth = limits.call_depth.unwrap_or(CALL_DEPTH).min(frames_that_fit);
         Ok(Loaded { program, linked, shortcuts, call_depth, limits })

@@ -20,22 +20,13 @@ mod shortcuts;
 mod state;
 mod value;
 
-use toolkit_formats::stvc::{self, Program};
-use toolkit_formats::{CodeAddress, LoadError};
+use toolkit_formats::CodeAddress;
+use toolkit_formats::stvc::Program;
 
-use crate::config::Config;
 use crate::machine::{Executable, Machine};
 use crate::stop::Stop;
-use crate::vm::Vm;
 use crate::warning::Warning;
-use loaded::Loaded;
-
-/// Runs `.stvc` files: three-address code on dynamically typed values.
-pub static VM: Vm = Vm { format: &stvc::FORMAT, load };
-
-fn load(bytes: &[u8], config: &Config) -> Result<Box<dyn Executable>, LoadError> {
-    Ok(Box::new(Loaded::new(bytes, config)?))
-}
+pub(crate) use loaded::Loaded;
 
 impl Executable for Loaded {
     fn start(&self) -> Result<Box<dyn Machine + '_>, Stop> {
