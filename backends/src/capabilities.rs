@@ -2,6 +2,8 @@
 
 use toolkit_ir::{Op, opt};
 
+use crate::costs;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Feature {
     /// Arithmetic that wraps at 32 bits.
@@ -68,7 +70,7 @@ impl Capability {
                         | Op::Bits
                         | Op::CheckIndex
                 )
-                || **op >= Op::ReadByte && **op != Op::WriteInt
+                || op.is_external() && **op != Op::WriteInt
         };
         let features = FEATURES.into_iter().map(|(feature, name)| (name, feature.into()));
         features.chain(Op::ALL.iter().filter(varies).map(|&op| (op.name(), op.into())))
@@ -109,10 +111,16 @@ impl Capabilities {
 
     /// What the optimiser should know of the machine.
     pub fn optimiser_options(&self, level: opt::Level) -> opt::Options {
-        let has_wide_variables = self.has(Feature::I64Variables);
+        let has_i64_variables = self.has(Feature::I64Variables);
         // No routine masks a number that is held in halves.
-        let has_mask = self.has(Op::Mask) && self.has(Feature::I64) && has_wide_variables;
-        opt::Options { level, i64_variables_are_dear: !has_wide_variables, has_mask }
+        let has_mask = self.has(Op::Mask) && self.has(Feature::I64) && has_i64_variables;
+        let target = opt::TargetCosts {
+            variable_access: costs::VARIABLE_ACCESS,
+            has_i64_variables,
+            has_mask,
+            stack: costs::STACK_MODEL,
+        };
+        opt::Options { level, target }
     }
 
     pub fn set(&mut self, capability: impl Into<Capability>, is_present: bool) {

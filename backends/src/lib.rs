@@ -6,6 +6,7 @@
 mod capabilities;
 mod cilly;
 mod code;
+mod costs;
 mod debug;
 pub mod legalise;
 mod mandrill;

@@ -9,8 +9,10 @@ use crate::{
     Var, Variable,
 };
 
-/// Dereferences to the function's [`Exprs`], for making trees.
+/// A cursor at the end of a function under construction. It dereferences to the function's
+/// [`Exprs`], for making trees.
 pub struct Builder {
+    /// What has been built so far. Its blocks are put in order only by [`Builder::finish`].
     pub function: Function,
     /// The place of the statements that are added next.
     pub span: Span,
@@ -53,15 +55,17 @@ impl Builder {
 
     /// Writes code that runs whenever the function returns, after its result is computed.
     pub fn before_returns(function: &mut Function, write: impl FnOnce(&mut Builder)) {
-        let layout = (0..function.blocks.len()).map(BlockId::new).collect();
+        let layout = function.block_ids().collect();
         let mut builder =
             Builder { function: function.take(), span: Span::NONE, layout, open: None };
         let (exit, ty) = (builder.new_block(), builder.function.result);
-        let result = (ty != Type::Void).then(|| builder.temporary(ty));
+        let result = if ty == Type::Void { None } else { Some(builder.temporary(ty)) };
         for block in &mut builder.function.blocks[..exit.index()] {
             if let Terminator::Return(value) = block.terminator {
-                let (target, span) = (result.map(Var::Local), block.span);
-                block.statements.extend(value.map(|value| Statement { target, value, span }));
+                if let Some(value) = value {
+                    let target = result.map(Var::Local);
+                    block.statements.push(Statement { target, value, span: block.span });
+                }
                 block.terminator = Terminator::Jump(exit);
             }
         }
@@ -72,6 +76,7 @@ impl Builder {
         *function = builder.finish();
     }
 
+    /// Puts the blocks in the order in which they were placed, and drops the unreachable ones.
     pub fn finish(mut self) -> Function {
         self.function.arrange(&self.layout);
         self.function.trim();
@@ -94,7 +99,7 @@ impl Builder {
 
     /// Whether control can get here, if every branch can go both ways.
     pub fn is_reachable(&self) -> bool {
-        self.open.is_some_and(|open| self.function.reachable_from(self.layout[0])[open.index()])
+        self.open.is_some_and(|open| self.function.reachable_from(self.layout[0]).contains(open))
     }
 
     /// Whether nothing has been written yet.
@@ -103,10 +108,12 @@ impl Builder {
         self.open.is_some() && blocks.len() == 1 && blocks[0].statements.is_empty()
     }
 
+    /// A new local without a name.
     pub fn temporary(&mut self, ty: Type) -> LocalId {
         self.function.add_local(Variable::new("", ty))
     }
 
+    /// A leaf that reads the local.
     pub fn local(&mut self, local: LocalId) -> ExprId {
         let ty = self.function.locals[local.index()].ty;
         self.get(local, ty)
@@ -119,6 +126,7 @@ impl Builder {
         self.local(temporary)
     }
 
+    /// Adds the statement `target = value`.
     pub fn set(&mut self, target: impl Into<Var>, value: ExprId) {
         self.assign(Some(target.into()), value);
     }
@@ -128,12 +136,14 @@ impl Builder {
         self.assign(None, value);
     }
 
+    /// Adds a statement that applies an operation for its effect.
     #[track_caller]
     pub fn run_op(&mut self, op: Op, operands: &[ExprId]) {
         let value = self.op(op, operands);
         self.run(value);
     }
 
+    /// Adds a statement that evaluates `value`, and assigns it if there is a `target`.
     pub fn assign(&mut self, target: Option<Var>, value: ExprId) {
         let span = self.span;
         self.open_block().statements.push(Statement { target, value, span });
@@ -145,14 +155,26 @@ impl Builder {
         self.assign(statement.target, statement.value);
     }
 
+    /// Copies statements as they are, and ends their block with its own terminator.
+    pub fn push_block(&mut self, block: Block) {
+        for statement in block.statements {
+            self.push(statement);
+        }
+        self.span = block.span;
+        self.terminate(block.terminator);
+    }
+
+    /// Adds a statement that saves `value` on the operand stack.
     pub fn push_value(&mut self, value: ExprId) {
         self.run_op(Op::Push, &[value]);
     }
 
+    /// A tree that takes the last saved value back.
     pub fn pop_value(&mut self, ty: Type) -> ExprId {
         self.op(if ty == Type::Bool { Op::PopBool } else { Op::Pop }, &[])
     }
 
+    /// Ends the current block. What follows is unreachable until a block is placed.
     pub fn terminate(&mut self, terminator: Terminator) {
         let span = self.span;
         let block = self.open_block();
@@ -160,21 +182,25 @@ impl Builder {
         self.open = None;
     }
 
+    /// Ends the current block with a `goto`, unless it has ended already.
     pub fn jump(&mut self, target: BlockId) {
         if self.open.is_some() {
             self.terminate(Terminator::Jump(target));
         }
     }
 
+    /// Ends the current block with a two-way choice.
     pub fn branch(&mut self, condition: ExprId, if_true: BlockId, if_false: BlockId) {
         self.terminate(Terminator::Branch(condition, [if_true, if_false]));
     }
 
+    /// Ends the current block by ending the program normally.
     pub fn exit(&mut self, status: ExprId) {
         let exit = self.op(Op::Exit, &[status]);
         self.terminate(Terminator::Stop(exit));
     }
 
+    /// Ends the current block with a run-time error that has no operands.
     pub fn fault(&mut self, trap: Trap) {
         let fault = self.add(Head::Fault(trap), Type::Void, &[]);
         self.terminate(Terminator::Stop(fault));

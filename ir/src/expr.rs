@@ -1,61 +1,30 @@
 //! Expression trees, in an arena that only grows.
+//!
+//! A node is never changed. To rewrite a tree is to add new nodes that share the unchanged parts of
+//! the old one, so an [`ExprId`] stays valid, and each node can cache the effects of its whole tree.
 
-use std::ops::BitOr;
-
-use crate::{FunctionId, Op, TextId, Trap, Type, Value, Var};
-
-crate::index_type! {
-    /// A node in a function's [`Exprs`]. A node that appears twice is evaluated twice.
-    ExprId
-}
+use crate::effects::Effects;
+use crate::ids::{ExprId, FunctionId, TextId};
+use crate::op::Op;
+use crate::trap::Trap;
+use crate::types::{Type, Value};
+use crate::variable::Var;
 
 /// What a node does with its operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Head {
+    /// Gives a value that is known at compile time.
     Const(Value),
+    /// Reads a variable.
     Get(Var),
+    /// Applies one of the IR's own operations.
     Op(Op),
+    /// Calls a function, with the operands as arguments.
     Call(FunctionId),
     /// Writes constant text.
     Text(TextId),
+    /// Ends the program with a run-time error.
     Fault(Trap),
-}
-
-/// What evaluating a tree may do, beyond reading locals.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Effects(u8);
-
-impl Effects {
-    pub const NONE: Effects = Effects(0);
-    /// Reads a global or an array.
-    pub const READS: Effects = Effects(1);
-    pub const FAULTS: Effects = Effects(2);
-    /// Does input or output, or changes an array.
-    pub const ACTS: Effects = Effects(4);
-    /// Calls a function, which may do all of the above and change any global.
-    pub const CALLS: Effects = Effects(8 | 4 | 2 | 1);
-
-    pub fn has(self, effects: Effects) -> bool {
-        self.0 & effects.0 == effects.0
-    }
-
-    /// Gives the same value wherever it stands in its statement.
-    pub fn is_stable(self) -> bool {
-        self == Effects::NONE
-    }
-
-    /// May be dropped or evaluated again without anybody noticing.
-    pub fn is_quiet(self) -> bool {
-        self.0 <= Effects::READS.0
-    }
-}
-
-impl BitOr for Effects {
-    type Output = Effects;
-
-    fn bitor(self, other: Effects) -> Effects {
-        Effects(self.0 | other.0)
-    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +36,7 @@ struct Node {
     operands_end: u32,
 }
 
+/// The arena that holds the nodes of one function's trees.
 #[derive(Clone, Debug, Default)]
 pub struct Exprs {
     nodes: Vec<Node>,
@@ -74,15 +44,18 @@ pub struct Exprs {
 }
 
 impl Exprs {
+    /// An empty arena that takes about this many nodes before it must grow.
     pub fn with_capacity(nodes: usize) -> Exprs {
         Exprs { nodes: Vec::with_capacity(nodes), operands: Vec::with_capacity(nodes) }
     }
 
+    /// What kind of node this is.
     #[inline]
     pub fn head(&self, id: ExprId) -> Head {
         self.nodes[id.index()].head
     }
 
+    /// The type of the value that the node gives.
     #[inline]
     pub fn ty(&self, id: ExprId) -> Type {
         self.nodes[id.index()].ty
@@ -94,6 +67,7 @@ impl Exprs {
         self.nodes[id.index()].effects
     }
 
+    /// The node's children, in the order of evaluation.
     #[inline]
     pub fn operands(&self, id: ExprId) -> &[ExprId] {
         let start = id.index().checked_sub(1).map_or(0, |last| self.nodes[last].operands_end);
@@ -109,6 +83,7 @@ impl Exprs {
         }
     }
 
+    /// The value, if the node is a constant.
     #[inline]
     pub fn as_const(&self, id: ExprId) -> Option<Value> {
         match self.head(id) {
@@ -117,6 +92,7 @@ impl Exprs {
         }
     }
 
+    /// The variable, if the node is a read of one.
     #[inline]
     pub fn as_var(&self, id: ExprId) -> Option<Var> {
         match self.head(id) {
@@ -130,9 +106,12 @@ impl Exprs {
         self.ty(id).is_integer() && self.as_const(id).is_some_and(|Value(n)| n != 0 && n != -1)
     }
 
+    /// Makes a node of any kind. Its type is taken on trust; [`Exprs::op`] works it out.
     pub fn add(&mut self, head: Head, ty: Type, operands: &[ExprId]) -> ExprId {
-        let own = self.own_effects(head, ty, operands);
-        let effects = operands.iter().fold(own, |all, &operand| all | self.effects(operand));
+        let mut effects = self.own_effects(head, ty, operands);
+        for &operand in operands {
+            effects |= self.effects(operand);
+        }
         self.operands.extend_from_slice(operands);
         self.nodes.push(Node { head, ty, effects, operands_end: self.operands.len() as u32 });
         ExprId::new(self.nodes.len() - 1)
@@ -145,41 +124,48 @@ impl Exprs {
             // A variable that holds an array is never assigned.
             Head::Get(Var::Global(_)) if ty.element().is_some() => Effects::NONE,
             Head::Get(Var::Global(_)) => Effects::READS,
-            Head::Op(op) if op.is_quotient() || op.is_remainder() => {
+            Head::Op(op) if op.is_division() => {
                 let safe = ty.is_float() && op == Op::Div || self.is_safe_divisor(operands[1]);
                 if safe { Effects::NONE } else { op.effects() }
             }
             Head::Op(op) => op.effects(),
             Head::Call(_) => Effects::CALLS,
-            Head::Text(_) | Head::Fault(_) => Effects::ACTS,
+            Head::Text(_) | Head::Fault(_) => Effects::WRITES,
         }
     }
 
+    /// A leaf for `value`, which is first wrapped or rounded to `ty`.
     pub fn constant(&mut self, ty: Type, value: Value) -> ExprId {
         self.add(Head::Const(value.fit(ty)), ty, &[])
     }
 
+    /// A leaf for a 32-bit constant.
     pub fn i32(&mut self, value: i32) -> ExprId {
         self.constant(Type::I32, Value(value.into()))
     }
 
+    /// A leaf for a 64-bit constant.
     pub fn i64(&mut self, value: i64) -> ExprId {
         self.constant(Type::I64, Value(value))
     }
 
+    /// A leaf that reads a variable, whose declared type `ty` must be.
     pub fn get(&mut self, var: impl Into<Var>, ty: Type) -> ExprId {
         self.add(Head::Get(var.into()), ty, &[])
     }
 
-    /// `None` if the operation does not take these operands.
+    /// Applies an operation, or gives `None` if it does not take these operands.
     pub fn try_op(&mut self, op: Op, operands: &[ExprId]) -> Option<ExprId> {
         let mut types = [Type::Void; 3];
         let types = types.get_mut(..operands.len())?;
-        types.iter_mut().zip(operands).for_each(|(ty, &operand)| *ty = self.ty(operand));
+        for (ty, &operand) in types.iter_mut().zip(operands) {
+            *ty = self.ty(operand);
+        }
         Some(self.add(Head::Op(op), op.result(types)?, operands))
     }
 
-    /// Ill-typed IR is a bug in the compiler, and fails here, where it is written.
+    /// Applies an operation. Ill-typed IR is a bug in the compiler, and panics here, where it is
+    /// written.
     #[track_caller]
     pub fn op(&mut self, op: Op, operands: &[ExprId]) -> ExprId {
         match self.try_op(op, operands) {
@@ -212,9 +198,13 @@ impl Exprs {
                 changed.get_or_insert_with(|| self.operands(id).to_vec())[position] = new;
             }
         }
-        changed.map_or(id, |operands| self.add(self.head(id), self.ty(id), &operands))
+        match changed {
+            Some(operands) => self.add(self.head(id), self.ty(id), &operands),
+            None => id,
+        }
     }
 
+    /// The node itself if it has these operands already, or else a copy that has.
     pub fn with_operands(&mut self, id: ExprId, operands: &[ExprId]) -> ExprId {
         if self.operands(id) == operands {
             id
@@ -235,10 +225,13 @@ impl Exprs {
 
     /// Visits the nodes of a tree in the order of evaluation.
     pub fn walk(&self, id: ExprId, visit: &mut impl FnMut(ExprId)) {
-        self.operands(id).iter().for_each(|&operand| self.walk(operand, visit));
+        for &operand in self.operands(id) {
+            self.walk(operand, visit);
+        }
         visit(id);
     }
 
+    /// Whether some node of the tree is `wanted`.
     pub fn any(&self, id: ExprId, wanted: impl Fn(ExprId) -> bool) -> bool {
         let mut found = false;
         self.walk(id, &mut |node| found |= wanted(node));
@@ -257,12 +250,22 @@ impl Exprs {
     pub fn is_same_value(&self, a: ExprId, b: ExprId) -> bool {
         let mut operands = self.operands(a).iter().zip(self.operands(b));
         (self.head(a), self.ty(a)) == (self.head(b), self.ty(b))
-            && self.effects(a).is_quiet()
+            && self.effects(a).is_read_only()
             && operands.all(|(&a, &b)| self.is_same_value(a, b))
     }
 
+    /// Visits the variable of each read in the tree, in the order of evaluation.
     pub fn each_read(&self, id: ExprId, mut visit: impl FnMut(Var)) {
-        self.walk(id, &mut |node| self.as_var(node).into_iter().for_each(&mut visit));
+        self.walk(id, &mut |node| {
+            if let Some(var) = self.as_var(node) {
+                visit(var);
+            }
+        });
+    }
+
+    /// Whether evaluating the tree reads `var`.
+    pub fn reads(&self, id: ExprId, var: Var) -> bool {
+        self.any(id, |node| self.as_var(node) == Some(var))
     }
 
     /// Copies a tree from another arena; `make` builds each node from its old head and type.
@@ -282,7 +285,7 @@ impl Exprs {
         self.nodes.iter().any(|node| wanted(node.ty))
     }
 
-    /// In use or not.
+    /// The size of the arena, with the nodes that no tree uses any more.
     pub fn node_count(&self) -> usize {
         self.nodes.len()
     }
@@ -292,6 +295,7 @@ impl Exprs {
         self.nodes.iter().any(|node| matches!(node.head, Head::Op(op) if wanted(op)))
     }
 
+    /// Gives back the memory that was reserved for further nodes.
     pub fn shrink_to_fit(&mut self) {
         self.nodes.shrink_to_fit();
         self.operands.shrink_to_fit();

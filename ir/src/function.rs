@@ -1,81 +1,41 @@
+//! Functions as control-flow graphs: basic blocks of statements, each ended by a terminator.
+
+use cranelift_entity::{EntitySet, SecondaryMap};
 use toolkit_source::Span;
 
-use crate::{ExprId, Exprs, GlobalId, Type};
-
-crate::index_type! {
-    /// A parameter or local variable.
-    LocalId
-}
-
-crate::index_type! {
-    /// A basic block. Block 0 runs first, and the order of the rest is the order of the code.
-    BlockId
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Var {
-    Local(LocalId),
-    Global(GlobalId),
-}
-
-impl From<LocalId> for Var {
-    fn from(local: LocalId) -> Var {
-        Var::Local(local)
-    }
-}
-
-impl From<GlobalId> for Var {
-    fn from(global: GlobalId) -> Var {
-        Var::Global(global)
-    }
-}
-
-/// A global starts as zero. A local is assigned, or cleared, before it is read.
-#[derive(Clone, Debug)]
-pub struct Variable {
-    /// Need not be unique; empty for a temporary.
-    pub name: String,
-    pub ty: Type,
-    /// The number of elements, if the variable owns an array.
-    pub length: Option<u32>,
-    pub span: Span,
-}
-
-impl Variable {
-    pub fn new(name: impl Into<String>, ty: Type) -> Variable {
-        Variable { name: name.into(), ty, length: None, span: Span::NONE }
-    }
-
-    pub fn array(name: impl Into<String>, element: Type, length: u32) -> Variable {
-        Variable { length: Some(length), ..Variable::new(name, element.array()) }
-    }
-
-    pub fn at(self, span: Span) -> Variable {
-        Variable { span, ..self }
-    }
-}
+use crate::expr::Exprs;
+use crate::ids::{BlockId, ExprId, LocalId};
+use crate::types::Type;
+use crate::variable::{Var, Variable};
 
 /// Evaluates a tree, and assigns or discards its value.
 #[derive(Clone, Copy, Debug)]
 pub struct Statement {
+    /// The variable that takes the value, if it is not discarded.
     pub target: Option<Var>,
+    /// The root of the tree.
     pub value: ExprId,
+    /// The source that a fault or a debugger points at.
     pub span: Span,
 }
 
+/// The last step of a block, which says where control goes next.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Terminator {
+    /// Goes to the block unconditionally.
     Jump(BlockId),
     /// Goes to the first block if the condition holds, else to the second.
     Branch(ExprId, [BlockId; 2]),
     /// Goes to the block at a position that is known to be in range.
     Switch(ExprId, Box<[BlockId]>),
+    /// Goes back to the caller, with a result unless the function is void.
     Return(Option<ExprId>),
     /// Ends the program by an `exit` or a fault.
     Stop(ExprId),
 }
 
 impl Terminator {
+    /// The blocks that can run next: this block's edges in the control-flow graph.
     pub fn successors(&self) -> &[BlockId] {
         match self {
             Terminator::Jump(target) => std::slice::from_ref(target),
@@ -85,6 +45,7 @@ impl Terminator {
         }
     }
 
+    /// The same edges, to be redirected.
     pub fn successors_mut(&mut self) -> &mut [BlockId] {
         match self {
             Terminator::Jump(target) => std::slice::from_mut(target),
@@ -94,6 +55,7 @@ impl Terminator {
         }
     }
 
+    /// The tree that is evaluated before control leaves, if there is one.
     pub fn value(&self) -> Option<ExprId> {
         match *self {
             Terminator::Jump(_) => None,
@@ -103,6 +65,7 @@ impl Terminator {
         }
     }
 
+    /// The same tree, to be replaced.
     pub fn value_mut(&mut self) -> Option<&mut ExprId> {
         match self {
             Terminator::Jump(_) => None,
@@ -113,9 +76,12 @@ impl Terminator {
     }
 }
 
+/// A basic block: control enters only at its top and leaves only at its bottom.
 #[derive(Clone, Debug)]
 pub struct Block {
+    /// The straight-line code, in the order in which it runs.
     pub statements: Vec<Statement>,
+    /// Where control goes after the statements.
     pub terminator: Terminator,
     /// The place of the terminator.
     pub span: Span,
@@ -135,6 +101,7 @@ impl Block {
         statements.chain(self.terminator.value().map(|value| (value, None)))
     }
 
+    /// The root of every tree, to be replaced, with its place.
     pub fn roots_mut(&mut self) -> impl Iterator<Item = (&mut ExprId, Span)> {
         let statements =
             self.statements.iter_mut().map(|statement| (&mut statement.value, statement.span));
@@ -142,17 +109,24 @@ impl Block {
     }
 }
 
+/// A signature, variables, and the control-flow graph of the body.
 #[derive(Clone, Debug)]
 pub struct Function {
+    /// For listings and messages; it need not be unique.
     pub name: String,
     /// The first `parameter_count` locals are the parameters.
     pub locals: Vec<Variable>,
+    /// How many arguments a call passes.
     pub parameter_count: usize,
+    /// The type of a call, which is `Void` if nothing is returned.
     pub result: Type,
+    /// The body, in the order in which its code is laid out.
     pub blocks: Vec<Block>,
+    /// The nodes of all the trees in the body.
     pub exprs: Exprs,
     /// A library routine that is expanded at each call, at every optimisation level.
     pub always_inline: bool,
+    /// Where the source declares the function.
     pub span: Span,
 }
 
@@ -177,21 +151,30 @@ impl Function {
         std::mem::replace(self, Function { span: self.span, ..signature })
     }
 
+    /// The locals that a call assigns.
     pub fn parameters(&self) -> &[Variable] {
         &self.locals[..self.parameter_count]
     }
 
+    /// Gives the function one more variable, after those that it has.
     pub fn add_local(&mut self, variable: Variable) -> LocalId {
         self.locals.push(variable);
         LocalId::new(self.locals.len() - 1)
     }
 
+    /// Whether each call needs storage of its own for an array.
     pub fn owns_arrays(&self) -> bool {
         self.locals.iter().any(|local| local.length.is_some())
     }
 
+    /// Every statement of every block, without the terminators.
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {
         self.blocks.iter().flat_map(|block| &block.statements)
+    }
+
+    /// Every statement of every block, to be changed in place.
+    pub fn statements_mut(&mut self) -> impl Iterator<Item = &mut Statement> {
+        self.blocks.iter_mut().flat_map(|block| &mut block.statements)
     }
 
     /// Visits every node in use, with the place of its statement.
@@ -209,8 +192,12 @@ impl Function {
 
     /// Visits every read of, and assignment to, a variable.
     pub fn each_variable(&self, mut visit: impl FnMut(Var)) {
-        self.walk(|id, _| self.exprs.as_var(id).into_iter().for_each(&mut visit));
-        self.statements().filter_map(|statement| statement.target).for_each(visit);
+        for (root, _) in self.blocks.iter().flat_map(Block::roots) {
+            self.exprs.each_read(root, &mut visit);
+        }
+        for target in self.statements().filter_map(|statement| statement.target) {
+            visit(target);
+        }
     }
 
     /// The number of nodes and blocks in use.
@@ -258,17 +245,17 @@ impl Function {
             Some(var) if rename(var) != var => exprs.get(rename(var), exprs.ty(id)),
             _ => id,
         });
-        for statement in self.blocks.iter_mut().flat_map(|block| &mut block.statements) {
+        for statement in self.statements_mut() {
             statement.target = statement.target.map(&rename);
         }
     }
 
     /// Which blocks control can reach from `start`.
-    pub fn reachable_from(&self, start: BlockId) -> Vec<bool> {
-        let mut reached = vec![false; self.blocks.len()];
+    pub fn reachable_from(&self, start: BlockId) -> EntitySet<BlockId> {
+        let mut reached = EntitySet::with_capacity(self.blocks.len());
         let mut pending = vec![start];
         while let Some(block) = pending.pop() {
-            if !std::mem::replace(&mut reached[block.index()], true) {
+            if reached.insert(block) {
                 pending.extend(self.blocks[block.index()].terminator.successors());
             }
         }
@@ -278,19 +265,35 @@ impl Function {
     /// Lays the blocks out in `order`, and drops those that its first block cannot reach.
     pub fn arrange(&mut self, order: &[BlockId]) {
         let reached = self.reachable_from(order[0]);
-        let kept = || order.iter().filter(|block| reached[block.index()]);
-        let mut renumbered = vec![BlockId(0); self.blocks.len()];
-        kept().enumerate().for_each(|(new, old)| renumbered[old.index()] = BlockId::new(new));
-        let mut old: Vec<Option<Block>> = self.blocks.drain(..).map(Some).collect();
-        self.blocks.extend(kept().filter_map(|block| old[block.index()].take()));
-        for target in self.blocks.iter_mut().flat_map(|block| block.terminator.successors_mut()) {
-            *target = renumbered[target.index()];
+        let mut unplaced: Vec<Option<Block>> = self.blocks.drain(..).map(Some).collect();
+        let mut new_ids: SecondaryMap<BlockId, BlockId> =
+            SecondaryMap::with_capacity(unplaced.len());
+        for &old_id in order {
+            if reached.contains(old_id)
+                && let Some(block) = unplaced[old_id.index()].take()
+            {
+                new_ids[old_id] = BlockId::new(self.blocks.len());
+                self.blocks.push(block);
+            }
+        }
+        for block in &mut self.blocks {
+            for target in block.terminator.successors_mut() {
+                *target = new_ids[*target];
+            }
         }
     }
 
+    /// Removes the code that no path from the start leads to, and keeps the order of the rest.
     pub fn drop_unreachable_blocks(&mut self) {
-        if self.reachable_from(BlockId(0)).contains(&false) {
-            self.arrange(&(0..self.blocks.len()).map(BlockId::new).collect::<Vec<_>>());
+        let reached = self.reachable_from(BlockId(0));
+        if self.block_ids().any(|block| !reached.contains(block)) {
+            let order: Vec<BlockId> = self.block_ids().collect();
+            self.arrange(&order);
         }
+    }
+
+    /// Counts through the blocks without borrowing the function, so a loop may change them.
+    pub fn block_ids(&self) -> impl Iterator<Item = BlockId> + use<> {
+        (0..self.blocks.len()).map(BlockId::new)
     }
 }

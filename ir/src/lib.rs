@@ -15,42 +15,30 @@
 
 pub mod analysis;
 mod builder;
+mod effects;
 pub mod eval;
 mod expr;
 mod function;
+mod ids;
 mod meaning;
 mod module;
 mod op;
 pub mod opt;
 pub mod text;
 pub mod transform;
+mod trap;
 mod types;
+mod variable;
 mod verify;
 
 pub use builder::Builder;
-pub use expr::{Effects, ExprId, Exprs, Head};
-pub use function::{Block, BlockId, Function, LocalId, Statement, Terminator, Var, Variable};
-pub use module::{FunctionId, GlobalId, Module, TextId};
-pub use op::{Op, Trap};
+pub use effects::Effects;
+pub use expr::{Exprs, Head};
+pub use function::{Block, Function, Statement, Terminator};
+pub use ids::{BlockId, ExprId, FunctionId, GlobalId, LocalId, TextId};
+pub use module::Module;
+pub use op::{Op, OpClass};
+pub use trap::Trap;
 pub use types::{Type, Value};
+pub use variable::{Var, Variable};
 pub use verify::{Violation, assert_valid, verify};
-
-/// Declares a small typed index into a vector.
-macro_rules! index_type {
-    ($(#[$doc:meta])* $name:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        pub struct $name(pub u32);
-
-        impl $name {
-            pub fn new(index: usize) -> Self {
-                Self(index as u32)
-            }
-
-            pub fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-    };
-}
-use index_type;

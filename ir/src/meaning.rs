@@ -1,6 +1,8 @@
 //! What each pure operation computes. The evaluator and the constant folder both ask here.
 
-use crate::{Op, Trap, Type, Value};
+use crate::op::Op;
+use crate::trap::Trap;
+use crate::types::{Type, Value};
 
 impl Op {
     /// Applies the operation to operands of type `ty`; `b` is ignored if there is only one.
@@ -10,7 +12,7 @@ impl Op {
             Some(Err(Trap::DivisionByZero))
         } else if ty.is_float() {
             self.on_floats(ty, a.float(), b.float()).map(Ok)
-        } else if self.is_quotient() || self.is_remainder() {
+        } else if self.is_division() {
             Some(self.divide(ty, a.0, b.0))
         } else if self == Op::CheckIndex {
             Some(if (0..b.0).contains(&a.0) { Ok(a) } else { Err(Trap::IndexOutOfRange) })

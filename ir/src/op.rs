@@ -1,7 +1,36 @@
-//! The table of operations: names, types and effects. `meaning.rs` computes the pure ones.
+//! The table of operations: names, classes, types and effects. `meaning.rs` computes the pure ones.
 
-use crate::Effects;
-use crate::Type::{self, Bool, F32, F64, I32, I64, Void};
+use crate::effects::Effects;
+use crate::types::Type::{self, Bool, F32, F64, I32, I64, Void};
+
+/// The families of operations that passes treat alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OpClass {
+    /// Computes a number, and cannot fault.
+    Arithmetic,
+    /// Divides, under one of several rules for the edge cases.
+    Quotient,
+    /// Gives what a division leaves.
+    Remainder,
+    /// One of the six usual comparisons.
+    Comparison,
+    /// Asks of floats what no usual comparison does.
+    FloatTest,
+    /// Combines truth values.
+    Logic,
+    /// Changes a value's type or representation.
+    Conversion,
+    /// Checks an index, or touches elements.
+    Array,
+    /// Saves or restores a value on the operand stack.
+    Stack,
+    /// Reads from standard input.
+    Input,
+    /// Writes to standard output.
+    Output,
+    /// Ends the program.
+    Exit,
+}
 
 /// The operand types that an operation accepts, and the type that it gives.
 #[derive(Clone, Copy)]
@@ -20,17 +49,29 @@ const INTEGERS: &[Type] = &[I32, I64];
 const NUMBERS: &[Type] = &[I32, I64, F32, F64];
 const SCALARS: &[Type] = &Type::SCALARS;
 
+/// Makes the enum, and a method for each column, from rows of `Variant = name, class, shape, effects`.
 macro_rules! operations {
-    ($($(#[$doc:meta])* $variant:ident = $name:literal, $shape:expr, $effects:ident;)*) => {
+    ($(
+        $(#[$doc:meta])*
+        $variant:ident = $name:literal, $class:ident, $shape:expr, $effects:ident;
+    )*) => {
+        /// A built-in operation. Where languages disagree about an edge case, each rule is an
+        /// operation of its own, so the IR has no undefined or target-dependent behaviour there.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub enum Op { $($(#[$doc])* $variant,)* }
 
         impl Op {
+            /// Every row of the table.
             pub const ALL: &[Op] = &[$(Op::$variant,)*];
 
             /// The name in IR text, in profiles, and of the library routine that replaces it.
             pub fn name(self) -> &'static str {
                 match self { $(Op::$variant => $name,)* }
+            }
+
+            /// The family that the operation belongs to.
+            pub fn class(self) -> OpClass {
+                match self { $(Op::$variant => OpClass::$class,)* }
             }
 
             /// What the operation may do besides giving a value.
@@ -46,107 +87,133 @@ macro_rules! operations {
 }
 
 operations! {
-    /// Integers wrap; floats round to nearest, ties to even. So do `Sub`, `Mul` and `Neg`.
-    Add = "add", Closed(2, NUMBERS), NONE;
-    Sub = "sub", Closed(2, NUMBERS), NONE;
-    Mul = "mul", Closed(2, NUMBERS), NONE;
-    Neg = "neg", Closed(1, NUMBERS), NONE;
+    /// `a + b`. Integers wrap; floats round to nearest, ties to even.
+    Add = "add", Arithmetic, Closed(2, NUMBERS), NONE;
+    /// `a - b`, wrapped or rounded as `Add` is.
+    Sub = "sub", Arithmetic, Closed(2, NUMBERS), NONE;
+    /// `a * b`, wrapped or rounded as `Add` is.
+    Mul = "mul", Arithmetic, Closed(2, NUMBERS), NONE;
+    /// `-a`. The least integer stays as it is.
+    Neg = "neg", Arithmetic, Closed(1, NUMBERS), NONE;
     /// `Add`, with the promise that a result which is used has not wrapped.
-    AddFits = "add_fits", Closed(2, &[I32]), NONE;
-    SubFits = "sub_fits", Closed(2, &[I32]), NONE;
-    MulFits = "mul_fits", Closed(2, &[I32]), NONE;
+    AddFits = "add_fits", Arithmetic, Closed(2, &[I32]), NONE;
+    /// `Sub`, with the same promise.
+    SubFits = "sub_fits", Arithmetic, Closed(2, &[I32]), NONE;
+    /// `Mul`, with the same promise.
+    MulFits = "mul_fits", Arithmetic, Closed(2, &[I32]), NONE;
     /// Integers truncate and fault on zero; minimum / -1 wraps. Floats follow IEEE 754.
-    Div = "div", Closed(2, NUMBERS), FAULTS;
+    Div = "div", Quotient, Closed(2, NUMBERS), FAULTS;
     /// `Div`, but minimum / -1 faults, and so does dividing a float by zero.
-    DivOrFault = "div_or_fault", Closed(2, &[I32, F32, F64]), FAULTS;
+    DivOrFault = "div_or_fault", Quotient, Closed(2, &[I32, F32, F64]), FAULTS;
     /// `Div`, but minimum / -1 is -1.
-    DivMinusOne = "div_minus_one", Closed(2, &[I64]), FAULTS;
+    DivMinusOne = "div_minus_one", Quotient, Closed(2, &[I64]), FAULTS;
     /// Has the sign of the dividend and faults on zero; minimum % -1 is 0.
-    Rem = "rem", Closed(2, INTEGERS), FAULTS;
+    Rem = "rem", Remainder, Closed(2, INTEGERS), FAULTS;
     /// `Rem`, but minimum % -1 faults.
-    RemOrFault = "rem_or_fault", Closed(2, &[I32]), FAULTS;
+    RemOrFault = "rem_or_fault", Remainder, Closed(2, &[I32]), FAULTS;
     /// The bits that both operands have. Only the optimiser writes it, for a machine that has it.
-    Mask = "mask", Closed(2, INTEGERS), NONE;
+    Mask = "mask", Arithmetic, Closed(2, INTEGERS), NONE;
 
-    /// With a NaN operand `Ne` is true and the other comparisons are false.
-    Eq = "eq", Mapped(2, SCALARS, Bool), NONE;
-    Ne = "ne", Mapped(2, SCALARS, Bool), NONE;
-    Lt = "lt", Mapped(2, NUMBERS, Bool), NONE;
-    Le = "le", Mapped(2, NUMBERS, Bool), NONE;
-    Gt = "gt", Mapped(2, NUMBERS, Bool), NONE;
-    Ge = "ge", Mapped(2, NUMBERS, Bool), NONE;
+    /// `a == b`; false if either is NaN.
+    Eq = "eq", Comparison, Mapped(2, SCALARS, Bool), NONE;
+    /// `a != b`; true if either is NaN.
+    Ne = "ne", Comparison, Mapped(2, SCALARS, Bool), NONE;
+    /// `a < b`; false if either is NaN.
+    Lt = "lt", Comparison, Mapped(2, NUMBERS, Bool), NONE;
+    /// `a <= b`; false if either is NaN.
+    Le = "le", Comparison, Mapped(2, NUMBERS, Bool), NONE;
+    /// `a > b`; false if either is NaN.
+    Gt = "gt", Comparison, Mapped(2, NUMBERS, Bool), NONE;
+    /// `a >= b`; false if either is NaN.
+    Ge = "ge", Comparison, Mapped(2, NUMBERS, Bool), NONE;
     /// Less or greater: `Ne`, but false for NaN.
-    Differs = "differs", Mapped(2, &[F64], Bool), NONE;
+    Differs = "differs", FloatTest, Mapped(2, &[F64], Bool), NONE;
     /// Anything but +0.0.
-    AnyBit = "any_bit", Mapped(1, &[F64], Bool), NONE;
+    AnyBit = "any_bit", FloatTest, Mapped(1, &[F64], Bool), NONE;
     /// Below zero, or -0.0.
-    Negative = "negative", Mapped(1, &[F64], Bool), NONE;
-    Not = "not", Closed(1, &[Bool]), NONE;
-    /// Evaluates both operands, as `Or` does.
-    And = "and", Closed(2, &[Bool]), NONE;
-    Or = "or", Closed(2, &[Bool]), NONE;
+    Negative = "negative", FloatTest, Mapped(1, &[F64], Bool), NONE;
+    /// `!a`.
+    Not = "not", Logic, Closed(1, &[Bool]), NONE;
+    /// `a & b`, which evaluates both operands. A short circuit is a branch.
+    And = "and", Logic, Closed(2, &[Bool]), NONE;
+    /// `a | b`, which evaluates both operands.
+    Or = "or", Logic, Closed(2, &[Bool]), NONE;
 
     /// Keeps the low bits of an integer. A float truncates; NaN or out of range is the minimum.
-    ToI32 = "i32", Mapped(1, &[Bool, I64, F64], I32), NONE;
+    ToI32 = "i32", Conversion, Mapped(1, &[Bool, I64, F64], I32), NONE;
     /// A float truncates and saturates; NaN is 0.
-    ToI64 = "i64", Mapped(1, &[Bool, I32, F64], I64), NONE;
-    ToF32 = "f32", Mapped(1, &[F64], F32), NONE;
-    ToF64 = "f64", Mapped(1, &[I32, I64, F32], F64), NONE;
-    Bits = "bits", Mapped(1, &[F64], I64), NONE;
-    FromBits = "from_bits", Mapped(1, &[I64], F64), NONE;
+    ToI64 = "i64", Conversion, Mapped(1, &[Bool, I32, F64], I64), NONE;
+    /// Rounds to the nearest float of single precision.
+    ToF32 = "f32", Conversion, Mapped(1, &[F64], F32), NONE;
+    /// Exact, except that a large `i64` is rounded to nearest.
+    ToF64 = "f64", Conversion, Mapped(1, &[I32, I64, F32], F64), NONE;
+    /// The IEEE 754 encoding of a float.
+    Bits = "bits", Conversion, Mapped(1, &[F64], I64), NONE;
+    /// The float that has this encoding.
+    FromBits = "from_bits", Conversion, Mapped(1, &[I64], F64), NONE;
     /// The upper 32 bits.
-    High = "high", Mapped(1, &[I64], I32), NONE;
+    High = "high", Conversion, Mapped(1, &[I64], I32), NONE;
     /// Upper and lower 32 bits.
-    Join = "join", Mapped(2, &[I32], I64), NONE;
+    Join = "join", Conversion, Mapped(2, &[I32], I64), NONE;
 
     /// Gives the index, and faults unless it is at least 0 and below the length. The length is
-    /// never negative, and evaluating it neither faults nor acts.
-    CheckIndex = "check_index", Closed(2, &[I32]), FAULTS;
-    /// An element. The index is known to be in range, as it is for `Store`.
-    Load = "load", Shape::Load, READS;
-    Store = "store", Shape::Store, ACTS;
+    /// never negative, and evaluating it neither faults nor writes.
+    CheckIndex = "check_index", Array, Closed(2, &[I32]), FAULTS;
+    /// `array[index]`. The index is known to be in range.
+    Load = "load", Array, Shape::Load, READS;
+    /// `array[index] = value`. The index is known to be in range.
+    Store = "store", Array, Shape::Store, WRITES;
     /// Zeroes the array that a variable owns.
-    Clear = "clear", Shape::Clear, ACTS;
+    Clear = "clear", Array, Shape::Clear, WRITES;
     /// Saves a value on a stack of its own, for a machine without calls.
-    Push = "push", Mapped(1, &[Bool, I32], Void), ACTS;
-    Pop = "pop", Mapped(0, &[], I32), ACTS;
-    PopBool = "pop_bool", Mapped(0, &[], Bool), ACTS;
+    Push = "push", Stack, Mapped(1, &[Bool, I32], Void), WRITES;
+    /// Takes back the `i32` that was pushed last.
+    Pop = "pop", Stack, Mapped(0, &[], I32), WRITES;
+    /// Takes back the `bool` that was pushed last.
+    PopBool = "pop_bool", Stack, Mapped(0, &[], Bool), WRITES;
 
     /// The next byte, or -1 at the end of input.
-    ReadByte = "read_byte", Mapped(0, &[], I32), ACTS;
-    ReadByteOrZero = "read_byte_or_zero", Mapped(0, &[], I32), ACTS;
-    ReadByteOrFault = "read_byte_or_fault", Mapped(0, &[], I32), ACTS;
+    ReadByte = "read_byte", Input, Mapped(0, &[], I32), WRITES;
+    /// The next byte, or 0 at the end of input.
+    ReadByteOrZero = "read_byte_or_zero", Input, Mapped(0, &[], I32), WRITES;
+    /// The next byte; faults at the end of input.
+    ReadByteOrFault = "read_byte_or_fault", Input, Mapped(0, &[], I32), WRITES;
     /// A whole word between spaces, tabs and line ends, and the byte after it. Faults unless
     /// the word is a number in range.
-    ReadWordI64 = "read_word_i64", Mapped(0, &[], I64), ACTS;
-    ReadWordF64 = "read_word_f64", Mapped(0, &[], F64), ACTS;
-    /// Likewise, but vertical tab and form feed separate words too.
-    ReadWordI32 = "read_word_i32", Mapped(0, &[], I32), ACTS;
+    ReadWordI64 = "read_word_i64", Input, Mapped(0, &[], I64), WRITES;
+    /// `ReadWordI64`, but for a float.
+    ReadWordF64 = "read_word_f64", Input, Mapped(0, &[], F64), WRITES;
+    /// `ReadWordI64` for 32 bits, but vertical tab and form feed separate words too.
+    ReadWordI32 = "read_word_i32", Input, Mapped(0, &[], I32), WRITES;
     /// As C's `scanf`: as much as looks like a number, or 0. Integers wrap.
-    ScanI64 = "scan_i64", Mapped(0, &[], I64), ACTS;
-    ScanI32 = "scan_i32", Mapped(0, &[], I32), ACTS;
-    ScanF64 = "scan_f64", Mapped(0, &[], F64), ACTS;
+    ScanI64 = "scan_i64", Input, Mapped(0, &[], I64), WRITES;
+    /// `ScanI64`, wrapped to 32 bits.
+    ScanI32 = "scan_i32", Input, Mapped(0, &[], I32), WRITES;
+    /// `ScanI64`, but for a float.
+    ScanF64 = "scan_f64", Input, Mapped(0, &[], F64), WRITES;
     /// `ScanF64`, but rounded once, to a value that an `f32` holds.
-    ScanSingle = "scan_single", Mapped(0, &[], F64), ACTS;
+    ScanSingle = "scan_single", Input, Mapped(0, &[], F64), WRITES;
 
-    WriteInt = "write_int", Mapped(1, INTEGERS, Void), ACTS;
+    /// In decimal, with nothing after it.
+    WriteInt = "write_int", Output, Mapped(1, INTEGERS, Void), WRITES;
     /// Six decimals, exactly rounded; or `inf`, `-inf`, `nan`.
-    WriteFloat = "write_float", Mapped(1, &[F64], Void), ACTS;
+    WriteFloat = "write_float", Output, Mapped(1, &[F64], Void), WRITES;
     /// `WriteFloat`, but with `NaN`.
-    WriteFloatCapital = "write_float_capital", Mapped(1, &[F64], Void), ACTS;
+    WriteFloatCapital = "write_float_capital", Output, Mapped(1, &[F64], Void), WRITES;
     /// The low byte as it is.
-    WriteByte = "write_byte", Mapped(1, &[I32], Void), ACTS;
+    WriteByte = "write_byte", Output, Mapped(1, &[I32], Void), WRITES;
     /// The low byte as a code point, in UTF-8.
-    WriteChar = "write_char", Mapped(1, INTEGERS, Void), ACTS;
+    WriteChar = "write_char", Output, Mapped(1, INTEGERS, Void), WRITES;
     /// A value from 0 to 127 as a byte; nothing for any other.
-    WriteAscii = "write_ascii", Mapped(1, &[I32], Void), ACTS;
+    WriteAscii = "write_ascii", Output, Mapped(1, &[I32], Void), WRITES;
     /// The machine's own line end.
-    WriteLine = "write_line", Mapped(0, &[], Void), ACTS;
+    WriteLine = "write_line", Output, Mapped(0, &[], Void), WRITES;
     /// Ends the program with the low 8 bits as its status.
-    Exit = "exit", Mapped(1, &[I32], Void), ACTS;
+    Exit = "exit", Exit, Mapped(1, &[I32], Void), WRITES;
 }
 
 impl Op {
+    /// The inverse of [`Op::name`].
     pub fn from_name(name: &str) -> Option<Op> {
         Op::ALL.iter().copied().find(|op| op.name() == name)
     }
@@ -158,31 +225,43 @@ impl Op {
                 && operands.iter().all(|ty| *ty == operands[0] && allowed.contains(ty))
         };
         match (self.shape(), operands) {
-            (Closed(count, allowed), _) => uniform(count, allowed).then(|| operands[0]),
-            (Mapped(count, allowed, result), _) => uniform(count, allowed).then_some(result),
+            (Closed(count, allowed), _) if uniform(count, allowed) => Some(operands[0]),
+            (Mapped(count, allowed, result), _) if uniform(count, allowed) => Some(result),
             (Shape::Load, &[array, I32]) => array.element(),
-            (Shape::Store, &[array, I32, value]) => {
-                (array.element() == Some(value)).then_some(Void)
-            }
-            (Shape::Clear, &[array]) => array.element().map(|_| Void),
+            (Shape::Store, &[array, I32, value]) if array.element() == Some(value) => Some(Void),
+            (Shape::Clear, &[array]) if array.element().is_some() => Some(Void),
             _ => None,
         }
     }
 
+    /// Whether the operation consumes standard input.
     pub fn is_input(self) -> bool {
-        (Op::ReadByte..=Op::ScanSingle).contains(&self)
+        self.class() == OpClass::Input
     }
 
+    /// Whether the operation deals with the world outside the program: input, output or exit.
+    pub fn is_external(self) -> bool {
+        matches!(self.class(), OpClass::Input | OpClass::Output | OpClass::Exit)
+    }
+
+    /// True of `==`, `!=`, `<`, `<=`, `>` and `>=`.
     pub fn is_comparison(self) -> bool {
-        (Op::Eq..=Op::Ge).contains(&self)
+        self.class() == OpClass::Comparison
     }
 
+    /// True of `/` under each of its rules.
     pub fn is_quotient(self) -> bool {
-        matches!(self, Op::Div | Op::DivOrFault | Op::DivMinusOne)
+        self.class() == OpClass::Quotient
     }
 
+    /// True of `%` under each of its rules.
     pub fn is_remainder(self) -> bool {
-        matches!(self, Op::Rem | Op::RemOrFault)
+        self.class() == OpClass::Remainder
+    }
+
+    /// Whether the second operand is a divisor.
+    pub fn is_division(self) -> bool {
+        self.is_quotient() || self.is_remainder()
     }
 
     /// The plain operation behind one that promises to fit.
@@ -219,62 +298,5 @@ impl Op {
             Op::Ge => Op::Le,
             _ => return None,
         })
-    }
-}
-
-/// A run-time error that the program itself detects.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Trap {
-    DivisionByZero,
-    DivisionOverflow,
-    /// Has two operands, the index and the length.
-    IndexOutOfRange,
-    BadInput,
-    EndOfInput,
-    StackOverflow,
-    NoSuchString,
-}
-
-impl Trap {
-    pub const ALL: [Trap; 7] = [
-        Trap::DivisionByZero,
-        Trap::DivisionOverflow,
-        Trap::IndexOutOfRange,
-        Trap::BadInput,
-        Trap::EndOfInput,
-        Trap::StackOverflow,
-        Trap::NoSuchString,
-    ];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Trap::DivisionByZero => "division_by_zero",
-            Trap::DivisionOverflow => "division_overflow",
-            Trap::IndexOutOfRange => "index_out_of_range",
-            Trap::BadInput => "bad_input",
-            Trap::EndOfInput => "end_of_input",
-            Trap::StackOverflow => "stack_overflow",
-            Trap::NoSuchString => "no_such_string",
-        }
-    }
-
-    pub fn operand_count(self) -> usize {
-        if self == Trap::IndexOutOfRange { 2 } else { 0 }
-    }
-
-    pub fn message(self, operands: &[i64]) -> String {
-        let text = match (self, operands) {
-            (Trap::IndexOutOfRange, [index, length]) => {
-                return format!("index {index} is out of range for an array of length {length}");
-            }
-            (Trap::IndexOutOfRange, _) => "an index is out of range",
-            (Trap::DivisionByZero, _) => "division by zero",
-            (Trap::DivisionOverflow, _) => "division overflow: the minimum divided by -1",
-            (Trap::BadInput, _) => "the next word of input is missing, or not a number in range",
-            (Trap::EndOfInput, _) => "read past the end of input",
-            (Trap::StackOverflow, _) => "stack overflow: no room is left for local arrays",
-            (Trap::NoSuchString, _) => "the value to print is not a string",
-        };
-        text.to_owned()
     }
 }

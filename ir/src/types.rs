@@ -1,29 +1,44 @@
+//! The types of the IR, and the one form in which it holds a constant of any of them.
+
 use std::fmt;
 
+/// What a variable holds or a tree gives: a scalar, a reference to an array of scalars, or nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Type {
     /// The type of an expression that is evaluated only for its effect.
     Void,
+    /// A truth value, held as 0 or 1.
     Bool,
+    /// A signed integer of 32 bits.
     I32,
+    /// A signed integer of 64 bits.
     I64,
+    /// An IEEE 754 float of single precision.
     F32,
+    /// An IEEE 754 float of double precision.
     F64,
-    // References to arrays, one for each scalar type.
+    /// A reference to `bool` elements. No reference carries its array's length.
     BoolArray,
+    /// A reference to `i32` elements.
     I32Array,
+    /// A reference to `i64` elements.
     I64Array,
+    /// A reference to `f32` elements.
     F32Array,
+    /// A reference to `f64` elements.
     F64Array,
 }
 
 impl Type {
+    /// The types that a constant or an element can have.
     pub const SCALARS: [Type; 5] = [Type::Bool, Type::I32, Type::I64, Type::F32, Type::F64];
 
+    /// True of `i32` and `i64`, but not of `bool`.
     pub fn is_integer(self) -> bool {
         matches!(self, Type::I32 | Type::I64)
     }
 
+    /// True of `f32` and `f64`.
     pub fn is_float(self) -> bool {
         matches!(self, Type::F32 | Type::F64)
     }
@@ -75,12 +90,15 @@ impl fmt::Display for Type {
 pub struct Value(pub i64);
 
 impl Value {
+    /// `false`, 0 or +0.0: what a global starts as.
     pub const ZERO: Value = Value(0);
 
+    /// Holds a float of either precision.
     pub fn from_float(value: f64) -> Value {
         Value(value.to_bits() as i64)
     }
 
+    /// Reads the bits as a float, which is meaningful only if the value's type is one.
     pub fn float(self) -> f64 {
         f64::from_bits(self.0 as u64)
     }

@@ -10,6 +10,8 @@ use crate::legalising::evaluate;
 
 #[test]
 fn each_pass_does_what_its_cases_show() {
+    let navm = crate::capabilities("navm").optimiser_options(opt::Level::O2).target;
+    let costs = opt::TargetCosts { has_mask: true, ..navm };
     for pass in opt::pass_names() {
         let cases = files_with(
             "ir",
@@ -19,7 +21,7 @@ fn each_pass_does_what_its_cases_show() {
         for case in cases {
             let mut module = text::parse(&std::fs::read_to_string(&case).unwrap()).unwrap();
             let before = evaluate(&module, "3 4 5");
-            assert!(opt::run_pass(&mut module, pass));
+            assert!(opt::run_pass(&mut module, pass, costs));
             assert_eq!(evaluate(&module, "3 4 5"), before, "{case:?}");
             let (printed, after) = (text::print(&module), case.with_extension("after"));
             if crate::setting("TOOLKIT_BLESS").is_some() {

@@ -66,7 +66,7 @@ pub fn run(module: &mut Module, context: &mut Context) {
         // a 64-bit operand aside.
         hoist(function, |exprs, id| {
             let own = exprs.own_effects(exprs.head(id), exprs.ty(id), exprs.operands(id));
-            exprs.ty(id) != Type::Void && own.has(Effects::ACTS)
+            exprs.ty(id) != Type::Void && own.contains(Effects::WRITES)
                 || loads_are_calls && exprs.head(id) == Head::Op(Op::Load)
         });
         let locals = split_locals(function);

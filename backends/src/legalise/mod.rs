@@ -91,7 +91,8 @@ fn has_i64_variables(module: &Module) -> bool {
 /// The passes of `-O1` add no variables and no operations, so the module stays legal.
 fn tidy(module: &mut Module, context: &mut Context) {
     if context.changed || context.linker.is_used() {
-        let options = context.capabilities.optimiser_options(context.level.min(opt::Level::O1));
-        opt::optimise(module, &opt::Options { has_mask: false, ..options });
+        let mut options = context.capabilities.optimiser_options(context.level.min(opt::Level::O1));
+        options.target.has_mask = false;
+        opt::optimise(module, &options);
     }
 }

@@ -51,15 +51,15 @@ pub fn emit(module: &Module, options: &Options) -> Result<Emitted, Diagnostic> {
         unique_names(module.functions.iter().map(|function| function.name.as_str()), '_', &[]);
     let frames: Vec<Frame> =
         module.functions.iter().map(|it| Frame::new(it, options.level)).collect();
-    let stack =
-        (options.level == Level::O2).then(|| StackUse::new(module, &CallGraph::new(module)));
+    let stack = (options.level == Level::O2)
+        .then(|| StackUse::new(module, &CallGraph::new(module), crate::costs::STACK_MODEL));
     let mut functions = Vec::new();
     for number in module.function_ids() {
         let id = swap_with_entry(module, number);
         let (function, frame) = (module.function(id), frames[id.index()]);
         let mut body = Cow::Borrowed(function);
         let kept = match &stack {
-            Some(stack) if stack.has_room(id) => schedule(body.to_mut(), stack),
+            Some(stack) if stack.has_spare_stack(id) => schedule(body.to_mut(), stack),
             _ => Kept::default(),
         };
         let mut code = Code::new(options, peephole::improve);

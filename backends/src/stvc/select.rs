@@ -106,10 +106,10 @@ impl Selector<'_> {
     fn values(&mut self, operands: &[ExprId]) -> Vec<Operand> {
         let (exprs, first_free) = (&self.function.exprs, self.next_scratch);
         let last_call =
-            operands.iter().rposition(|&operand| exprs.effects(operand).has(Effects::CALLS));
+            operands.iter().rposition(|&operand| exprs.effects(operand).contains(Effects::CALLS));
         let evaluate = |(position, &operand): (usize, &ExprId)| {
             let mut value = self.value(operand, None);
-            if Some(position) < last_call && !exprs.effects(operand).is_stable() {
+            if Some(position) < last_call && !exprs.effects(operand).is_pure() {
                 value = self.copy(value);
             }
             self.next_scratch += u32::from(value == self.scratch());

@@ -1,14 +1,21 @@
-//! Carries what is known about variables forwards through a function, in one pass.
+//! Forward data-flow analysis in one sweep, which constant propagation and range analysis share.
+//!
+//! The textbook algorithm visits the blocks again and again until nothing changes. This one visits
+//! each once, in the order of the code. Where paths join, it keeps what holds on all of them. At
+//! the head of a loop it has not yet seen the path that jumps back, so it forgets every variable
+//! that the loop may change. That learns less, but a fact is final as soon as it is known, so the
+//! same sweep can rewrite the code.
 
-use super::{Assignments, Loop, loops, predecessors};
-use crate::{Effects, ExprId, Exprs, Function, Terminator, Var};
+use super::assignments::Assignments;
+use super::loops::{loops, predecessors};
+use crate::{Block, Effects, ExprId, Exprs, Function, Terminator, Var};
 
-/// The oldest facts are forgotten beyond this many, which keeps the pass linear.
+/// The oldest facts are forgotten beyond this many, which keeps the sweep linear.
 const CAPACITY: usize = 24;
 
 /// Something that is known about the value of a variable.
 pub trait Fact: Copy {
-    /// What is known after control comes from either of two places.
+    /// What is known after control comes from either of two places: the lattice's meet.
     fn merge(self, other: Self) -> Option<Self>;
 
     /// Another variable whose change would end this fact.
@@ -17,17 +24,36 @@ pub trait Fact: Copy {
     }
 }
 
+/// A pass that [`flow_forward`] drives.
+pub trait ForwardPass {
+    /// What the pass knows of one variable.
+    type Fact: Fact;
+
+    /// Improves a tree by the facts that hold before it, and tells what is known of its value.
+    fn rewrite(
+        &self,
+        exprs: &mut Exprs,
+        root: ExprId,
+        facts: &Facts<Self::Fact>,
+    ) -> (ExprId, Option<Self::Fact>);
+
+    /// Adds what follows from a branch's condition having turned out true, or false.
+    fn assume(&self, _: &Exprs, _condition: ExprId, _holds: bool, _: &mut Facts<Self::Fact>) {}
+}
+
+/// What is known at one point of a function, oldest first.
 #[derive(Clone)]
 pub struct Facts<F>(Vec<(Var, F)>);
 
 impl<F: Fact> Facts<F> {
+    /// What is known of the variable, if anything.
     pub fn get(&self, var: Var) -> Option<F> {
-        self.0.iter().find(|known| known.0 == var).map(|known| known.1)
+        self.0.iter().find(|&&(known, _)| known == var).map(|&(_, fact)| fact)
     }
 
     /// Records a fact about a variable that has not changed.
     pub fn learn(&mut self, var: Var, fact: F) {
-        self.0.retain(|known| known.0 != var);
+        self.0.retain(|&(known, _)| known != var);
         if self.0.len() == CAPACITY {
             self.0.remove(0);
         }
@@ -40,74 +66,86 @@ impl<F: Fact> Facts<F> {
 
     fn merge(&mut self, other: &Facts<F>) {
         self.0.retain_mut(|(var, fact)| {
-            let merged = other.get(*var).and_then(|other| fact.merge(other));
-            merged.map(|merged| *fact = merged).is_some()
+            let Some(merged) = other.get(*var).and_then(|other| fact.merge(other)) else {
+                return false;
+            };
+            *fact = merged;
+            true
         });
     }
 }
 
-/// Visits the blocks in order, with the facts that hold at each point.
-///
-/// `rewrite` replaces a tree and tells what is known of its value. `assume` adds what follows
-/// from a condition having a value.
-pub fn flow_forward<F: Fact>(
-    function: &mut Function,
-    mut rewrite: impl FnMut(&mut Exprs, ExprId, &Facts<F>) -> (ExprId, Option<F>),
-    mut assume: impl FnMut(&Exprs, ExprId, bool, &mut Facts<F>),
-) {
+/// Lets `pass` rewrite each tree with the facts that hold there. A branch whose condition becomes
+/// a constant turns into a jump, and the code that this cuts off is dropped.
+pub fn flow_forward<P: ForwardPass>(function: &mut Function, pass: &P) {
     let loops = loops(&predecessors(function));
     let assignments = Assignments::new(function);
-    let mut arriving: Vec<Option<Facts<F>>> = vec![None; function.blocks.len()];
+    // For each block, what holds on all the edges into it that have been seen so far.
+    let mut arriving: Vec<Option<Facts<P::Fact>>> = vec![None; function.blocks.len()];
     let exprs = &mut function.exprs;
     for (index, block) in function.blocks.iter_mut().enumerate() {
-        // A block that no earlier one leads to is dead, unless it is entered sideways from a later one.
-        let may_run = index == 0 || loops[index].is_some_and(|within| !within.has_one_entrance);
-        let Some(mut facts) = arriving[index].take().or(may_run.then(|| Facts(Vec::new()))) else {
-            continue;
+        let has_side_entrance = loops[index].is_some_and(|within| !within.has_one_entrance);
+        let mut facts = match arriving[index].take() {
+            Some(facts) => facts,
+            None if index == 0 || has_side_entrance => Facts(Vec::new()),
+            // No earlier block leads here, and no later one that can run.
+            None => continue,
         };
-        if let Some(within @ Loop { has_one_entrance, .. }) = loops[index] {
-            facts.forget(|var| !has_one_entrance || assignments.may_change(var, within));
+        if let Some(within) = loops[index] {
+            facts.forget(|var| has_side_entrance || assignments.may_change(var, within));
         }
-        let mut visit = |exprs: &mut Exprs, root: &mut ExprId, facts: &mut Facts<F>| {
-            if exprs.effects(*root).has(Effects::CALLS) {
-                facts.forget(|var| matches!(var, Var::Global(_)));
-            }
-            let fact;
-            (*root, fact) = rewrite(exprs, *root, facts);
-            fact
-        };
-        for statement in &mut block.statements {
-            let fact = visit(exprs, &mut statement.value, &mut facts);
-            if let Some(target) = statement.target {
-                facts.forget(|var| var == target);
-                if let Some(fact) = fact.filter(|fact| fact.depends_on() != Some(target)) {
-                    facts.learn(target, fact);
-                }
-            }
-        }
-        if let Some(root) = block.terminator.value_mut() {
-            visit(exprs, root, &mut facts);
-        }
-        if let Terminator::Branch(condition, targets) = block.terminator
-            && let Some(value) = exprs.as_const(condition)
-        {
-            block.terminator = Terminator::Jump(targets[usize::from(value.0 == 0)]);
-        }
+        flow_through(pass, exprs, block, &mut facts);
+
         for (position, target) in block.terminator.successors().iter().enumerate() {
             if target.index() <= index {
                 continue;
             }
-            let mut facts = facts.clone();
+            let mut on_edge = facts.clone();
             if let Terminator::Branch(condition, _) = block.terminator
-                && !exprs.effects(condition).has(Effects::CALLS)
+                && !exprs.effects(condition).contains(Effects::CALLS)
             {
-                assume(exprs, condition, position == 0, &mut facts);
+                pass.assume(exprs, condition, position == 0, &mut on_edge);
             }
             match &mut arriving[target.index()] {
-                Some(earlier) => earlier.merge(&facts),
-                nothing => *nothing = Some(facts),
+                Some(earlier) => earlier.merge(&on_edge),
+                nothing => *nothing = Some(on_edge),
             }
         }
     }
     function.drop_unreachable_blocks();
+}
+
+/// The transfer function: rewrites a block, and moves `facts` from its start to its end.
+fn flow_through<P: ForwardPass>(
+    pass: &P,
+    exprs: &mut Exprs,
+    block: &mut Block,
+    facts: &mut Facts<P::Fact>,
+) {
+    let mut rewrite = |root: &mut ExprId, facts: &mut Facts<P::Fact>| {
+        if exprs.effects(*root).contains(Effects::CALLS) {
+            facts.forget(|var| matches!(var, Var::Global(_)));
+        }
+        let (new_root, fact) = pass.rewrite(exprs, *root, facts);
+        *root = new_root;
+        fact
+    };
+    for statement in &mut block.statements {
+        let fact = rewrite(&mut statement.value, facts);
+        let Some(target) = statement.target else { continue };
+        facts.forget(|var| var == target);
+        if let Some(fact) = fact
+            && fact.depends_on() != Some(target)
+        {
+            facts.learn(target, fact);
+        }
+    }
+    if let Some(root) = block.terminator.value_mut() {
+        rewrite(root, facts);
+    }
+    if let Terminator::Branch(condition, [if_true, if_false]) = block.terminator
+        && let Some(value) = exprs.as_const(condition)
+    {
+        block.terminator = Terminator::Jump(if value.0 != 0 { if_true } else { if_false });
+    }
 }

@@ -1,3 +1,5 @@
+//! Many short lists in one allocation: the compressed sparse row form of a graph.
+
 use std::ops::Index;
 
 /// A list for each of some numbered things, in one allocation. A vector each would scatter a
@@ -11,9 +13,14 @@ pub struct Lists<T> {
 impl<T: Copy + Default> Lists<T> {
     /// Puts each item in the list with its number, keeping their order.
     pub fn new(count: usize, numbered: &[(u32, T)]) -> Lists<T> {
+        // A counting sort: find where each list ends, and then fill it from there backwards.
         let mut bounds = vec![0; count + 1];
-        numbered.iter().for_each(|&(list, _)| bounds[list as usize] += 1);
-        (1..=count).for_each(|list| bounds[list] += bounds[list - 1]);
+        for &(list, _) in numbered {
+            bounds[list as usize] += 1;
+        }
+        for list in 1..=count {
+            bounds[list] += bounds[list - 1];
+        }
         let mut items = vec![T::default(); numbered.len()];
         for &(list, item) in numbered.iter().rev() {
             bounds[list as usize] -= 1;
@@ -22,6 +29,7 @@ impl<T: Copy + Default> Lists<T> {
         Lists { bounds, items }
     }
 
+    /// How many lists there are, the empty ones included.
     pub fn count(&self) -> usize {
         self.bounds.len() - 1
     }

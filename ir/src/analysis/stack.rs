@@ -1,13 +1,51 @@
-//! How much stack a program needs. Slots are counted as navm does, whose stack is by far the smallest.
+//! Stack depth analysis, so that optimising never makes a program overflow a stack that it fitted.
+//!
+//! Inlining and new temporaries make frames larger. That is harmless for a function that always
+//! runs near the bottom of the stack, but in a recursion each slot is paid for at every level. This
+//! analysis tells the two apart, and counts slots as the target's [`StackModel`] says.
 
-use super::CallGraph;
+use cranelift_entity::{EntitySet, SecondaryMap};
+
+use super::call_graph::CallGraph;
 use crate::{ExprId, Exprs, Function, FunctionId, Head, Module, Terminator, Type, Value};
 
-/// The words that a call saves.
-const LINKAGE: usize = 3;
-/// Outside a recursion, a program that needs less than this cannot be made to overflow.
-const SAFE_SLOTS: usize = 10_000;
+/// What a target puts on its stack besides locals and operands, which take one slot each.
+#[derive(Clone, Copy, Debug)]
+pub struct StackModel {
+    /// The slots that a call saves, such as the return address.
+    pub linkage_slots: usize,
+    /// The slots that a caller reserves for a result, under the arguments.
+    pub result_slots: usize,
+    /// The slots that wait under a value while it is computed to be assigned or returned.
+    pub address_slots: usize,
+    /// A comparison of an integer with zero does not push the zero.
+    pub has_zero_test: bool,
+    /// Outside a recursion, a program that needs no more than this cannot be made to overflow.
+    pub safe_slots: usize,
+}
 
+impl Default for StackModel {
+    /// An ideal machine: it has no overheads, and only a recursion can exhaust its stack.
+    fn default() -> StackModel {
+        StackModel {
+            linkage_slots: 0,
+            result_slots: 0,
+            address_slots: 0,
+            has_zero_test: false,
+            safe_slots: usize::MAX,
+        }
+    }
+}
+
+impl StackModel {
+    /// The slots that a node pushes before its first operand.
+    pub(crate) fn slots_under_operands(&self, exprs: &Exprs, id: ExprId) -> usize {
+        let has_result = matches!(exprs.head(id), Head::Call(_)) && exprs.ty(id) != Type::Void;
+        if has_result { self.result_slots } else { 0 }
+    }
+}
+
+/// The slots that one call of a function takes.
 #[derive(Clone, Copy, Default)]
 struct Need {
     locals: usize,
@@ -18,90 +56,105 @@ struct Need {
     leads_to_recursion: bool,
 }
 
+/// How much stack each function of a module needs, and how deep in the stack it may start.
 pub struct StackUse {
-    needs: Vec<Need>,
-    is_recursive: Vec<bool>,
-    /// Apart from its own recursion, the function starts far from the end of the stack.
-    is_entered_with_room: Vec<bool>,
+    model: StackModel,
+    needs: SecondaryMap<FunctionId, Need>,
+    recursive: EntitySet<FunctionId>,
+    /// The functions that, apart from their own recursion, start far from the end of the stack.
+    starts_shallow: EntitySet<FunctionId>,
 }
 
 impl StackUse {
-    pub fn new(module: &Module, graph: &CallGraph) -> StackUse {
-        let is_recursive: Vec<bool> =
-            module.function_ids().map(|id| graph.is_recursive(id)).collect();
-        let need = |&leads_to_recursion| Need { leads_to_recursion, ..Need::default() };
-        let needs = is_recursive.iter().map(need).collect();
-        let mut stack = StackUse { needs, is_recursive, is_entered_with_room: Vec::new() };
-        for &id in &graph.bottom_up {
-            stack.needs[id.index()] = stack.measure(module.function(id));
+    /// Measures every function, callees first.
+    pub fn new(module: &Module, graph: &CallGraph, model: StackModel) -> StackUse {
+        let mut stack = StackUse {
+            model,
+            needs: SecondaryMap::new(),
+            recursive: EntitySet::new(),
+            starts_shallow: EntitySet::new(),
+        };
+        let mut called_from_recursion = Vec::new();
+        for id in module.function_ids().filter(|&id| graph.is_recursive(id)) {
+            stack.recursive.insert(id);
+            stack.needs[id].leads_to_recursion = true;
+            for &callee in graph.callees(id) {
+                if !graph.can_reenter(id, callee) {
+                    called_from_recursion.push(callee);
+                }
+            }
         }
-        let is_shallow = stack.needs[module.entry.index()].deepest <= SAFE_SLOTS;
-        let recursive = module.function_ids().filter(|id| stack.is_recursive[id.index()]);
-        let called_from_recursion = recursive.flat_map(|caller| {
-            graph.callees(caller).iter().copied().filter(move |&it| !graph.can_reenter(caller, it))
-        });
-        let may_start_deep = graph.reachable_from(called_from_recursion);
-        stack.is_entered_with_room =
-            may_start_deep.iter().map(|deep| is_shallow && !deep).collect();
+        for &id in &graph.bottom_up {
+            stack.needs[id] = stack.measure(module.function(id));
+        }
+        if stack.needs[module.entry].deepest <= model.safe_slots {
+            let may_start_deep = graph.reachable_from(called_from_recursion);
+            for id in module.function_ids().filter(|&id| !may_start_deep.contains(id)) {
+                stack.starts_shallow.insert(id);
+            }
+        }
         stack
     }
 
-    /// The function always starts far from the end of the stack.
-    pub fn has_room(&self, id: FunctionId) -> bool {
-        self.is_entered_with_room[id.index()] && !self.is_recursive[id.index()]
+    /// The function always runs far from the end of the stack, so its operands may pile higher.
+    pub fn has_spare_stack(&self, id: FunctionId) -> bool {
+        self.starts_shallow.contains(id) && !self.recursive.contains(id)
     }
 
     /// The function's frame can lie under a recursion, where every slot counts.
     pub fn leads_to_recursion(&self, id: FunctionId) -> bool {
-        self.needs[id.index()].leads_to_recursion
+        self.needs[id].leads_to_recursion
     }
 
     /// No growth of the function's frame can overflow a stack that the program now fits.
     pub fn may_grow(&self, id: FunctionId) -> bool {
-        self.has_room(id) && !self.leads_to_recursion(id)
+        self.has_spare_stack(id) && !self.leads_to_recursion(id)
     }
 
     /// Whether another body for the function fits wherever the one that was measured does.
     pub fn fits_as_well(&self, id: FunctionId, body: &Function) -> bool {
-        let (before, after) = (self.needs[id.index()], self.measure(body));
-        let has_become_a_loop = self.is_entered_with_room[id.index()] && !after.leads_to_recursion;
+        let (before, after) = (self.needs[id], self.measure(body));
+        let has_become_a_loop = self.starts_shallow.contains(id) && !after.leads_to_recursion;
         // A run need not reach the peak, but it always has the locals.
         has_become_a_loop || after.locals <= before.locals && after.peak <= before.peak
     }
 
     fn measure(&self, function: &Function) -> Need {
-        let mut need =
-            Need { locals: function.locals.len() - function.parameter_count, ..Need::default() };
+        let locals = function.locals.len() - function.parameter_count;
+        let mut need = Need { locals, peak: locals, ..Need::default() };
+        let mut visit_root = |root: ExprId, is_stored: bool| {
+            let address = if is_stored { self.model.address_slots } else { 0 };
+            self.visit(&function.exprs, root, locals + address, &mut need);
+        };
         for block in &function.blocks {
-            // A value that is stored has an address waiting under it.
-            let stores = block.statements.iter().map(|statement| statement.target.is_some());
-            let stores = stores.chain([matches!(block.terminator, Terminator::Return(_))]);
-            for ((root, _), is_stored) in block.roots().zip(stores) {
-                self.visit(&function.exprs, root, need.locals + usize::from(is_stored), &mut need);
+            for statement in &block.statements {
+                visit_root(statement.value, statement.target.is_some());
+            }
+            if let Some(root) = block.terminator.value() {
+                visit_root(root, matches!(block.terminator, Terminator::Return(_)));
             }
         }
-        need.peak = need.peak.max(need.locals);
         need.deepest = need.deepest.max(need.peak);
         need
     }
 
-    fn visit(&self, exprs: &Exprs, id: ExprId, mut below: usize, need: &mut Need) {
+    /// Raises `need` to what evaluating a tree takes, when `below` slots are in use already.
+    fn visit(&self, exprs: &Exprs, id: ExprId, below: usize, need: &mut Need) {
+        let below = below + self.model.slots_under_operands(exprs, id);
         let mut operands = exprs.operands(id);
         match (exprs.head(id), operands) {
             (Head::Call(callee), _) => {
-                below += usize::from(exprs.ty(id) != Type::Void);
-                let callee = self.needs[callee.index()];
+                let callee = self.needs[callee];
+                let at_entry = below + operands.len() + self.model.linkage_slots;
+                let callee_peak = if callee.leads_to_recursion { 0 } else { callee.peak };
                 need.leads_to_recursion |= callee.leads_to_recursion;
-                let frame = below + operands.len() + LINKAGE;
-                need.peak =
-                    need.peak.max(frame + if callee.leads_to_recursion { 0 } else { callee.peak });
-                need.deepest = need.deepest.max(frame + callee.deepest);
+                need.peak = need.peak.max(at_entry + callee_peak);
+                need.deepest = need.deepest.max(at_entry + callee.deepest);
             }
-            // A comparison with zero does not push the zero.
-            (Head::Op(op), &[_, zero])
-                if op.is_comparison() && exprs.as_const(zero) == Some(Value::ZERO) =>
-            {
-                operands = &operands[..if exprs.ty(zero).is_float() { 2 } else { 1 }];
+            (Head::Op(op), &[_, right]) if op.is_comparison() && self.model.has_zero_test => {
+                if exprs.as_const(right) == Some(Value::ZERO) && !exprs.ty(right).is_float() {
+                    operands = &operands[..1];
+                }
             }
             _ => {}
         }

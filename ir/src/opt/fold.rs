@@ -1,4 +1,18 @@
-//! Constant folding and algebra, one node at a time.
+//! Constant folding and algebraic simplification, one node at a time.
+//!
+//! ```text
+//! 6 * 7           =>      42
+//! 1 * x + 0       =>      x
+//! 2 + (x + 1)     =>      x + 3
+//! !(a < b)        =>      a >= b
+//! ```
+//!
+//! This is no pass of its own: others call it as they rebuild a tree from the leaves up. A constant
+//! operand is first moved to the right, so that each rule has one form to look for.
+//!
+//! Constants are computed by the code that the evaluator uses, so the two cannot disagree. An
+//! operation that would fault is left to do so at run time, and `x * 0` is `0` only if evaluating
+//! `x` has no effect. Floats get almost no algebra: NaN and signed zero break nearly every identity.
 
 use crate::{ExprId, Exprs, Op, Type, Value};
 
@@ -12,17 +26,21 @@ pub fn fold(exprs: &mut Exprs, id: ExprId) -> ExprId {
     simpler.unwrap_or(id)
 }
 
-/// An operation that would fault is left to do so at run time.
+/// Computes the node `id` if its operands are constants. A unary one passes its operand twice.
 fn constant(exprs: &mut Exprs, id: ExprId, op: Op, a: ExprId, b: ExprId) -> Option<ExprId> {
-    let value = op.apply(exprs.ty(a), exprs.as_const(a)?, exprs.as_const(b)?)?.ok()?;
-    Some(exprs.constant(exprs.ty(id), value))
+    match op.apply(exprs.ty(a), exprs.as_const(a)?, exprs.as_const(b)?)? {
+        Ok(value) => Some(exprs.constant(exprs.ty(id), value)),
+        Err(_fault) => None,
+    }
 }
 
+/// Makes a node, and simplifies it in turn.
 fn build(exprs: &mut Exprs, op: Op, operands: &[ExprId]) -> ExprId {
     let id = exprs.op(op, operands);
     fold(exprs, id)
 }
 
+/// An operation that undoes, or can merge with, the one beneath it.
 fn unary(exprs: &mut Exprs, op: Op, operand: ExprId) -> Option<ExprId> {
     let (inner, operands) = exprs.as_op(operand)?;
     let (a, b) = (*operands.first()?, *operands.last()?);
@@ -37,7 +55,7 @@ fn unary(exprs: &mut Exprs, op: Op, operand: ExprId) -> Option<ExprId> {
     }
 }
 
-/// Floats are left alone: NaN and signed zero break nearly every identity.
+/// Identities with one constant operand, in which `true` is 1 and `false` is 0.
 fn binary(exprs: &mut Exprs, op: Op, a: ExprId, b: ExprId) -> Option<ExprId> {
     let ty = exprs.ty(a);
     if ty.is_float() {
@@ -49,11 +67,12 @@ fn binary(exprs: &mut Exprs, op: Op, a: ExprId, b: ExprId) -> Option<ExprId> {
             None => constant_last(exprs, op, a, b),
         };
     };
-    let can_drop = exprs.effects(a).is_quiet();
+    let can_drop = exprs.effects(a).is_read_only();
     match (op.wrapping(), constant) {
         (Op::Add | Op::Sub | Op::Or, 0) | (Op::Mul | Op::Div | Op::And, 1) => Some(a),
         (Op::Mul | Op::And, 0) | (Op::Or, 1) if can_drop => Some(b),
         (Op::Rem, 1) if can_drop => Some(exprs.constant(ty, Value::ZERO)),
+        // The rules for division differ only at divisors 0 and -1.
         (Op::DivOrFault | Op::DivMinusOne, _) if exprs.is_safe_divisor(b) => {
             Some(build(exprs, Op::Div, &[a, b]))
         }
@@ -63,7 +82,7 @@ fn binary(exprs: &mut Exprs, op: Op, a: ExprId, b: ExprId) -> Option<ExprId> {
     }
 }
 
-/// A test of a `bool`, widened or not, against 0 or 1.
+/// A test of a `bool`, widened or not, against 0 or 1 is that `bool` or its opposite.
 fn equality(exprs: &mut Exprs, op: Op, a: ExprId, constant: i64) -> Option<ExprId> {
     let truth = match exprs.as_op(a) {
         Some((Op::ToI32 | Op::ToI64, &[inner])) => inner,
@@ -72,7 +91,8 @@ fn equality(exprs: &mut Exprs, op: Op, a: ExprId, constant: i64) -> Option<ExprI
     if exprs.ty(truth) != Type::Bool || !(0..=1).contains(&constant) {
         return None;
     }
-    Some(if (op == Op::Eq) == (constant == 1) { truth } else { build(exprs, Op::Not, &[truth]) })
+    let asks_if_true = (op == Op::Eq) == (constant == 1);
+    Some(if asks_if_true { truth } else { build(exprs, Op::Not, &[truth]) })
 }
 
 /// `(x + 1) + 2` is `x + 3`, and likewise for products, because both wrap.

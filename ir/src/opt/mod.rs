@@ -1,4 +1,7 @@
 //! The optimiser. No pass changes a program's output, exit status or faults.
+//!
+//! This file is the pass manager. A few passes look at the whole module; then each function goes
+//! through the rest, callees first. Every pass has a file of its own, which opens with an example.
 
 mod arguments;
 mod common;
@@ -6,95 +9,78 @@ mod dead_stores;
 mod fold;
 mod globals;
 mod inline;
+mod interval;
 mod invariants;
 mod invert_loops;
+mod options;
 mod propagate;
 mod ranges;
 mod remainders;
 mod share_slots;
+mod signs;
 mod specialise;
 mod substitute;
 mod tail_calls;
 mod thread;
 
 pub use fold::fold;
+pub use options::{Level, Options, TargetCosts};
 
 use crate::analysis::{CallGraph, StackUse};
-use crate::{ExprId, Exprs, Function, FunctionId, Head, Module, Type, assert_valid, transform};
+use crate::transform::{drop_unused_functions, drop_unused_globals};
+use crate::verify::{assert_valid, assert_valid_function};
+use crate::{Function, Module};
+use inline::Inliner;
+use options::Context;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Level {
-    /// The plain translation.
-    O0,
-    /// The passes that add no variables.
-    #[default]
-    O1,
-    O2,
+struct Pass<Action> {
+    name: &'static str,
+    /// The lowest level at which the pass runs.
+    level: Level,
+    action: Action,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Options {
-    pub level: Level,
-    /// On the target, keeping a 64-bit integer in a variable costs more than computing it again.
-    pub i64_variables_are_dear: bool,
-    /// The target has [`Op::Mask`](crate::Op::Mask).
-    pub has_mask: bool,
+const fn pass<Action>(name: &'static str, level: Level, action: Action) -> Pass<Action> {
+    Pass { name, level, action }
 }
 
-/// What a pass may know besides its function.
-struct Setting<'o> {
-    options: &'o Options,
-    id: FunctionId,
-    /// The function's frame can lie under a recursion, where every slot counts.
-    is_under_recursion: bool,
-    /// The function never runs near the end of the stack, so its own operands may pile higher.
-    has_room: bool,
-}
+/// A pass that adds or removes calls must bring the call graph up to date.
+type OnModule = fn(&mut Module, &mut CallGraph);
 
-enum Pass {
-    Function(fn(&mut Function, &Setting)),
+enum OnFunction {
+    Rewrite(fn(&mut Function, &Context)),
+    /// The one pass that needs the bodies of other functions.
     Inline,
 }
 
-type ModulePass = (&'static str, Level, fn(&mut Module));
-
-/// The passes over the whole module, which come first.
-const MODULE_PASSES: [ModulePass; 3] = [
-    ("globals", Level::O1, globals::run),
-    ("arguments", Level::O1, arguments::run),
-    ("specialise", Level::O2, specialise::run),
+const MODULE_PASSES: [Pass<OnModule>; 3] = [
+    pass("globals", Level::O1, |module, _| globals::run(module)),
+    pass("arguments", Level::O1, |module, _| arguments::run(module)),
+    pass("specialise", Level::O2, specialise::run),
 ];
 
-/// The passes over one function, in order, each with the level that turns it on.
-const PASSES: [(&str, Level, Pass); 16] = [
-    ("inline", Level::O2, Pass::Inline),
-    ("tail-calls", Level::O2, Pass::Function(tail_calls::run)),
-    ("propagate", Level::O1, Pass::Function(propagate::run)),
-    ("thread", Level::O1, Pass::Function(thread::run)),
-    ("dead-stores", Level::O1, Pass::Function(dead_stores::run)),
-    ("substitute", Level::O1, Pass::Function(substitute::run)),
-    ("propagate", Level::O1, Pass::Function(propagate::run)),
-    ("ranges", Level::O1, Pass::Function(ranges::run)),
-    ("invariants", Level::O2, Pass::Function(invariants::run)),
-    ("common", Level::O2, Pass::Function(common::run)),
-    ("dead-stores", Level::O1, Pass::Function(dead_stores::run)),
-    ("share-slots", Level::O1, Pass::Function(share_slots::run)),
-    ("thread", Level::O1, Pass::Function(thread::run)),
-    ("invert-loops", Level::O1, Pass::Function(invert_loops::run)),
+/// Some passes appear twice, because those in between leave new work for them.
+const FUNCTION_PASSES: [Pass<OnFunction>; 16] = [
+    pass("inline", Level::O2, OnFunction::Inline),
+    pass("tail-calls", Level::O2, OnFunction::Rewrite(tail_calls::run)),
+    pass("propagate", Level::O1, OnFunction::Rewrite(propagate::run)),
+    pass("thread", Level::O1, OnFunction::Rewrite(thread::run)),
+    pass("dead-stores", Level::O1, OnFunction::Rewrite(dead_stores::run)),
+    pass("substitute", Level::O1, OnFunction::Rewrite(substitute::run)),
+    pass("propagate", Level::O1, OnFunction::Rewrite(propagate::run)),
+    pass("ranges", Level::O1, OnFunction::Rewrite(ranges::run)),
+    pass("invariants", Level::O2, OnFunction::Rewrite(invariants::run)),
+    pass("common", Level::O2, OnFunction::Rewrite(common::run)),
+    pass("dead-stores", Level::O1, OnFunction::Rewrite(dead_stores::run)),
+    pass("share-slots", Level::O1, OnFunction::Rewrite(share_slots::run)),
+    pass("thread", Level::O1, OnFunction::Rewrite(thread::run)),
+    pass("invert-loops", Level::O1, OnFunction::Rewrite(invert_loops::run)),
     // A loop's first test now stands alone, and is often known.
-    ("propagate", Level::O2, Pass::Function(propagate::run)),
-    ("thread", Level::O2, Pass::Function(thread::run)),
+    pass("propagate", Level::O2, OnFunction::Rewrite(propagate::run)),
+    pass("thread", Level::O2, OnFunction::Rewrite(thread::run)),
 ];
 
-/// The names of the passes, in the order in which each first runs.
-pub fn pass_names() -> Vec<&'static str> {
-    let mut names: Vec<&str> = MODULE_PASSES.iter().map(|pass| pass.0).collect();
-    for (name, ..) in &PASSES {
-        names.extend((!names.contains(name)).then_some(name));
-    }
-    names
-}
-
+/// Runs every pass of the chosen level.
 pub fn optimise(module: &mut Module, options: &Options) {
     optimise_until(module, options, None);
 }
@@ -104,81 +90,86 @@ pub fn optimise_until(module: &mut Module, options: &Options, last: Option<&str>
     if options.level == Level::O0 {
         return;
     }
-    let count =
-        PASSES.iter().position(|pass| Some(pass.0) == last).map_or(PASSES.len(), |at| at + 1);
-    transform::drop_unused_functions(module, |_| false);
-    for (name, level, run) in MODULE_PASSES {
-        if level <= options.level {
-            run(module);
-            assert_valid(module, name);
+    let mut graph = drop_unused_functions(module, |_| false);
+    for pass in &MODULE_PASSES {
+        if pass.level <= options.level {
+            (pass.action)(module, &mut graph);
+            assert_valid(module, pass.name);
         }
-        if last == Some(name) {
+        if last == Some(pass.name) {
             return;
         }
     }
-    run_passes(module, options, &PASSES[..count].iter().collect::<Vec<_>>());
-    transform::drop_unused_functions(module, |_| false);
-    transform::drop_unused_globals(module);
+    let passes = match FUNCTION_PASSES.iter().position(|pass| last == Some(pass.name)) {
+        Some(position) => &FUNCTION_PASSES[..=position],
+        None => &FUNCTION_PASSES,
+    };
+    run_on_each_function(module, &graph, options, passes);
+    drop_unused_functions(module, |_| false);
+    drop_unused_globals(module);
     assert_valid(module, "pruning");
 }
 
-/// Runs one pass alone, for its tests. Gives `false` if there is none of that name.
-pub fn run_pass(module: &mut Module, name: &str) -> bool {
-    let options = Options { level: Level::O2, has_mask: true, ..Options::default() };
-    match PASSES.iter().find(|pass| pass.0 == name) {
-        Some(pass) => run_passes(module, &options, &[pass]),
-        None if let Some((.., run)) = MODULE_PASSES.iter().find(|pass| pass.0 == name) => {
-            run(module)
+/// The names of the passes, in the order in which each first runs.
+pub fn pass_names() -> Vec<&'static str> {
+    let mut names: Vec<&str> = MODULE_PASSES.iter().map(|pass| pass.name).collect();
+    for pass in &FUNCTION_PASSES {
+        if !names.contains(&pass.name) {
+            names.push(pass.name);
         }
-        None => return false,
+    }
+    names
+}
+
+/// Runs one pass alone, for its tests. Gives `false` if there is none of that name.
+pub fn run_pass(module: &mut Module, name: &str, target: TargetCosts) -> bool {
+    let mut graph = CallGraph::new(module);
+    if let Some(pass) = MODULE_PASSES.iter().find(|pass| pass.name == name) {
+        (pass.action)(module, &mut graph);
+    } else if let Some(pass) = FUNCTION_PASSES.iter().find(|pass| pass.name == name) {
+        let options = Options { level: Level::O2, target };
+        run_on_each_function(module, &graph, &options, std::slice::from_ref(pass));
+    } else {
+        return false;
     }
     true
 }
 
 /// Callees go first, so that what is inlined is already optimised. A function that would need
-/// more stack than before is done again at a lower level.
-fn run_passes(module: &mut Module, options: &Options, passes: &[&(&str, Level, Pass)]) {
-    let graph = CallGraph::new(module);
-    let stack = StackUse::new(module, &graph);
-    let mut inliner = inline::Inliner::new(&graph);
+/// more stack than it may have is put back as it was, and done again at a lower level.
+fn run_on_each_function(
+    module: &mut Module,
+    graph: &CallGraph,
+    options: &Options,
+    passes: &[Pass<OnFunction>],
+) {
+    let stack = StackUse::new(module, graph, options.target.stack);
+    let mut inliner = Inliner::new(graph);
     for &id in &graph.bottom_up {
-        let setting = Setting {
-            options,
+        let context = Context {
+            target: options.target,
             id,
-            is_under_recursion: stack.leads_to_recursion(id),
-            has_room: stack.has_room(id),
+            leads_to_recursion: stack.leads_to_recursion(id),
+            has_spare_stack: stack.has_spare_stack(id),
         };
-        let original = (!stack.may_grow(id)).then(|| module.function(id).clone());
+        let may_grow = stack.may_grow(id);
+        let backup = if may_grow { None } else { Some(module.function(id).clone()) };
         for level in [Level::O2, Level::O1].into_iter().filter(|&level| level <= options.level) {
-            for (name, _, pass) in passes.iter().filter(|pass| pass.1 <= level) {
-                match pass {
-                    Pass::Function(run) => run(module.function_mut(id), &setting),
-                    Pass::Inline => inliner.run(module, id, stack.may_grow(id)),
+            for pass in passes.iter().filter(|pass| pass.level <= level) {
+                match pass.action {
+                    OnFunction::Rewrite(run) => run(module.function_mut(id), &context),
+                    OnFunction::Inline => inliner.run(module, id, may_grow),
                 }
-                crate::verify::assert_valid_function(module, id, name);
+                assert_valid_function(module, id, pass.name);
             }
-            match &original {
-                Some(original) if !stack.fits_as_well(id, module.function(id)) => {
-                    *module.function_mut(id) = original.clone();
+            match &backup {
+                Some(backup) if !stack.fits_as_well(id, module.function(id)) => {
+                    *module.function_mut(id) = backup.clone();
                 }
                 _ => break,
             }
         }
         module.function_mut(id).compact();
-        inliner.consider(module, &graph, id);
-    }
-}
-
-/// Instructions that a stack machine spends on a node; reading a variable can take two.
-fn node_cost(exprs: &Exprs, id: ExprId) -> usize {
-    if matches!(exprs.head(id), Head::Get(_)) { VARIABLE_COST } else { 1 }
-}
-
-const VARIABLE_COST: usize = 2;
-
-impl Setting<'_> {
-    /// Whether a value of this type is worth a temporary.
-    fn may_keep(&self, ty: Type) -> bool {
-        Type::SCALARS.contains(&ty) && !(ty == Type::I64 && self.options.i64_variables_are_dear)
+        inliner.consider(module, graph, id);
     }
 }

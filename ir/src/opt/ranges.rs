@@ -1,225 +1,201 @@
-//! Works out the range of each integer, and removes the bounds checks, narrowings and
-//! comparisons that it proves idle. A remainder whose sign cannot matter becomes a mask.
+//! Value range propagation, and with it bounds-check elimination.
+//!
+//! ```text
+//! i = 0                                   i = 0
+//! while i < 10 {                          while i < 10 {
+//!     @a[check_index(i, 10)] = i % 4  =>      @a[i] = mask(i, 3)
+//!     i = i + 1                               i = add_fits(i, 1)
+//! }                                       }
+//! ```
+//!
+//! Each integer gets an interval that holds every value it can have. Constants start them,
+//! arithmetic carries them up the trees, and a branch on a comparison narrows them on each edge.
+//! The intervals allow four rewrites, none of which changes a value:
+//!
+//! - a bounds check that cannot fail is dropped;
+//! - a comparison that has only one outcome becomes a constant;
+//! - 32-bit arithmetic that cannot wrap is marked, so a 64-bit machine need not wrap it;
+//! - a remainder by a power of two becomes a mask, where its sign cannot matter.
+//!
+//! A sweep forgets what a loop changes, so above it learns `i <= 9` from the test, but not
+//! `i >= 0`. That is enough to show that `i + 1` does not wrap. Sign analysis concludes from this
+//! that `i` is never negative, and a second sweep then drops the check.
 
-use super::Setting;
-use super::remainders::{divisibility, remainder};
-use crate::analysis::{Fact, Facts, Lists, flow_forward};
-use crate::{ExprId, Exprs, Function, Head, Op, Type, Value, Var};
+use cranelift_entity::SecondaryMap;
 
-/// Wide enough for the exact result of any operation on two `i64`s.
-#[derive(Clone, Copy, PartialEq)]
-struct Range {
-    least: i128,
-    most: i128,
-}
+use super::interval::Interval;
+use super::options::Context;
+use super::remainders::{LowBits, divisibility, remainder};
+use super::signs::never_negative;
+use crate::analysis::{Facts, ForwardPass, flow_forward};
+use crate::{ExprId, Exprs, Function, Head, LocalId, Op, Type, Value, Var};
 
-impl Range {
-    fn of(ty: Type) -> Range {
-        let (least, most) = ty.bounds();
-        Range { least: least.into(), most: most.into() }
-    }
-
-    fn around(values: [i128; 4]) -> Range {
-        let [a, b, c, d] = values;
-        Range { least: a.min(b).min(c).min(d), most: a.max(b).max(c).max(d) }
-    }
-
-    fn is_within(self, other: Range) -> bool {
-        other.least <= self.least && self.most <= other.most
-    }
-
-    /// An empty overlap arises only in code that never runs, where any answer will do.
-    fn overlap(self, other: Range) -> Range {
-        let overlap = Range { least: self.least.max(other.least), most: self.most.min(other.most) };
-        if overlap.least <= overlap.most { overlap } else { other }
-    }
-}
-
-impl Fact for Range {
-    fn merge(self, other: Range) -> Option<Range> {
-        Some(Range::around([self.least, self.most, other.least, other.most]))
-    }
-}
-
-/// The first round proves that loop counters do not wrap. From that follows that they are never
-/// negative, which the second round needs for the bounds checks.
-pub fn run(function: &mut Function, setting: &Setting) {
-    let has_mask = setting.options.has_mask;
-    narrow(function, &vec![false; function.locals.len()], has_mask);
+pub fn run(function: &mut Function, context: &Context) {
+    let has_mask = context.target.has_mask;
+    flow_forward(function, &Ranges { never_negative: SecondaryMap::new(), has_mask });
     let sign_matters = function.any(|exprs, id| {
         exprs.head(id) == Head::Op(Op::CheckIndex) || has_mask && remainder(exprs, id).is_some()
     });
     if sign_matters {
         let never_negative = never_negative(function);
-        narrow(function, &never_negative, has_mask);
+        flow_forward(function, &Ranges { never_negative, has_mask });
     }
 }
 
-fn narrow(function: &mut Function, never_negative: &[bool], has_mask: bool) {
-    flow_forward(
-        function,
-        |exprs, root, facts| {
-            let (root, range) = Known { facts, never_negative }.rewrite(exprs, root, has_mask);
-            let ty = exprs.ty(root);
-            (root, (ty.is_integer() && range != Range::of(ty)).then_some(range))
-        },
-        |exprs, condition, holds, facts| assume(exprs, condition, holds, facts, never_negative),
-    );
+struct Ranges {
+    never_negative: SecondaryMap<LocalId, bool>,
+    has_mask: bool,
 }
 
-struct Known<'k> {
-    facts: &'k Facts<Range>,
-    never_negative: &'k [bool],
+/// A rewritten tree, and the values that it can give.
+struct Bounded {
+    id: ExprId,
+    values: Interval,
 }
 
-impl Known<'_> {
-    /// The range of a leaf, or else of the node's type.
-    fn leaf(&self, exprs: &Exprs, id: ExprId) -> Range {
-        let whole = Range::of(exprs.ty(id));
+impl ForwardPass for Ranges {
+    type Fact = Interval;
+
+    fn rewrite(
+        &self,
+        exprs: &mut Exprs,
+        root: ExprId,
+        facts: &Facts<Interval>,
+    ) -> (ExprId, Option<Interval>) {
+        let Bounded { id, values } = self.visit(exprs, root, facts);
+        let ty = exprs.ty(id);
+        let says_something = ty.is_integer() && values != Interval::of(ty);
+        (id, if says_something { Some(values) } else { None })
+    }
+
+    fn assume(&self, exprs: &Exprs, condition: ExprId, holds: bool, facts: &mut Facts<Interval>) {
+        let Some((op, &[left, right])) = exprs.as_op(condition) else { return };
+        let Some(opposite) = op.negated() else { return };
+        if !exprs.ty(left).is_integer() {
+            return;
+        }
+        let op = if holds { op } else { opposite };
+        self.narrow(exprs, left, op, right, facts);
+        if let Some(mirrored) = op.mirrored() {
+            self.narrow(exprs, right, mirrored, left, facts);
+        }
+    }
+}
+
+impl Ranges {
+    /// Learns from `subject op other`, if the subject is a variable.
+    fn narrow(
+        &self,
+        exprs: &Exprs,
+        subject: ExprId,
+        op: Op,
+        other: ExprId,
+        facts: &mut Facts<Interval>,
+    ) {
+        let Some(var) = exprs.as_var(subject) else { return };
+        let (before, other) = (self.leaf(exprs, subject, facts), self.leaf(exprs, other, facts));
+        if let Some(after) = before.given(op, other) {
+            facts.learn(var, after);
+        }
+    }
+
+    /// The interval of a constant or a variable, or else that of the node's type.
+    fn leaf(&self, exprs: &Exprs, id: ExprId, facts: &Facts<Interval>) -> Interval {
+        let mut values = Interval::of(exprs.ty(id));
+        if !exprs.ty(id).is_integer() {
+            return values;
+        }
         match exprs.head(id) {
-            _ if !exprs.ty(id).is_integer() => whole,
-            Head::Const(Value(n)) => Range { least: n.into(), most: n.into() },
+            Head::Const(Value(n)) => Interval { min: n.into(), max: n.into() },
             Head::Get(var) => {
-                let from_zero =
-                    matches!(var, Var::Local(local) if self.never_negative[local.index()]);
-                let always = if from_zero { Range { least: 0, ..whole } } else { whole };
-                self.facts.get(var).map_or(always, |range| range.overlap(always))
+                if matches!(var, Var::Local(local) if self.never_negative[local]) {
+                    values.min = 0;
+                }
+                facts.get(var).map_or(values, |known| known.intersect(values))
             }
-            _ => whole,
+            _ => values,
         }
     }
 
-    fn rewrite(&self, exprs: &mut Exprs, id: ExprId, has_mask: bool) -> (ExprId, Range) {
-        let (mut a, mut b) = (None, None);
+    /// Rewrites a tree from the leaves up.
+    fn visit(&self, exprs: &mut Exprs, id: ExprId, facts: &Facts<Interval>) -> Bounded {
+        // The intervals of the first and the last operand, which for a unary operation are one.
+        let (mut first, mut last) = (None, None);
         let id = exprs.map_operands(id, |exprs, operand| {
-            let (operand, range) = self.rewrite(exprs, operand, has_mask);
-            b = Some(range);
-            a = a.or(b);
-            operand
+            let operand = self.visit(exprs, operand, facts);
+            first.get_or_insert(operand.values);
+            last = Some(operand.values);
+            operand.id
         });
-        match (exprs.as_op(id), a.zip(b)) {
-            (Some((op, &[left, ..])), Some((a, b))) if !exprs.ty(left).is_float() => {
-                let masked = if has_mask { as_mask(exprs, id, a) } else { None };
-                masked.unwrap_or_else(|| operation(exprs, id, op, a, b))
+        if let (Some((op, &[left, ..])), Some(first), Some(last)) = (exprs.as_op(id), first, last)
+            && !exprs.ty(left).is_float()
+        {
+            if self.has_mask
+                && let Some(masked) = as_mask(exprs, id, first)
+            {
+                return masked;
             }
-            _ => (id, self.leaf(exprs, id)),
+            return operation(exprs, id, op, first, last);
         }
+        Bounded { id, values: self.leaf(exprs, id, facts) }
     }
 }
 
-/// `first` is the range of the first operand.
-fn as_mask(exprs: &mut Exprs, id: ExprId, first: Range) -> Option<(ExprId, Range)> {
+/// Rewrites a remainder by a power of two, or a test that one is zero. `first` is the interval of
+/// the node's first operand.
+fn as_mask(exprs: &mut Exprs, id: ExprId, first: Interval) -> Option<Bounded> {
+    // Whether a remainder is zero does not depend on its sign.
     if let Some((op @ (Op::Eq | Op::Ne), &[a, b])) = exprs.as_op(id) {
-        let (dividend, bits) = divisibility(exprs, a, b)?;
-        let low = exprs.op_const(Op::Mask, dividend, bits);
-        return Some((exprs.op_const(op, low, 0), Range::of(Type::Bool)));
+        let LowBits { dividend, mask } = divisibility(exprs, a, b)?;
+        let low = exprs.op_const(Op::Mask, dividend, mask);
+        return Some(Bounded { id: exprs.op_const(op, low, 0), values: Interval::of(Type::Bool) });
     }
-    let (dividend, bits) = remainder(exprs, id).filter(|_| first.least >= 0)?;
-    let range = Range { least: 0, most: first.most.min(bits.into()) };
-    Some((exprs.op_const(Op::Mask, dividend, bits), range))
+    if first.min < 0 {
+        return None;
+    }
+    let LowBits { dividend, mask } = remainder(exprs, id)?;
+    let values = Interval { min: 0, max: first.max.min(mask.into()) };
+    Some(Bounded { id: exprs.op_const(Op::Mask, dividend, mask), values })
 }
 
-fn operation(exprs: &mut Exprs, id: ExprId, op: Op, a: Range, b: Range) -> (ExprId, Range) {
-    let (ty, whole) = (exprs.ty(id), Range::of(exprs.ty(id)));
-    let corners = |f: fn(i128, i128) -> i128| {
-        Range::around([
-            f(a.least, b.least),
-            f(a.least, b.most),
-            f(a.most, b.least),
-            f(a.most, b.most),
-        ])
-    };
-    let (exact, fitting) = match op.wrapping() {
-        Op::Add => (corners(|a, b| a + b), Op::AddFits),
-        Op::Sub => (corners(|a, b| a - b), Op::SubFits),
-        Op::Mul => (corners(|a, b| a * b), Op::MulFits),
-        Op::ToI32 | Op::ToI64 => (a, op),
-        Op::Neg => (corners(|a, _| -a), op),
-        Op::Mask if b.least >= 0 => (Range { least: 0, ..b }, op),
-        _ if op.is_quotient() && b.least > 0 => (corners(|a, b| a / b), op),
-        _ if op.is_remainder() && b.least > 0 => {
-            (Range { least: a.least.clamp(1 - b.most, 0), most: a.most.clamp(0, b.most - 1) }, op)
+/// Rewrites an operation whose operands lie in `a` and `b`.
+fn operation(exprs: &mut Exprs, id: ExprId, op: Op, a: Interval, b: Interval) -> Bounded {
+    let whole_type = Interval::of(exprs.ty(id));
+    // The results as if integers had no limit.
+    let exact = match op.wrapping() {
+        Op::Add => a.combine(b, |a, b| a + b),
+        Op::Sub => a.combine(b, |a, b| a - b),
+        Op::Mul => a.combine(b, |a, b| a * b),
+        Op::Neg => Interval { min: -a.max, max: -a.min },
+        Op::ToI32 | Op::ToI64 => a,
+        Op::Mask if b.min >= 0 => Interval { min: 0, max: b.max },
+        _ if op.is_quotient() && b.min > 0 => a.combine(b, |a, b| a / b),
+        _ if op.is_remainder() && b.min > 0 => a.remainder(b),
+        Op::CheckIndex if a.is_within(Interval { min: 0, max: b.min - 1 }) => {
+            return Bounded { id: exprs.operands(id)[0], values: a };
         }
-        Op::CheckIndex if a.is_within(Range { least: 0, most: b.least - 1 }) => {
-            return (exprs.operands(id)[0], a);
-        }
-        Op::CheckIndex => (a.overlap(Range { least: 0, most: (b.most - 1).max(0) }), op),
+        Op::CheckIndex => a.intersect(Interval { min: 0, max: (b.max - 1).max(0) }),
         _ => {
-            let known = decide(op, a, b).filter(|_| exprs.effects(id).is_quiet());
-            return (known.map_or(id, |holds| exprs.constant(Type::Bool, holds.into())), whole);
+            if let Some(outcome) = a.compare(op, b)
+                && exprs.effects(id).is_read_only()
+            {
+                let id = exprs.constant(Type::Bool, outcome.into());
+                return Bounded { id, values: whole_type };
+            }
+            return Bounded { id, values: whole_type };
         }
     };
-    if !exact.is_within(whole) {
-        return (id, if op == op.wrapping() { whole } else { exact.overlap(whole) });
+    if !exact.is_within(whole_type) {
+        let promises_to_fit = op != op.wrapping();
+        let values = if promises_to_fit { exact.intersect(whole_type) } else { whole_type };
+        return Bounded { id, values };
     }
-    if ty == Type::I32 && op != fitting {
-        let operands = exprs.operands(id).to_vec();
-        return (exprs.op(fitting, &operands), exact);
-    }
-    (id, exact)
-}
-
-/// The result of a comparison, if the ranges settle it.
-fn decide(op: Op, a: Range, b: Range) -> Option<bool> {
-    let always = |op| match op {
-        Op::Lt => a.most < b.least,
-        Op::Le => a.most <= b.least,
-        Op::Gt => a.least > b.most,
-        Op::Ge => a.least >= b.most,
-        Op::Ne => a.most < b.least || a.least > b.most,
-        _ => false,
+    let marked = match (op, exprs.ty(id)) {
+        (Op::Add, Type::I32) => Op::AddFits,
+        (Op::Sub, Type::I32) => Op::SubFits,
+        (Op::Mul, Type::I32) => Op::MulFits,
+        _ => return Bounded { id, values: exact },
     };
-    let opposite = op.negated()?;
-    (always(op) || always(opposite)).then(|| always(op))
-}
-
-fn assume(
-    exprs: &Exprs,
-    condition: ExprId,
-    holds: bool,
-    facts: &mut Facts<Range>,
-    never_negative: &[bool],
-) {
-    let Some((op, &[left, right])) = exprs.as_op(condition) else { return };
-    let (Some(opposite), true) = (op.negated(), exprs.ty(left).is_integer()) else { return };
-    let op = if holds { op } else { opposite };
-    for (op, subject, other) in [(Some(op), left, right), (op.mirrored(), right, left)] {
-        let Some(var) = exprs.as_var(subject) else { continue };
-        let known = Known { facts, never_negative };
-        let (own, other) = (known.leaf(exprs, subject), known.leaf(exprs, other));
-        let allowed = match op {
-            Some(Op::Lt) => Range { most: other.most - 1, ..own },
-            Some(Op::Le) => Range { most: other.most, ..own },
-            Some(Op::Gt) => Range { least: other.least + 1, ..own },
-            Some(Op::Ge) => Range { least: other.least, ..own },
-            Some(Op::Eq) => other,
-            _ => continue,
-        };
-        facts.learn(var, allowed.overlap(own));
-    }
-}
-
-/// The locals that are only ever given sums, products and quotients of values that are never
-/// negative. It assumes this of all, and then withdraws it wherever it fails.
-fn never_negative(function: &Function) -> Vec<bool> {
-    let exprs = &function.exprs;
-    let mut dependants = Vec::new();
-    let mut failed: Vec<usize> = (0..function.parameter_count).collect();
-    for statement in function.statements() {
-        let Some(Var::Local(target)) = statement.target else { continue };
-        exprs.walk(statement.value, &mut |id| match exprs.head(id) {
-            Head::Const(Value(0..))
-            | Head::Op(Op::AddFits | Op::MulFits | Op::Div | Op::Rem | Op::Mask) => {}
-            Head::Get(Var::Local(source)) => dependants.push((source.0, target.index())),
-            _ => failed.push(target.index()),
-        });
-    }
-    let dependants = Lists::new(function.locals.len(), &dependants);
-    let mut holds = vec![true; function.locals.len()];
-    while let Some(local) = failed.pop() {
-        if std::mem::take(&mut holds[local]) {
-            failed.extend(&dependants[local]);
-        }
-    }
-    holds
+    let operands = exprs.operands(id).to_vec();
+    Bounded { id: exprs.op(marked, &operands), values: exact }
 }

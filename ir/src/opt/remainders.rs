@@ -1,20 +1,30 @@
-//! Recognises a remainder by a power of two, which is only the dividend's low bits unless its sign
-//! matters. C0 has no `%`, so the spelling `x - x / 8 * 8` counts too.
+//! Recognises a remainder by a power of two, for the strength reduction in `ranges`.
+//!
+//! `x % 8` is the low three bits of `x`, unless `x` is negative and the sign matters. A language
+//! without `%` spells it `x - x / 8 * 8`, so that counts too.
 
 use crate::{ExprId, Exprs, Op, Value};
 
-/// A dividend, and the bits of it that a remainder keeps.
-pub type LowBits = (ExprId, i64);
+/// The bits of a dividend that a remainder keeps.
+pub struct LowBits {
+    pub dividend: ExprId,
+    /// One less than the divisor.
+    pub mask: i64,
+}
 
+/// Matches `x % 8` and `x - x / 8 * 8`.
 pub fn remainder(exprs: &Exprs, id: ExprId) -> Option<LowBits> {
     match exprs.as_op(id)? {
-        (Op::Rem, &[dividend, divisor]) => Some((dividend, bits_below(exprs, divisor)?)),
+        (Op::Rem, &[dividend, divisor]) => {
+            Some(LowBits { dividend, mask: mask_for(exprs, divisor)? })
+        }
         (Op::Sub | Op::SubFits, &[dividend, rounded]) => rounded_off(exprs, dividend, rounded),
         _ => None,
     }
 }
 
-/// The bits that must all be zero for `a` to equal `b`, if that is what comparing them asks.
+/// Matches the two sides of `x % 8 == 0` and of `x == x / 8 * 8`, which are equal exactly if the
+/// low bits are all zero.
 pub fn divisibility(exprs: &Exprs, a: ExprId, b: ExprId) -> Option<LowBits> {
     match exprs.as_const(b) {
         Some(Value::ZERO) => remainder(exprs, a),
@@ -22,16 +32,20 @@ pub fn divisibility(exprs: &Exprs, a: ExprId, b: ExprId) -> Option<LowBits> {
     }
 }
 
-/// Matches `rounded` against `dividend / power * power`.
+/// Matches `rounded` against `dividend / 8 * 8`.
 fn rounded_off(exprs: &Exprs, dividend: ExprId, rounded: ExprId) -> Option<LowBits> {
     let (Op::Mul | Op::MulFits, &[quotient, factor]) = exprs.as_op(rounded)? else { return None };
     let (Op::Div, &[again, divisor]) = exprs.as_op(quotient)? else { return None };
-    let bits = bits_below(exprs, divisor)?;
-    (exprs.is_same_value(factor, divisor) && exprs.is_same_value(dividend, again))
-        .then_some((dividend, bits))
+    let mask = mask_for(exprs, divisor)?;
+    if exprs.is_same_value(factor, divisor) && exprs.is_same_value(dividend, again) {
+        Some(LowBits { dividend, mask })
+    } else {
+        None
+    }
 }
 
-fn bits_below(exprs: &Exprs, power: ExprId) -> Option<i64> {
-    let Value(power) = exprs.as_const(power).filter(|_| exprs.ty(power).is_integer())?;
-    (power > 1 && power.count_ones() == 1).then(|| power - 1)
+fn mask_for(exprs: &Exprs, divisor: ExprId) -> Option<i64> {
+    let Value(value) = exprs.as_const(divisor)?;
+    let is_power_of_two = exprs.ty(divisor).is_integer() && value > 1 && value.count_ones() == 1;
+    if is_power_of_two { Some(value - 1) } else { None }
 }

@@ -1,80 +1,110 @@
-//! Lets locals that are never needed at the same time share one slot, by a linear scan.
+//! Slot sharing: locals whose live ranges do not overlap get one slot, so that frames are smaller.
+//!
+//! ```text
+//! early = scan_i32()              early = scan_i32()
+//! late = early + 1        =>      early = early + 1
+//! return late                     return early
+//! ```
+//!
+//! This is linear-scan register allocation with no limit on registers. A range runs from a local's
+//! first live position to its last, in block order, so it covers every loop that carries the value.
+//! Two locals share only if their ranges are apart, so neither can overwrite a value that is still
+//! needed, and only if they have one type.
+//!
+//! It runs late, since merged locals hide facts from the other passes.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
-use super::Setting;
+use cranelift_entity::SecondaryMap;
+
+use super::options::Context;
 use crate::analysis::Liveness;
-use crate::{Function, LocalId, Type, Var, Variable};
+use crate::{Function, LocalId, Type, Var};
 
-pub fn run(function: &mut Function, _: &Setting) {
-    let mut lifetimes: Vec<(usize, usize, usize)> = lifetimes(function)
-        .into_iter()
-        .enumerate()
-        .filter_map(|(local, span)| span.map(|(first, last)| (first, local, last)))
-        .collect();
-    lifetimes.sort_unstable();
+/// The positions between which a local needs its slot. Ranges sort by their start.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct LiveRange {
+    first: usize,
+    local: LocalId,
+    last: usize,
+}
 
-    let mut old = std::mem::take(&mut function.locals);
-    let mut slots = vec![LocalId(0); old.len()];
-    // For each type, its slots with the position at which each comes free.
-    let mut in_use: HashMap<Type, BinaryHeap<Reverse<(usize, LocalId)>>> = HashMap::new();
-    for (first, local, last) in lifetimes {
-        let in_use = in_use.entry(old[local].ty).or_default();
-        slots[local] = match in_use.peek() {
-            Some(&Reverse((free, slot))) if free < first => {
-                in_use.pop();
-                slot
+/// A slot, and the last position at which it is taken. Occupied slots sort by their end.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Occupied {
+    until: usize,
+    slot: LocalId,
+}
+
+pub fn run(function: &mut Function, _: &Context) {
+    let mut ranges = live_ranges(function);
+    ranges.sort_unstable();
+
+    let old_locals = std::mem::take(&mut function.locals);
+    let mut slots: SecondaryMap<LocalId, LocalId> = SecondaryMap::with_capacity(old_locals.len());
+    // For each type, its slots, with the one that comes free first on top.
+    let mut occupied: HashMap<Type, BinaryHeap<Reverse<Occupied>>> = HashMap::new();
+    for range in ranges {
+        let variable = &old_locals[range.local.index()];
+        let occupied = occupied.entry(variable.ty).or_default();
+        let slot = match occupied.peek() {
+            Some(&Reverse(earliest)) if earliest.until < range.first => {
+                occupied.pop();
+                earliest.slot
             }
-            _ => function
-                .add_local(Variable { name: std::mem::take(&mut old[local].name), ..old[local] }),
+            _ => function.add_local(variable.clone()),
         };
-        in_use.push(Reverse((last, slots[local])));
+        occupied.push(Reverse(Occupied { until: range.last, slot }));
+        slots[range.local] = slot;
     }
     function.rename(|var| match var {
-        Var::Local(local) => slots[local.index()].into(),
+        Var::Local(local) => Var::Local(slots[local]),
         global => global,
     });
+
+    // A copy between two locals that now share a slot has become `x = x`.
     for block in &mut function.blocks {
-        block.statements.retain(|copy| {
-            copy.target.is_none() || copy.target != function.exprs.as_var(copy.value)
+        block.statements.retain(|statement| {
+            statement.target.is_none() || statement.target != function.exprs.as_var(statement.value)
         });
     }
 }
 
-/// For each local in use, the first and last position at which it matters. Parameters start at
-/// 0, and so keep their order.
-fn lifetimes(function: &Function) -> Vec<Option<(usize, usize)>> {
+/// The range of each local that is in use. Parameters start at position 0, and so keep their order.
+fn live_ranges(function: &Function) -> Vec<LiveRange> {
     let liveness = Liveness::new(function);
-    let mut lifetimes = vec![None; function.locals.len()];
-    lifetimes[..function.parameter_count].fill(Some((0, 0)));
-    let mut touch = |var: Var, at: usize| {
-        let Var::Local(local) = var else { return };
-        let (from, to) = if liveness.pinned[local.index()] { (0, usize::MAX) } else { (at, at) };
-        let (first, last) = lifetimes[local.index()].get_or_insert((from, to));
-        (*first, *last) = (from.min(*first), to.max(*last));
-    };
-    // A block has a position for its start, two for each statement, and two for its terminator.
-    let mut starts = vec![1];
-    function
-        .blocks
-        .iter()
-        .for_each(|block| starts.push(starts[starts.len() - 1] + 2 * block.statements.len() + 3));
-    for (index, block) in function.blocks.iter().enumerate() {
-        for (position, (root, _)) in block.roots().enumerate() {
-            let at = starts[index] + 2 * position + 1;
-            function.exprs.each_read(root, |var| touch(var, at));
-            block
-                .statements
-                .get(position)
-                .and_then(|statement| statement.target)
-                .into_iter()
-                .for_each(|var| touch(var, at + 1));
-        }
-        liveness.live_in[index].iter().for_each(|&local| touch(local.into(), starts[index]));
-        liveness.live_out[index]
-            .iter()
-            .for_each(|&local| touch(local.into(), starts[index + 1] - 1));
+    let mut ranges: Vec<Option<LiveRange>> = vec![None; function.locals.len()];
+    for local in (0..function.parameter_count).map(LocalId::new) {
+        ranges[local.index()] = Some(LiveRange { first: 0, local, last: 0 });
     }
-    lifetimes
+    let mut extend = |var: Var, position: usize| {
+        let Var::Local(local) = var else { return };
+        let is_always_live = liveness.always_live.contains(local);
+        let (first, last) = if is_always_live { (0, usize::MAX) } else { (position, position) };
+        let range = ranges[local.index()].get_or_insert(LiveRange { first, local, last });
+        range.first = range.first.min(first);
+        range.last = range.last.max(last);
+    };
+    let mut position = 0;
+    for (index, block) in function.blocks.iter().enumerate() {
+        position += 1;
+        for &local in &liveness.live_in[index] {
+            extend(local.into(), position);
+        }
+        // A statement reads before it assigns, so its target may take the slot of an operand.
+        for (root, target) in block.roots_and_targets() {
+            position += 1;
+            function.exprs.each_read(root, |var| extend(var, position));
+            position += 1;
+            if let Some(target) = target {
+                extend(target, position);
+            }
+        }
+        position += 1;
+        for &local in &liveness.live_out[index] {
+            extend(local.into(), position);
+        }
+    }
+    ranges.into_iter().flatten().collect()
 }

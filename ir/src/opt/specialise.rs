@@ -1,5 +1,18 @@
-//! Copies a recursive function for the constants that it is called with: what inlining does for
-//! the others. `bits(n, 3)` gets a copy for each of 3, 2 and 1, and none of them tests its depth.
+//! Function specialisation, or procedure cloning: copies a recursive function for the constants
+//! that it is called with. It does for recursions what inlining does for other calls.
+//!
+//! ```text
+//! fn @power(x: i32, n: i32) -> i32 {          fn @power.1(x: i32) -> i32 { return x * @power.2(x) }
+//!     if n == 0 { return 1 }          =>      fn @power.2(x: i32) -> i32 { return x * @power.3(x) }
+//!     return x * @power(x, n - 1)             fn @power.3(x: i32) -> i32 { return 1 }
+//! }
+//! y = @power(x, 2)                            y = @power.1(x)
+//! ```
+//!
+//! A copy starts by assigning the constants to what were its parameters, so it computes what the call
+//! did. Propagating them decides its tests, and makes the arguments of its own recursive calls
+//! constant, which asks for more copies. All the copies that one call leads to are its *family*. A
+//! family is kept only if it is complete within a budget, so that it never calls the original.
 
 use std::collections::HashMap;
 
@@ -23,49 +36,61 @@ struct Case {
 impl Case {
     fn of(exprs: &Exprs, id: ExprId) -> Option<Case> {
         let Head::Call(function) = exprs.head(id) else { return None };
-        let arguments = exprs.operands(id).iter().map(|&it| exprs.as_const(it)).collect();
+        let arguments = exprs.operands(id).iter().map(|&operand| exprs.as_const(operand)).collect();
         Some(Case { function, arguments })
     }
 
+    /// No argument is constant, so a copy would be the original again.
     fn is_general(&self) -> bool {
         self.arguments.iter().all(Option::is_none)
     }
 }
 
-pub fn run(module: &mut Module) {
-    let graph = CallGraph::new(module);
+pub fn run(module: &mut Module, graph: &mut CallGraph) {
     let is_recursive: Vec<bool> = module.function_ids().map(|id| graph.is_recursive(id)).collect();
     if !is_recursive.contains(&true) {
         return;
     }
     let sizes: Vec<usize> = module.functions.iter().map(Function::size).collect();
     let work_left = sizes.iter().sum::<usize>() + FREE_FAMILIES * LARGEST_FAMILY;
-    let mut copier = Copier { graph: &graph, sizes, copies: HashMap::new(), work_left };
+    let mut copier = Copier { graph, sizes, copies: HashMap::new(), work_left };
+    let mut has_changed = false;
     for &caller in &graph.bottom_up {
         let enters_recursion =
             |callee: FunctionId| is_recursive[callee.index()] && !graph.can_reenter(caller, callee);
         if !graph.callees(caller).iter().copied().any(enters_recursion) {
             continue;
         }
+        has_changed = true;
         let mut function = module.function_mut(caller).take();
         propagate(&mut function);
         function.rewrite(|exprs, id| {
-            let case = Case::of(exprs, id).filter(|case| enters_recursion(case.function));
-            let copy = case.and_then(|case| copier.copy_with_family(module, case));
-            copy.map_or(id, |copy| redirect(exprs, id, copy))
+            if let Some(case) = Case::of(exprs, id)
+                && enters_recursion(case.function)
+                && let Some(copy) = copier.copy_with_family(module, case)
+            {
+                redirect(exprs, id, copy)
+            } else {
+                id
+            }
         });
         *module.function_mut(caller) = function;
     }
     if !copier.copies.is_empty() {
-        drop_unused_functions(module, |_| false);
+        *graph = drop_unused_functions(module, |_| false);
+    } else if has_changed {
+        // Propagating may have cut off calls.
+        *graph = CallGraph::new(module);
     }
 }
 
 struct Copier<'g> {
     graph: &'g CallGraph,
+    /// The size of each original function.
     sizes: Vec<usize>,
-    /// Nothing for a case that was tried in vain.
+    /// The copy for each case that was tried, or `None` if its family was given up.
     copies: HashMap<Case, Option<FunctionId>>,
+    /// The nodes that may still be copied, kept or not, which keeps the pass linear.
     work_left: usize,
 }
 
@@ -78,58 +103,72 @@ impl Copier<'_> {
         let first = FunctionId::new(module.functions.len());
         let mut family = vec![case.clone()];
         self.copies.insert(case.clone(), Some(first));
-        let copy = self.copy_all(module, &mut family).map(|()| first);
-        if copy.is_none() {
-            module.functions.truncate(first.index());
-            family.iter().for_each(|member| _ = self.copies.remove(member));
-            self.copies.insert(case, None);
+        if self.copy_all(module, &mut family) {
+            return Some(first);
         }
-        copy
+        module.functions.truncate(first.index());
+        for member in &family {
+            self.copies.remove(member);
+        }
+        self.copies.insert(case, None);
+        None
     }
 
-    /// Gives up if the recursion needs the general function after all, or too many copies.
-    fn copy_all(&mut self, module: &mut Module, family: &mut Vec<Case>) -> Option<()> {
-        let (first, mut room) = (module.functions.len(), LARGEST_FAMILY);
+    /// Adds a copy of each member to the module, in order, while `family` grows by what they call.
+    /// Gives `false` if the recursion needs the original function after all, or too many copies.
+    fn copy_all(&mut self, module: &mut Module, family: &mut Vec<Case>) -> bool {
+        let first = module.functions.len();
+        let mut family_size = 0;
         while let Some(case) = family.get(module.functions.len() - first).cloned() {
-            let (original, size) =
-                (module.function(case.function), self.sizes[case.function.index()]);
-            room = room.checked_sub(size)?;
+            let original = module.function(case.function);
+            let size = self.sizes[case.function.index()];
+            family_size += size;
+            let is_too_large = family_size > LARGEST_FAMILY || size > self.work_left;
             // Each copy would get storage of its own for an array.
-            if case.is_general() || original.owns_arrays() {
-                return None;
+            if is_too_large || case.is_general() || original.owns_arrays() {
+                return false;
             }
-            self.work_left = self.work_left.checked_sub(size)?;
-            let (mut copy, mut is_in_vain) = (bind(original, &case.arguments), false);
+            self.work_left -= size;
+
+            let mut copy = bind(original, &case.arguments);
+            let mut calls_failed_case = false;
             copy.rewrite(|exprs, id| {
+                let Some(inner) = Case::of(exprs, id) else { return id };
                 // Only the original functions are in the graph.
-                let recurses = |inner: &Case| {
-                    inner.function.index() < self.sizes.len()
-                        && self.graph.can_reenter(case.function, inner.function)
-                };
-                let Some(inner) = Case::of(exprs, id).filter(recurses) else { return id };
-                let callee = *self.copies.entry(inner).or_insert_with_key(|inner| {
+                let is_original = inner.function.index() < self.sizes.len();
+                if !is_original || !self.graph.can_reenter(case.function, inner.function) {
+                    return id;
+                }
+                if !self.copies.contains_key(&inner) {
+                    let future_id = FunctionId::new(first + family.len());
+                    self.copies.insert(inner.clone(), Some(future_id));
                     family.push(inner.clone());
-                    Some(FunctionId::new(first + family.len() - 1))
-                });
-                is_in_vain |= callee.is_none();
-                callee.map_or(id, |callee| redirect(exprs, id, callee))
+                }
+                let Some(callee) = self.copies[&inner] else {
+                    calls_failed_case = true;
+                    return id;
+                };
+                redirect(exprs, id, callee)
             });
-            if is_in_vain {
-                return None;
+            if calls_failed_case {
+                return false;
             }
             module.add_function(copy);
         }
-        Some(())
+        true
     }
 }
 
 /// A copy in which the constant parameters are locals, and their values are propagated.
 fn bind(original: &Function, arguments: &[Option<Value>]) -> Function {
+    // Parameters must be the first locals, so those that remain move to the front.
     let is_parameter = |local: usize| arguments.get(local) == Some(&None);
     let mut order: Vec<usize> = (0..original.locals.len()).collect();
     order.sort_by_key(|&local| !is_parameter(local));
     let mut moved = vec![LocalId(0); order.len()];
-    order.iter().enumerate().for_each(|(new, &old)| moved[old] = LocalId::new(new));
+    for (new, &old) in order.iter().enumerate() {
+        moved[old] = LocalId::new(new);
+    }
 
     let mut copy = original.clone();
     copy.locals = order.iter().map(|&old| original.locals[old].clone()).collect();

@@ -1,6 +1,19 @@
-//! Replaces calls by the bodies of their callees.
+//! Inline expansion: replaces a call by the body of its callee.
+//!
+//! ```text
+//! fn @square(n: i32) -> i32 { return n * n }
+//!
+//! x = @square(y + 1)      =>      n = y + 1
+//!                                 x = n * n
+//! ```
+//!
+//! Each call first gets a statement of its own, so that blocks can be put in its place. The callee's
+//! locals become new locals of the caller, the arguments are assigned to them in order, and each
+//! `return` becomes an assignment and a jump to the code after the call.
 
-use super::hoist;
+use cranelift_entity::EntitySet;
+
+use super::hoist::hoist;
 use crate::{
     BlockId, Builder, ExprId, Exprs, Function, FunctionId, Head, LocalId, Module, Statement,
     Terminator, Var,
@@ -55,10 +68,16 @@ fn expand(builder: &mut Builder, callee: &Function, call: Statement) {
         }
         builder.span = block.span.or(call.span);
         let mut terminator = block.terminator.clone();
-        terminator.value_mut().into_iter().for_each(|root| *root = import(builder, *root));
-        terminator.successors_mut().iter_mut().for_each(|target| *target = blocks[target.index()]);
-        if let Terminator::Return(value) = terminator {
-            value.into_iter().for_each(|value| builder.assign(call.target, value));
+        if let Some(root) = terminator.value_mut() {
+            *root = import(builder, *root);
+        }
+        for target in terminator.successors_mut() {
+            *target = blocks[target.index()];
+        }
+        if let Terminator::Return(result) = terminator {
+            if let Some(result) = result {
+                builder.assign(call.target, result);
+            }
             terminator = Terminator::Jump(after);
         }
         builder.terminate(terminator);
@@ -68,22 +87,30 @@ fn expand(builder: &mut Builder, callee: &Function, call: Statement) {
 
 /// Evaluates the arguments, and gives a leaf for each local of the callee.
 fn bind_locals(builder: &mut Builder, callee: &Function, call: ExprId) -> Vec<ExprId> {
-    let mut assigned = vec![false; callee.locals.len()];
+    let mut assigned = EntitySet::new();
     for statement in callee.statements() {
         if let Some(Var::Local(local)) = statement.target {
-            assigned[local.index()] = true;
+            assigned.insert(local);
         }
     }
     let arguments = builder.operands(call).to_vec();
-    let bind = |(index, variable): (usize, &crate::Variable)| {
+    let mut leaves = Vec::with_capacity(callee.locals.len());
+    for (index, variable) in callee.locals.iter().enumerate() {
         let argument = arguments.get(index).copied();
-        let is_stable_leaf =
-            |&leaf: &ExprId| builder.operands(leaf).is_empty() && builder.effects(leaf).is_stable();
-        argument.filter(|_| !assigned[index]).filter(is_stable_leaf).unwrap_or_else(|| {
-            let local: LocalId = builder.function.add_local(variable.clone());
-            argument.into_iter().for_each(|argument| builder.set(local, argument));
-            builder.local(local)
-        })
-    };
-    callee.locals.iter().enumerate().map(bind).collect()
+        // A constant or a local of the caller can stand for a parameter that never changes.
+        if let Some(argument) = argument
+            && !assigned.contains(LocalId::new(index))
+            && builder.operands(argument).is_empty()
+            && builder.effects(argument).is_pure()
+        {
+            leaves.push(argument);
+            continue;
+        }
+        let local = builder.function.add_local(variable.clone());
+        if let Some(argument) = argument {
+            builder.set(local, argument);
+        }
+        leaves.push(builder.local(local));
+    }
+    leaves
 }

@@ -1,49 +1,68 @@
-//! Drops what a module no longer names.
+//! Removes unreachable functions and unused globals, as a linker's garbage collection does. Ids are
+//! positions, so the survivors are renumbered wherever they are named.
+
+use cranelift_entity::{EntityRef, EntitySet};
 
 use crate::analysis::CallGraph;
-use crate::{FunctionId, GlobalId, Head, Module, Var};
+use crate::{Function, Head, Module, Var};
 
-/// Drops the functions that the entry function cannot reach, unless `keep` picks them.
-pub fn drop_unused_functions(module: &mut Module, keep: impl Fn(&crate::Function) -> bool) {
+/// Drops the functions that the entry function cannot reach, unless `keep` picks them. Gives the
+/// call graph of what is left, so that the caller need not build it again.
+pub fn drop_unused_functions(module: &mut Module, keep: impl Fn(&Function) -> bool) -> CallGraph {
     let graph = CallGraph::new(module);
-    let kept = |id: &FunctionId| *id == module.entry || keep(module.function(*id));
-    let used = graph.reachable_from(module.function_ids().filter(kept));
-    let Some(renumbered) = retain(&mut module.functions, &used) else { return };
-    module.entry = FunctionId::new(renumbered[module.entry.index()]);
+    let roots = module.function_ids().filter(|&id| id == module.entry || keep(module.function(id)));
+    let used = graph.reachable_from(roots);
+    let new_ids = retain(&mut module.functions, &used);
+    if new_ids.len() == module.functions.len() {
+        return graph;
+    }
+    module.entry = renumber(&new_ids, module.entry);
     for function in &mut module.functions {
-        function.rewrite(|exprs, id| match exprs.head(id) {
-            Head::Call(callee) => {
-                let (callee, arguments) = (renumbered[callee.index()], exprs.operands(id).to_vec());
-                exprs.add(Head::Call(FunctionId::new(callee)), exprs.ty(id), &arguments)
-            }
-            _ => id,
+        function.rewrite(|exprs, id| {
+            let Head::Call(callee) = exprs.head(id) else { return id };
+            let arguments = exprs.operands(id).to_vec();
+            exprs.add(Head::Call(renumber(&new_ids, callee)), exprs.ty(id), &arguments)
         });
     }
+    graph.renumbered(&new_ids)
 }
 
+/// Drops the globals that no function reads or assigns.
 pub fn drop_unused_globals(module: &mut Module) {
-    let mut used = vec![false; module.globals.len()];
+    let mut used = EntitySet::new();
     for function in &module.functions {
         function.each_variable(|var| {
             if let Var::Global(global) = var {
-                used[global.index()] = true;
+                used.insert(global);
             }
         });
     }
-    let Some(renumbered) = retain(&mut module.globals, &used) else { return };
+    let new_ids = retain(&mut module.globals, &used);
+    if new_ids.len() == module.globals.len() {
+        return;
+    }
     for function in &mut module.functions {
         function.rename(|var| match var {
-            Var::Global(global) => GlobalId::new(renumbered[global.index()]).into(),
+            Var::Global(global) => Var::Global(renumber(&new_ids, global)),
             local => local,
         });
     }
 }
 
-/// Gives the new position of each item that is kept, or `None` if all are.
-fn retain<T>(items: &mut Vec<T>, used: &[bool]) -> Option<Vec<usize>> {
-    let mut flags = used.iter();
-    items.retain(|_| flags.next() == Some(&true));
-    let position =
-        |next: &mut usize, &used| Some(std::mem::replace(next, *next + usize::from(used)));
-    (items.len() < used.len()).then(|| used.iter().scan(0, position).collect())
+/// Keeps the items that are used. Gives, for each old position, the new id if there is one.
+fn retain<Id: EntityRef, T>(items: &mut Vec<T>, used: &EntitySet<Id>) -> Vec<Option<Id>> {
+    let mut new_ids = Vec::with_capacity(items.len());
+    for (index, item) in std::mem::take(items).into_iter().enumerate() {
+        if used.contains(Id::new(index)) {
+            new_ids.push(Some(Id::new(items.len())));
+            items.push(item);
+        } else {
+            new_ids.push(None);
+        }
+    }
+    new_ids
+}
+
+fn renumber<Id: EntityRef>(new_ids: &[Option<Id>], old: Id) -> Id {
+    new_ids[old.index()].expect("what is still named was kept")
 }

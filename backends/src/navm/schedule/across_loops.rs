@@ -113,7 +113,7 @@ fn best_to_keep(blocks: &[Block], exprs: &Exprs, stack: &StackUse) -> Option<(Va
             if may_recurse(exprs, root, stack) {
                 return None;
             }
-            has_calls |= exprs.effects(root).has(Effects::CALLS);
+            has_calls |= exprs.effects(root).contains(Effects::CALLS);
             let leader = leader(exprs, root).filter(|&var| target.is_none_or(|it| it == var));
             let mut touch = |var| {
                 candidates.entry(var).or_default().is_needed_in_memory |= Some(var) != leader;
