@@ -4,10 +4,13 @@ use std::ops::{Deref, DerefMut};
 
 use toolkit_source::Span;
 
-use crate::{
-    Block, BlockId, ExprId, Exprs, Function, Head, LocalId, Op, Statement, Terminator, Trap, Type,
-    Var, Variable,
-};
+use crate::expr::{Exprs, Head};
+use crate::function::{Block, Function, Statement, Terminator};
+use crate::ids::{BlockId, ExprId, LocalId};
+use crate::op::Op;
+use crate::trap::Trap;
+use crate::types::Type;
+use crate::variable::{Var, Variable};
 
 /// A cursor at the end of a function under construction. It dereferences to the function's
 /// [`Exprs`], for making trees.

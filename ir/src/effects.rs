@@ -28,9 +28,4 @@ impl Effects {
     pub fn is_read_only(self) -> bool {
         Effects::READS.contains(self)
     }
-
-    /// The same as [`Effects::is_read_only`].
-    pub fn is_quiet(self) -> bool {
-        self.is_read_only()
-    }
 }

@@ -13,7 +13,10 @@
 //! assert_eq!((run.status.ok(), &output[..]), (Some(0), &b"42"[..]));
 //! ```
 
+#![deny(missing_docs)]
+
 pub mod analysis;
+mod blame;
 mod builder;
 mod effects;
 pub mod eval;
@@ -31,6 +34,7 @@ mod types;
 mod variable;
 mod verify;
 
+pub use blame::assert_valid;
 pub use builder::Builder;
 pub use effects::Effects;
 pub use expr::{Exprs, Head};
@@ -41,4 +45,4 @@ pub use op::{Op, OpClass};
 pub use trap::Trap;
 pub use types::{Type, Value};
 pub use variable::{Var, Variable};
-pub use verify::{Violation, assert_valid, verify};
+pub use verify::{Violation, verify};

@@ -111,7 +111,7 @@ operations! {
     Rem = "rem", Remainder, Closed(2, INTEGERS), FAULTS;
     /// `Rem`, but minimum % -1 faults.
     RemOrFault = "rem_or_fault", Remainder, Closed(2, &[I32]), FAULTS;
-    /// The bits that both operands have. Only the optimiser writes it, for a machine that has it.
+    /// The bits that both operands have. The optimiser writes it for a machine that has it.
     Mask = "mask", Arithmetic, Closed(2, INTEGERS), NONE;
 
     /// `a == b`; false if either is NaN.

@@ -3,16 +3,21 @@
 //! - every variable, function and block that is named exists;
 //! - operands, arguments, assignments, conditions and results have the right types;
 //! - an array is a parameter or is owned by its variable, and no such variable is assigned;
-//! - `clear` names an owned array, and the length in `check_index` is quiet;
+//! - `clear` names an owned array, and the length in `check_index` neither writes nor faults;
 //! - `exit` and faults stand only at the root of a `stop`;
 //! - the entry function takes nothing, never returns and is never called.
 
-use std::cell::Cell;
 use std::fmt;
 
 use toolkit_source::Span;
 
-use crate::{Block, ExprId, Function, Head, Module, Op, Terminator, Type, Var, Variable, text};
+use crate::expr::Head;
+use crate::function::{Block, Function, Statement, Terminator};
+use crate::ids::ExprId;
+use crate::module::Module;
+use crate::op::Op;
+use crate::types::Type;
+use crate::variable::{Var, Variable};
 
 /// The first rule that a module breaks.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,49 +34,49 @@ impl fmt::Display for Violation {
     }
 }
 
-/// Checks every rule above.
+/// Checks that names exist, types agree, and arrays, exits and the entry function are used rightly.
 pub fn verify(module: &Module) -> Result<(), Violation> {
     let broken = |message: &str, span| Err(Violation { message: message.to_owned(), span });
     let Some(entry) = module.functions.get(module.entry.index()) else {
         return broken("there is no entry function", Span::NONE);
     };
-    let returns =
-        entry.blocks.iter().any(|block| matches!(block.terminator, Terminator::Return(_)));
-    if entry.parameter_count > 0 || returns {
+    let returns = |block: &Block| matches!(block.terminator, Terminator::Return(_));
+    if entry.parameter_count > 0 || entry.result != Type::Void || entry.blocks.iter().any(returns) {
         return broken("the entry function takes or returns", entry.span);
     }
     if let Some(global) = module.globals.iter().find(|global| !has_storage(global)) {
         return broken("a global has no storage", global.span);
     }
     for function in &module.functions {
-        let checker = Checker::new(module, function);
-        if let Err(cause) = checker.function() {
-            return broken(&format!("in @{}: {cause}", function.name), checker.span.get());
-        }
+        verify_function(module, function)?;
     }
     Ok(())
 }
 
-/// In a debug build, blames the pass that has just run for a malformed module.
-pub fn assert_valid(module: &Module, pass: &str) {
-    if cfg!(debug_assertions)
-        && let Err(cause) = verify(module)
-    {
-        panic!("after `{pass}`: {cause}\n{}", text::print(module));
+/// The rules that concern one function.
+pub(crate) fn verify_function(module: &Module, function: &Function) -> Result<(), Violation> {
+    let at = |span: Span| {
+        move |cause: &str| Violation { message: format!("in @{}: {cause}", function.name), span }
+    };
+    let checker = Checker { module, function };
+    checker.declarations().map_err(at(function.span))?;
+    for block in &function.blocks {
+        for statement in &block.statements {
+            checker.statement(statement).map_err(at(statement.span))?;
+        }
+        checker.terminator(&block.terminator).map_err(at(block.span))?;
     }
+    Ok(())
 }
 
-/// Likewise for a pass that changed one function.
-pub(crate) fn assert_valid_function(module: &Module, id: crate::FunctionId, pass: &str) {
-    if cfg!(debug_assertions) && Checker::new(module, module.function(id)).function().is_err() {
-        assert_valid(module, pass);
-    }
+/// The error is the rule that is broken.
+type Checked<T> = Result<T, &'static str>;
+
+fn ensure(holds: bool, cause: &'static str) -> Checked<()> {
+    if holds { Ok(()) } else { Err(cause) }
 }
 
-fn ensure(holds: bool, cause: &str) -> Result<(), String> {
-    if holds { Ok(()) } else { Err(cause.to_owned()) }
-}
-
+/// A scalar, or the owner of an array.
 fn has_storage(variable: &Variable) -> bool {
     variable.ty != Type::Void && variable.ty.element().is_some() == variable.length.is_some()
 }
@@ -79,41 +84,34 @@ fn has_storage(variable: &Variable) -> bool {
 struct Checker<'m> {
     module: &'m Module,
     function: &'m Function,
-    /// What is being checked.
-    span: Cell<Span>,
 }
 
-impl<'m> Checker<'m> {
-    fn new(module: &'m Module, function: &'m Function) -> Checker<'m> {
-        Checker { module, function, span: Cell::new(function.span) }
-    }
-
-    fn function(&self) -> Result<(), String> {
+impl Checker<'_> {
+    fn declarations(&self) -> Checked<()> {
         let (parameters, locals) = self.function.locals.split_at(self.function.parameter_count);
         let is_value =
             |parameter: &Variable| parameter.ty != Type::Void && parameter.length.is_none();
         ensure(parameters.iter().all(is_value), "a parameter is void or owns an array")?;
         ensure(locals.iter().all(has_storage), "a local has no storage")?;
         ensure(self.function.result.element().is_none(), "the result is an array")?;
-        ensure(!self.function.blocks.is_empty(), "there is no body")?;
-        self.function.blocks.iter().try_for_each(|block| self.block(block))
+        ensure(!self.function.blocks.is_empty(), "there is no body")
     }
 
-    fn block(&self, block: &Block) -> Result<(), String> {
-        for statement in &block.statements {
-            self.span.set(statement.span);
-            let ty = self.value(statement.value)?;
-            if let Some(target) = statement.target {
-                ensure(self.variable(target)?.ty == ty, "an assignment has the wrong type")?;
-                ensure(ty.element().is_none(), "an array variable is assigned")?;
-            }
+    fn statement(&self, statement: &Statement) -> Checked<()> {
+        let ty = self.value(statement.value)?;
+        if let Some(target) = statement.target {
+            ensure(self.variable(target)?.ty == ty, "an assignment has the wrong type")?;
+            ensure(ty.element().is_none(), "an array variable is assigned")?;
         }
-        self.span.set(block.span);
-        let exists = block.terminator.successors().iter();
-        let exists = exists.map(|target| target.index()).all(|at| at < self.function.blocks.len());
-        ensure(exists, "a jump leaves the function")?;
+        Ok(())
+    }
+
+    fn terminator(&self, terminator: &Terminator) -> Checked<()> {
+        for target in terminator.successors() {
+            ensure(target.index() < self.function.blocks.len(), "a jump leaves the function")?;
+        }
         let expect = |value, ty, cause| ensure(self.value(value)? == ty, cause);
-        match block.terminator {
+        match *terminator {
             Terminator::Jump(_) => Ok(()),
             Terminator::Branch(value, _) => expect(value, Type::Bool, "a condition is not bool"),
             Terminator::Switch(value, _) => expect(value, Type::I32, "a switch is not on an i32"),
@@ -124,7 +122,7 @@ impl<'m> Checker<'m> {
             }
             Terminator::Stop(value) => {
                 ensure(self.stops(value), "`stop` needs an exit or a fault")?;
-                self.node(value).map(drop)
+                self.node(value)
             }
         }
     }
@@ -133,60 +131,57 @@ impl<'m> Checker<'m> {
         matches!(self.function.exprs.head(id), Head::Op(Op::Exit) | Head::Fault(_))
     }
 
-    fn value(&self, id: ExprId) -> Result<Type, String> {
+    /// Checks a tree that is not the root of a `stop`, and gives its type.
+    fn value(&self, id: ExprId) -> Checked<Type> {
         ensure(!self.stops(id), "an exit or a fault stands outside `stop`")?;
-        self.node(id)
+        self.node(id)?;
+        Ok(self.function.exprs.ty(id))
     }
 
-    fn node(&self, id: ExprId) -> Result<Type, String> {
+    fn node(&self, id: ExprId) -> Checked<()> {
         let exprs = &self.function.exprs;
-        let operands = exprs.operands(id);
         let mut types = Vec::new();
-        for &operand in operands {
+        for &operand in exprs.operands(id) {
             types.push(self.value(operand)?);
         }
-        let ty = self.result(id, &types)?;
-        ensure(ty == Some(exprs.ty(id)), "an expression has the wrong type or operands")?;
+        ensure(self.is_well_typed(id, &types)?, "an expression has the wrong type or operands")?;
         match exprs.as_op(id) {
             Some((Op::CheckIndex, &[_, length])) => {
-                ensure(exprs.effects(length).is_quiet(), "a length has effects")?;
+                ensure(exprs.effects(length).is_read_only(), "a length has effects")
             }
             Some((Op::Clear, &[array])) => {
-                let owner = exprs.as_var(array).map(|var| self.variable(var)).transpose()?;
-                ensure(
-                    owner.is_some_and(|owner| owner.length.is_some()),
-                    "`clear` needs an owner",
-                )?;
+                let owner = exprs.as_var(array).ok_or("`clear` needs an owner")?;
+                ensure(self.variable(owner)?.length.is_some(), "`clear` needs an owner")
             }
-            _ => {}
+            _ => Ok(()),
         }
-        Ok(exprs.ty(id))
     }
 
-    fn result(&self, id: ExprId, operands: &[Type]) -> Result<Option<Type>, String> {
+    /// Whether the node takes such operands, and then gives the type that it claims.
+    fn is_well_typed(&self, id: ExprId, operands: &[Type]) -> Checked<bool> {
         let ty = self.function.exprs.ty(id);
         Ok(match self.function.exprs.head(id) {
-            Head::Const(_) => Type::SCALARS.contains(&ty).then_some(ty),
-            Head::Get(var) => Some(self.variable(var)?.ty),
-            Head::Op(op) => op.result(operands),
-            Head::Text(_) => Some(Type::Void),
+            Head::Const(_) => Type::SCALARS.contains(&ty),
+            Head::Get(var) => self.variable(var)?.ty == ty,
+            Head::Op(op) => op.result(operands) == Some(ty),
+            Head::Text(_) => ty == Type::Void,
             Head::Fault(trap) => {
-                (operands == vec![Type::I32; trap.operand_count()]).then_some(Type::Void)
+                ty == Type::Void && operands == vec![Type::I32; trap.operand_count()]
             }
             Head::Call(callee) => {
                 ensure(callee != self.module.entry, "the entry function is called")?;
                 let callee = self.module.functions.get(callee.index()).ok_or("no such function")?;
                 let parameters = callee.parameters().iter().map(|parameter| &parameter.ty);
-                parameters.eq(operands).then_some(callee.result)
+                callee.result == ty && parameters.eq(operands)
             }
         })
     }
 
-    fn variable(&self, var: Var) -> Result<&Variable, String> {
+    fn variable(&self, var: Var) -> Checked<&Variable> {
         let variable = match var {
             Var::Local(local) => self.function.locals.get(local.index()),
             Var::Global(global) => self.module.globals.get(global.index()),
         };
-        Ok(variable.ok_or("no such variable")?)
+        variable.ok_or("no such variable")
     }
 }

@@ -54,10 +54,10 @@ pub fn run(module: &mut Module, _: &mut Context) {
         frames: Vec::new(),
         results: HashMap::new(),
     };
-    functions
-        .iter()
-        .zip(graph.call_counts())
-        .for_each(|(function, calls)| merger.add_frame(function, calls));
+    let call_counts = graph.call_counts();
+    for (index, function) in functions.iter().enumerate() {
+        merger.add_frame(function, call_counts[FunctionId::new(index)]);
+    }
     merger.builder.jump(merger.frames[module.entry.index()].start);
     functions
         .iter()
@@ -161,10 +161,7 @@ impl Merger<'_> {
         }
         let (liveness, frame, mut all) =
             (Liveness::new(function), &self.frames[id.index()], Vec::new());
-        let pinned: Vec<LocalId> = (0..function.locals.len())
-            .filter(|&local| liveness.pinned[local])
-            .map(LocalId::new)
-            .collect();
+        let pinned: Vec<LocalId> = liveness.always_live.iter().collect();
         for (index, block) in function.blocks.iter().enumerate().rev() {
             let mut live = liveness.leaving(index);
             block.terminator.value().into_iter().for_each(|root| live.read(root, &function.exprs));

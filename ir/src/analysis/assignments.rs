@@ -5,7 +5,10 @@ use std::collections::HashMap;
 
 use super::lists::Lists;
 use super::loops::Loop;
-use crate::{BlockId, Effects, Function, GlobalId, Var};
+use crate::effects::Effects;
+use crate::function::Function;
+use crate::ids::{BlockId, GlobalId};
+use crate::variable::Var;
 
 /// For each variable, the blocks in which it may change, in order.
 pub struct Assignments {

@@ -6,7 +6,9 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::lists::Lists;
-use crate::{FunctionId, Head, Module};
+use crate::expr::Head;
+use crate::ids::FunctionId;
+use crate::module::Module;
 
 /// Who calls whom, and which functions can be active twice at once.
 pub struct CallGraph {

@@ -8,7 +8,11 @@
 
 use super::assignments::Assignments;
 use super::loops::{loops, predecessors};
-use crate::{Block, Effects, ExprId, Exprs, Function, Terminator, Var};
+use crate::effects::Effects;
+use crate::expr::Exprs;
+use crate::function::{Block, Function, Terminator};
+use crate::ids::ExprId;
+use crate::variable::Var;
 
 /// The oldest facts are forgotten beyond this many, which keeps the sweep linear.
 const CAPACITY: usize = 24;

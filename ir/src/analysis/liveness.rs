@@ -12,7 +12,10 @@ use cranelift_entity::EntitySet;
 
 use super::lists::Lists;
 use super::loops::predecessors;
-use crate::{BlockId, ExprId, Exprs, Function, LocalId, Statement, Var};
+use crate::expr::Exprs;
+use crate::function::{Function, Statement};
+use crate::ids::{BlockId, ExprId, LocalId};
+use crate::variable::Var;
 
 /// How many edges may be followed for each block and each read in the function.
 const WORK_PER_ITEM: usize = 32;

@@ -5,7 +5,8 @@
 //! that do not repeat, which makes the passes cautious but still right.
 
 use super::lists::Lists;
-use crate::{BlockId, Function};
+use crate::function::Function;
+use crate::ids::BlockId;
 
 /// For each block, the blocks that jump to it, once for each edge and in the order of the code.
 pub fn predecessors(function: &Function) -> Lists<BlockId> {

@@ -7,7 +7,11 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::call_graph::CallGraph;
-use crate::{ExprId, Exprs, Function, FunctionId, Head, Module, Terminator, Type, Value};
+use crate::expr::{Exprs, Head};
+use crate::function::{Function, Terminator};
+use crate::ids::{ExprId, FunctionId};
+use crate::module::Module;
+use crate::types::{Type, Value};
 
 /// What a target puts on its stack besides locals and operands, which take one slot each.
 #[derive(Clone, Copy, Debug)]

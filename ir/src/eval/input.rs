@@ -3,12 +3,17 @@
 use std::io::{self, BufRead};
 use std::str::FromStr;
 
-use super::Cause;
-use crate::{Op, Trap, Type, Value};
+use super::outcome::Cause;
+use crate::op::Op;
+use crate::trap::Trap;
+use crate::types::{Type, Value};
 
+/// What separates the words of `read_word_i64` and `read_word_f64`.
 const WORD_SPACE: &[u8] = b" \t\r\n";
+/// What C's `scanf` skips.
 const C_SPACE: &[u8] = b" \t\r\n\x0b\x0c";
 
+/// Standard input, of which one byte can be looked at before it is taken.
 pub struct Input<'i>(pub &'i mut dyn BufRead);
 
 impl Input<'_> {
@@ -28,9 +33,13 @@ impl Input<'_> {
     }
 
     fn next_if(&mut self, wanted: impl Fn(u8) -> bool) -> io::Result<Option<u8>> {
-        let byte = self.0.fill_buf()?.first().copied().filter(|&byte| wanted(byte));
-        self.0.consume(usize::from(byte.is_some()));
-        Ok(byte)
+        match self.0.fill_buf()?.first() {
+            Some(&byte) if wanted(byte) => {
+                self.0.consume(1);
+                Ok(Some(byte))
+            }
+            _ => Ok(None),
+        }
     }
 
     fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> io::Result<String> {
@@ -71,7 +80,9 @@ impl Input<'_> {
         for name in ["infinity", "nan"] {
             let mut matched = 0;
             while matched < name.len()
-                && self.next_if(|byte| byte | 0x20 == name.as_bytes()[matched])?.is_some()
+                && self
+                    .next_if(|byte| byte.eq_ignore_ascii_case(&name.as_bytes()[matched]))?
+                    .is_some()
             {
                 matched += 1;
             }
@@ -83,7 +94,9 @@ impl Input<'_> {
         let point = self.next_if(|byte| byte == b'.')?;
         let fraction = if point.is_some() { self.digits()? } else { String::new() };
         let mut text = format!("{sign}{whole}.{fraction}");
-        if whole.len() + fraction.len() > 0 && self.next_if(|byte| byte | 0x20 == b'e')?.is_some() {
+        if whole.len() + fraction.len() > 0 && self.next_if(|byte| b"eE".contains(&byte))?.is_some()
+        {
+            // The extra zero stands in for digits that are missing.
             text += &format!("e{}0{}", self.sign()?, self.digits()?);
         }
         Ok(text)

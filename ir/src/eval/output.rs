@@ -1,4 +1,7 @@
-use crate::{Op, Value};
+//! The output operations. The legaliser asks here too, to turn a constant into text.
+
+use crate::op::Op;
+use crate::types::Value;
 
 /// What an output operation writes for an operand; nothing for any other operation.
 pub fn written_bytes(op: Op, operand: Value) -> Vec<u8> {

@@ -15,7 +15,11 @@
 //! missed. A parameter that its function assigns is left alone. Signatures and calls do not change.
 
 use crate::analysis::Lists;
-use crate::{FunctionId, Head, Module, Value, Var};
+use crate::expr::Head;
+use crate::ids::FunctionId;
+use crate::module::Module;
+use crate::types::Value;
+use crate::variable::Var;
 
 /// What is known of a parameter. It only ever moves down this list, so the search ends.
 #[derive(Clone, Copy, PartialEq)]

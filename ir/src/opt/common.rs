@@ -17,7 +17,13 @@
 use std::collections::HashMap;
 
 use super::options::{Context, TargetCosts};
-use crate::{Effects, ExprId, Exprs, Function, Head, LocalId, Op, Statement, Type, Var, Variable};
+use crate::effects::Effects;
+use crate::expr::{Exprs, Head};
+use crate::function::{Function, Statement};
+use crate::ids::{ExprId, LocalId};
+use crate::op::Op;
+use crate::types::Type;
+use crate::variable::{Var, Variable};
 
 /// A longer block is taken in parts of this many statements, which keeps the tables small.
 const LONGEST_PART: usize = 256;

@@ -13,8 +13,8 @@
 //! nothing live, so a chain of dead assignments within a block goes in one walk.
 
 use super::options::Context;
-use crate::Function;
 use crate::analysis::Liveness;
+use crate::function::Function;
 
 pub fn run(function: &mut Function, _: &Context) {
     let liveness = Liveness::new(function);

@@ -14,7 +14,10 @@
 //! operation that would fault is left to do so at run time, and `x * 0` is `0` only if evaluating
 //! `x` has no effect. Floats get almost no algebra: NaN and signed zero break nearly every identity.
 
-use crate::{ExprId, Exprs, Op, Type, Value};
+use crate::expr::Exprs;
+use crate::ids::ExprId;
+use crate::op::Op;
+use crate::types::{Type, Value};
 
 /// Simplifies a node whose operands are already simplified.
 pub fn fold(exprs: &mut Exprs, id: ExprId) -> ExprId {

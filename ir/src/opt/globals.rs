@@ -18,7 +18,12 @@ use cranelift_entity::SecondaryMap;
 
 use super::fold::fold;
 use crate::analysis::predecessors;
-use crate::{Effects, ExprId, Exprs, GlobalId, Module, Value, Var};
+use crate::effects::Effects;
+use crate::expr::Exprs;
+use crate::ids::{ExprId, GlobalId};
+use crate::module::Module;
+use crate::types::Value;
+use crate::variable::Var;
 
 #[derive(Clone, Copy, Default)]
 struct Usage {

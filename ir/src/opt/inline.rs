@@ -18,8 +18,10 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use crate::analysis::CallGraph;
+use crate::ids::FunctionId;
+use crate::module::Module;
 use crate::transform::inline_calls;
-use crate::{FunctionId, Module, Type};
+use crate::types::Type;
 
 /// In nodes: the largest callee that is copied anywhere.
 const MAX_SIZE: usize = 60;

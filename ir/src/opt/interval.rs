@@ -1,7 +1,8 @@
 //! Interval arithmetic: the abstract values that `ranges` computes with.
 
 use crate::analysis::Fact;
-use crate::{Op, Type};
+use crate::op::Op;
+use crate::types::Type;
 
 /// The integers from `min` to `max`, both included. The bounds are wide enough for the exact result
 /// of any operation on two `i64`s, so an overflow shows as an interval that exceeds its type.

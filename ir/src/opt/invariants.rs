@@ -16,7 +16,11 @@
 
 use super::options::{Context, TargetCosts};
 use crate::analysis::{Assignments, Lists, Loop, loops, predecessors};
-use crate::{BlockId, ExprId, Exprs, Function, Head, LocalId, Op, Statement, Terminator, Variable};
+use crate::expr::{Exprs, Head};
+use crate::function::{Function, Statement, Terminator};
+use crate::ids::{BlockId, ExprId, LocalId};
+use crate::op::Op;
+use crate::variable::Variable;
 
 pub fn run(function: &mut Function, context: &Context) {
     // A tree that is moved may run where it would not have, and need more stack than the rest.

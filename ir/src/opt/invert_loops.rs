@@ -15,7 +15,11 @@
 
 use super::options::Context;
 use crate::analysis::{Assignments, Loop, loops, predecessors};
-use crate::{Block, ExprId, Exprs, Function, Op, Terminator, Value};
+use crate::expr::Exprs;
+use crate::function::{Block, Function, Terminator};
+use crate::ids::ExprId;
+use crate::op::Op;
+use crate::types::Value;
 
 /// In nodes: a larger test is not worth copying.
 const LARGEST_TEST: usize = 40;

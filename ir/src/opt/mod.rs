@@ -27,9 +27,10 @@ pub use fold::fold;
 pub use options::{Level, Options, TargetCosts};
 
 use crate::analysis::{CallGraph, StackUse};
+use crate::blame::{assert_valid, assert_valid_function};
+use crate::function::Function;
+use crate::module::Module;
 use crate::transform::{drop_unused_functions, drop_unused_globals};
-use crate::verify::{assert_valid, assert_valid_function};
-use crate::{Function, Module};
 use inline::Inliner;
 use options::Context;
 

@@ -1,7 +1,9 @@
 //! What the optimiser is told: how hard to try, and what things cost on the target.
 
 use crate::analysis::StackModel;
-use crate::{ExprId, Exprs, FunctionId, Head, Type};
+use crate::expr::{Exprs, Head};
+use crate::ids::{ExprId, FunctionId};
+use crate::types::Type;
 
 /// Which passes run. Each level has all the passes of the one below.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -17,7 +17,10 @@
 use super::fold::fold;
 use super::options::Context;
 use crate::analysis::{Fact, Facts, ForwardPass, flow_forward};
-use crate::{ExprId, Exprs, Function, Head, Var};
+use crate::expr::{Exprs, Head};
+use crate::function::Function;
+use crate::ids::ExprId;
+use crate::variable::Var;
 
 pub fn run(function: &mut Function, _: &Context) {
     propagate(function);

@@ -28,7 +28,12 @@ use super::options::Context;
 use super::remainders::{LowBits, divisibility, remainder};
 use super::signs::never_negative;
 use crate::analysis::{Facts, ForwardPass, flow_forward};
-use crate::{ExprId, Exprs, Function, Head, LocalId, Op, Type, Value, Var};
+use crate::expr::{Exprs, Head};
+use crate::function::Function;
+use crate::ids::{ExprId, LocalId};
+use crate::op::Op;
+use crate::types::{Type, Value};
+use crate::variable::Var;
 
 pub fn run(function: &mut Function, context: &Context) {
     let has_mask = context.target.has_mask;

@@ -3,7 +3,10 @@
 //! `x % 8` is the low three bits of `x`, unless `x` is negative and the sign matters. A language
 //! without `%` spells it `x - x / 8 * 8`, so that counts too.
 
-use crate::{ExprId, Exprs, Op, Value};
+use crate::expr::Exprs;
+use crate::ids::ExprId;
+use crate::op::Op;
+use crate::types::Value;
 
 /// The bits of a dividend that a remainder keeps.
 pub struct LowBits {

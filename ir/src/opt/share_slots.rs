@@ -20,7 +20,10 @@ use cranelift_entity::SecondaryMap;
 
 use super::options::Context;
 use crate::analysis::Liveness;
-use crate::{Function, LocalId, Type, Var};
+use crate::function::Function;
+use crate::ids::LocalId;
+use crate::types::Type;
+use crate::variable::Var;
 
 /// The positions between which a local needs its slot. Ranges sort by their start.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,7 +7,12 @@
 use cranelift_entity::SecondaryMap;
 
 use crate::analysis::Lists;
-use crate::{Function, Head, LocalId, Op, Value, Var};
+use crate::expr::Head;
+use crate::function::Function;
+use crate::ids::LocalId;
+use crate::op::Op;
+use crate::types::Value;
+use crate::variable::Var;
 
 /// For each local, whether it is only ever given sums, products and quotients that do not wrap, of
 /// values that are never negative.

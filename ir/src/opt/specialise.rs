@@ -18,8 +18,14 @@ use std::collections::HashMap;
 
 use super::propagate::propagate;
 use crate::analysis::CallGraph;
+use crate::builder::Builder;
+use crate::expr::{Exprs, Head};
+use crate::function::Function;
+use crate::ids::{ExprId, FunctionId, LocalId};
+use crate::module::Module;
 use crate::transform::drop_unused_functions;
-use crate::{Builder, ExprId, Exprs, Function, FunctionId, Head, LocalId, Module, Value, Var};
+use crate::types::Value;
+use crate::variable::Var;
 
 /// In nodes: what may be copied for one call. Small functions get about a hundred copies.
 const LARGEST_FAMILY: usize = 3000;

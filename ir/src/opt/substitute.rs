@@ -16,7 +16,13 @@
 
 use super::options::Context;
 use crate::analysis::{Liveness, StackModel};
-use crate::{Effects, ExprId, Exprs, Function, Head, Op, Statement, Terminator, Type, Var};
+use crate::effects::Effects;
+use crate::expr::{Exprs, Head};
+use crate::function::{Function, Statement, Terminator};
+use crate::ids::ExprId;
+use crate::op::Op;
+use crate::types::Type;
+use crate::variable::Var;
 
 /// Keeps trees shallow, and the search for each use short.
 const LARGEST_TREE: usize = 64;

@@ -18,9 +18,10 @@ use cranelift_entity::EntitySet;
 use toolkit_source::Span;
 
 use super::options::Context;
-use crate::{
-    Block, BlockId, Builder, ExprId, Exprs, Function, FunctionId, Head, LocalId, Terminator,
-};
+use crate::builder::Builder;
+use crate::expr::{Exprs, Head};
+use crate::function::{Block, Function, Terminator};
+use crate::ids::{BlockId, ExprId, FunctionId, LocalId};
 
 /// Ordering the assignments takes time cubic in their number.
 const MOST_PARAMETERS: usize = 16;

@@ -20,7 +20,10 @@
 
 use super::options::Context;
 use crate::analysis::predecessors;
-use crate::{Block, BlockId, Exprs, Function, Op, Statement, Terminator};
+use crate::expr::Exprs;
+use crate::function::{Block, Function, Statement, Terminator};
+use crate::ids::BlockId;
+use crate::op::Op;
 
 pub fn run(function: &mut Function, _: &Context) {
     for index in 0..function.blocks.len() {

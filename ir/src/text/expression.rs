@@ -1,160 +1,153 @@
-//! Reads expression trees.
+//! Reads expression trees, by precedence climbing, and types them as they are built.
 
 use toolkit_source::Diagnostic;
 
 use super::lexer::{Kind, Token, unescape};
-use super::parse::{Parsed, Parser};
-use super::{INFIX, PREFIX};
-use crate::{Builder, ExprId, Head, Op, Trap, Type, Value};
+use super::literal::Literal;
+use super::parser::{Parsed, Parser};
+use super::syntax::{INFIX, PREFIX};
+use crate::expr::{Exprs, Head};
+use crate::ids::ExprId;
+use crate::op::Op;
+use crate::trap::Trap;
+use crate::types::{Type, Value};
 
-impl Parser<'_> {
-    pub fn expr(&mut self, builder: &mut Builder) -> Parsed<ExprId> {
-        self.infix(builder, 0)
-    }
+/// An expression of any type.
+pub fn expression(parser: &mut Parser, exprs: &mut Exprs) -> Parsed<ExprId> {
+    parser.nested(|parser| infix(parser, exprs, 0))
+}
 
-    pub fn typed(&mut self, builder: &mut Builder, ty: Type) -> Parsed<ExprId> {
-        let span = self.peek(0).span;
-        let value = self.expr(builder)?;
-        let value = widen_literal(builder, value, ty);
-        match builder.ty(value) {
-            found if found == ty => Ok(value),
-            found => Err(Diagnostic::error(span, format!("expected {ty}, found {found}"))),
-        }
-    }
-
-    fn infix(&mut self, builder: &mut Builder, binding: u8) -> Parsed<ExprId> {
-        let mut left = self.primary(builder)?;
-        while let Some(&(_, op, own)) =
-            INFIX.iter().find(|infix| infix.0 == self.peek(0).text && infix.2 >= binding)
-        {
-            self.deepen()?;
-            let symbol = self.next();
-            let right = self.infix(builder, own + 1)?;
-            left = operation(builder, symbol, op, vec![left, right])?;
-        }
-        Ok(left)
-    }
-
-    fn primary(&mut self, builder: &mut Builder) -> Parsed<ExprId> {
-        let token = self.next();
-        let negative = token.text == "-";
-        if let Some((ty, value)) = constant(if negative { self.peek(0) } else { token }, negative) {
-            if negative {
-                self.next();
-            }
-            return Ok(builder.constant(ty, value));
-        }
-        if let Some(&(_, op)) = PREFIX.iter().find(|prefix| prefix.0 == token.text) {
-            self.deepen()?;
-            let operand = self.primary(builder)?;
-            return operation(builder, token, op, vec![operand]);
-        }
-        match (token.kind, token.text) {
-            (_, "(") => self.enclosed(builder, ")"),
-            (_, "write") => {
-                let text = unescape(self.take(Kind::String, "text in quotes")?.text);
-                let text = text.ok_or_else(|| Diagnostic::error(token.span, "bad escape"))?;
-                Ok(builder.add(Head::Text(self.module.add_text(&text)), Type::Void, &[]))
-            }
-            (_, "fault") => {
-                let trap = Trap::ALL.into_iter().find(|trap| self.eat(trap.name()));
-                let Some(trap) = trap else { return self.expected("the name of a fault") };
-                let operands = self.arguments(builder)?;
-                Ok(builder.add(Head::Fault(trap), Type::Void, &operands))
-            }
-            (Kind::Word | Kind::Global, _) if self.peek(0).text == "(" => self.call(builder, token),
-            (Kind::Word | Kind::Global, _) => {
-                let (var, ty) = self.variable(token)?;
-                let value = builder.get(var, ty);
-                if !self.eat("[") {
-                    return Ok(value);
-                }
-                let index = self.enclosed(builder, "]")?;
-                operation(builder, token, Op::Load, vec![value, index])
-            }
-            _ => Err(Diagnostic::error(token.span, "expected an expression")),
-        }
-    }
-
-    fn enclosed(&mut self, builder: &mut Builder, closer: &str) -> Parsed<ExprId> {
-        self.deepen()?;
-        let value = self.expr(builder)?;
-        self.expect(closer)?;
-        Ok(value)
-    }
-
-    fn call(&mut self, builder: &mut Builder, name: Token) -> Parsed<ExprId> {
-        let mut arguments = self.arguments(builder)?;
-        if let Some(op) = Op::from_name(name.text) {
-            return operation(builder, name, op, arguments);
-        }
-        let unknown = || Diagnostic::error(name.span, format!("unknown function `{}`", name.text));
-        let id = *self.functions.get(name.text).ok_or_else(unknown)?;
-        let callee = self.module.function(id);
-        for (argument, parameter) in arguments.iter_mut().zip(callee.parameters()) {
-            *argument = widen_literal(builder, *argument, parameter.ty);
-        }
-        Ok(builder.add(Head::Call(id), callee.result, &arguments))
-    }
-
-    fn arguments(&mut self, builder: &mut Builder) -> Parsed<Vec<ExprId>> {
-        self.deepen()?;
-        self.expect("(")?;
-        let mut arguments = Vec::new();
-        while !self.eat(")") {
-            if !arguments.is_empty() {
-                self.expect(",")?;
-            }
-            arguments.push(self.expr(builder)?);
-        }
-        Ok(arguments)
+/// An expression that must have the type `ty`.
+pub fn typed(parser: &mut Parser, exprs: &mut Exprs, ty: Type) -> Parsed<ExprId> {
+    let span = parser.peek(0).span;
+    let value = expression(parser, exprs)?;
+    let value = widen_literal(exprs, value, ty);
+    match exprs.ty(value) {
+        found if found == ty => Ok(value),
+        found => Err(Diagnostic::error(span, format!("expected {ty}, found {found}"))),
     }
 }
 
-fn operation(
-    builder: &mut Builder,
-    at: Token,
-    op: Op,
-    mut operands: Vec<ExprId>,
-) -> Parsed<ExprId> {
-    if let [left, right] = operands[..] {
-        let types = (builder.ty(left), builder.ty(right));
-        operands =
-            vec![widen_literal(builder, left, types.1), widen_literal(builder, right, types.0)];
+/// Operands joined by operators that have at least the precedence `lowest`.
+fn infix(parser: &mut Parser, exprs: &mut Exprs, lowest: u8) -> Parsed<ExprId> {
+    let mut left = primary(parser, exprs)?;
+    while let Some(operator) = INFIX.iter().find(|infix| infix.symbol == parser.peek(0).text)
+        && operator.precedence >= lowest
+    {
+        let symbol = parser.advance();
+        let right = parser.nested(|parser| infix(parser, exprs, operator.precedence + 1))?;
+        left = operation(exprs, symbol, operator.op, vec![left, right])?;
     }
-    let mistyped = || format!("`{}` does not take these operands", op.name());
-    builder.try_op(op, &operands).ok_or_else(|| Diagnostic::error(at.span, mistyped()))
+    Ok(left)
+}
+
+fn primary(parser: &mut Parser, exprs: &mut Exprs) -> Parsed<ExprId> {
+    if let Some(Literal { ty, value }) = literal(parser) {
+        return Ok(exprs.constant(ty, value));
+    }
+    let token = parser.advance();
+    if let Some(operator) = PREFIX.iter().find(|prefix| prefix.symbol == token.text) {
+        let operand = parser.nested(|parser| primary(parser, exprs))?;
+        return operation(exprs, token, operator.op, vec![operand]);
+    }
+    match (token.kind, token.text) {
+        (_, "(") => enclosed(parser, exprs, ")"),
+        (_, "write") => text(parser, exprs),
+        (_, "fault") => fault(parser, exprs),
+        (Kind::Word | Kind::Global, _) if parser.peek(0).text == "(" => call(parser, exprs, token),
+        (Kind::Word | Kind::Global, _) => variable_or_element(parser, exprs, token),
+        (Kind::Number, _) => Err(Diagnostic::error(token.span, "the number is bad or too large")),
+        _ => Err(Diagnostic::error(token.span, "expected an expression")),
+    }
+}
+
+/// Takes a constant and its sign, if that is what comes next.
+fn literal(parser: &mut Parser) -> Option<Literal> {
+    let is_negative = parser.peek(0).text == "-";
+    let sign_tokens = usize::from(is_negative);
+    let literal = Literal::parse(parser.peek(sign_tokens), is_negative)?;
+    parser.position += sign_tokens + 1;
+    Some(literal)
+}
+
+fn enclosed(parser: &mut Parser, exprs: &mut Exprs, closer: &str) -> Parsed<ExprId> {
+    let value = expression(parser, exprs)?;
+    parser.expect(closer)?;
+    Ok(value)
+}
+
+fn text(parser: &mut Parser, exprs: &mut Exprs) -> Parsed<ExprId> {
+    let token = parser.take(Kind::String, "text in quotes")?;
+    let Some(bytes) = unescape(token.text) else {
+        return Err(Diagnostic::error(token.span, "bad escape"));
+    };
+    Ok(exprs.add(Head::Text(parser.module.add_text(&bytes)), Type::Void, &[]))
+}
+
+fn fault(parser: &mut Parser, exprs: &mut Exprs) -> Parsed<ExprId> {
+    let Some(trap) = Trap::ALL.into_iter().find(|trap| trap.name() == parser.peek(0).text) else {
+        return parser.expected("the name of a fault");
+    };
+    parser.advance();
+    let operands = arguments(parser, exprs)?;
+    Ok(exprs.add(Head::Fault(trap), Type::Void, &operands))
+}
+
+fn variable_or_element(parser: &mut Parser, exprs: &mut Exprs, name: Token) -> Parsed<ExprId> {
+    let binding = parser.look_up(name)?;
+    let variable = exprs.get(binding.var, binding.ty);
+    if !parser.eat("[") {
+        return Ok(variable);
+    }
+    let index = enclosed(parser, exprs, "]")?;
+    operation(exprs, name, Op::Load, vec![variable, index])
+}
+
+/// `operation(...)` or `@function(...)`. The verifier checks a function's arguments.
+fn call(parser: &mut Parser, exprs: &mut Exprs, name: Token) -> Parsed<ExprId> {
+    let mut arguments = arguments(parser, exprs)?;
+    if let Some(op) = Op::from_name(name.text) {
+        return operation(exprs, name, op, arguments);
+    }
+    let Some(&id) = parser.functions.get(name.text) else {
+        return Err(Diagnostic::error(name.span, format!("unknown function `{}`", name.text)));
+    };
+    let callee = parser.module.function(id);
+    for (argument, parameter) in arguments.iter_mut().zip(callee.parameters()) {
+        *argument = widen_literal(exprs, *argument, parameter.ty);
+    }
+    Ok(exprs.add(Head::Call(id), callee.result, &arguments))
+}
+
+fn arguments(parser: &mut Parser, exprs: &mut Exprs) -> Parsed<Vec<ExprId>> {
+    parser.expect("(")?;
+    let mut arguments = Vec::new();
+    while !parser.eat(")") {
+        if !arguments.is_empty() {
+            parser.expect(",")?;
+        }
+        arguments.push(expression(parser, exprs)?);
+    }
+    Ok(arguments)
+}
+
+fn operation(exprs: &mut Exprs, at: Token, op: Op, mut operands: Vec<ExprId>) -> Parsed<ExprId> {
+    if let [left, right] = &mut operands[..] {
+        let (left_type, right_type) = (exprs.ty(*left), exprs.ty(*right));
+        *left = widen_literal(exprs, *left, right_type);
+        *right = widen_literal(exprs, *right, left_type);
+    }
+    exprs.try_op(op, &operands).ok_or_else(|| {
+        let types: Vec<String> = operands.iter().map(|&id| exprs.ty(id).to_string()).collect();
+        let message = format!("`{}` does not take ({})", op.name(), types.join(", "));
+        Diagnostic::error(at.span, message)
+    })
 }
 
 /// An integer needs no `L` where only an `i64` can stand.
-fn widen_literal(builder: &mut Builder, value: ExprId, wanted: Type) -> ExprId {
-    match builder.as_const(value) {
-        Some(Value(n)) if (builder.ty(value), wanted) == (Type::I32, Type::I64) => builder.i64(n),
+fn widen_literal(exprs: &mut Exprs, value: ExprId, wanted: Type) -> ExprId {
+    match exprs.as_const(value) {
+        Some(Value(n)) if exprs.ty(value) == Type::I32 && wanted == Type::I64 => exprs.i64(n),
         _ => value,
-    }
-}
-
-fn constant(token: Token, negative: bool) -> Option<(Type, Value)> {
-    let text = token.text;
-    let sign = if negative { -1 } else { 1 };
-    let float = |ty, value: f64| Some((ty, Value::from_float(value.copysign(sign as f64))));
-    match text {
-        "true" | "false" if !negative => return Some((Type::Bool, (text == "true").into())),
-        "inf" | "inff" | "nan" | "nanf" => {}
-        _ if token.kind == Kind::Number => {}
-        _ if token.kind == Kind::Character && !negative => {
-            return Some((Type::I32, Value(text.as_bytes()[1].into())));
-        }
-        _ => return None,
-    }
-    let (digits, ty) = text.strip_suffix('L').map_or((text, Type::I32), |rest| (rest, Type::I64));
-    let (digits, radix) = digits.strip_prefix("0x").map_or((digits, 10), |rest| (rest, 16));
-    if let Ok(magnitude) = u64::from_str_radix(digits, radix) {
-        let value = i64::try_from(i128::from(magnitude) * sign).ok().map(Value)?;
-        return (value.fit(ty) == value).then_some((ty, value));
-    }
-    match text.parse() {
-        Ok(value) => float(Type::F64, value),
-        Err(_) => float(Type::F32, text.strip_suffix('f')?.parse::<f32>().ok()?.into()),
     }
 }

@@ -1,7 +1,10 @@
+//! Splits IR text into tokens. White space and `//` comments only separate them.
+
 use toolkit_source::{Diagnostic, Span, unexpected_character};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
+    /// A keyword, or the name of a local, label, type or operation.
     Word,
     /// `@name`.
     Global,
@@ -55,6 +58,7 @@ fn word_length(text: &str) -> usize {
     text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b"_.".contains(byte)).count()
 }
 
+/// Suffixes count as part of a number, and so does the minus in `1e-7`.
 fn number_length(text: &str) -> usize {
     let length = word_length(text);
     let (number, rest) = text.split_at(length);
@@ -82,15 +86,19 @@ pub fn unescape(token: &str) -> Option<Vec<u8>> {
     let mut rest = token[1..token.len() - 1].bytes();
     let mut bytes = Vec::new();
     while let Some(byte) = rest.next() {
-        bytes.push(match if byte == b'\\' { rest.next() } else { None } {
-            None => byte,
-            Some(b'n') => b'\n',
-            Some(b'r') => b'\r',
-            Some(b't') => b'\t',
-            Some(b'x') => {
-                u8::from_str_radix(str::from_utf8(&[rest.next()?, rest.next()?]).ok()?, 16).ok()?
+        if byte != b'\\' {
+            bytes.push(byte);
+            continue;
+        }
+        bytes.push(match rest.next()? {
+            b'n' => b'\n',
+            b'r' => b'\r',
+            b't' => b'\t',
+            b'x' => {
+                let digits = [rest.next()?, rest.next()?];
+                u8::from_str_radix(str::from_utf8(&digits).ok()?, 16).ok()?
             }
-            Some(other) => other,
+            other => other,
         });
     }
     Some(bytes)

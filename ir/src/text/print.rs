@@ -1,9 +1,24 @@
-use std::collections::HashMap;
+//! Writes a module as text, with as few parentheses as its trees allow.
+
 use std::fmt::{self, Write};
 
-use super::{INFIX, KEYWORDS, PREFIX};
-use crate::{ExprId, Function, Head, Module, Op, Terminator, Type, Value, Var, Variable};
+use super::literal::Literal;
+use super::names::unique_names;
+use super::syntax::{INFIX, Infix, KEYWORDS, PREFIX};
+use crate::expr::{Exprs, Head};
+use crate::function::{Function, Statement, Terminator};
+use crate::ids::{ExprId, FunctionId};
+use crate::module::Module;
+use crate::op::Op;
+use crate::types::Type;
+use crate::variable::{Var, Variable};
 
+/// The precedence of a place where any tree may stand bare.
+const LOOSEST: u8 = 0;
+/// That of a place where every infix operation needs parentheses.
+const TIGHTEST: u8 = u8::MAX;
+
+/// The listing that `--emit ir` shows. Names that repeat are numbered, so that it can be parsed.
 pub fn print(module: &Module) -> String {
     let globals = module.globals.iter().map(|global| global.name.as_str());
     let functions = module.functions.iter().map(|function| function.name.as_str());
@@ -18,32 +33,11 @@ pub fn print(module: &Module) -> String {
     printer.out
 }
 
-/// Numbers the names that repeat or are reserved, and calls the empty ones `t`.
-pub fn unique_names<'a>(
-    names: impl IntoIterator<Item = &'a str>,
-    separator: char,
-    reserved: &[&str],
-) -> Vec<String> {
-    // For each name in use, the last number that was tried after it.
-    let mut taken: HashMap<String, usize> = reserved.iter().map(|&name| (name.into(), 0)).collect();
-    let unique = |name: &str| {
-        let base = if name.is_empty() { "t" } else { name };
-        let mut candidate = base.to_owned();
-        while taken.contains_key(&candidate) {
-            let number = taken.entry(base.to_owned()).or_default();
-            *number += 1;
-            candidate = format!("{base}{separator}{number}");
-        }
-        taken.insert(candidate.clone(), 0);
-        candidate
-    };
-    names.into_iter().map(unique).collect()
-}
-
 struct Printer<'m> {
     module: &'m Module,
     globals: Vec<String>,
     functions: Vec<String>,
+    /// The names of the current function's locals.
     locals: Vec<String>,
     out: String,
 }
@@ -54,52 +48,67 @@ impl Printer<'_> {
             writeln!(self.out, "global @{name}: {}", declared_type(global))?;
         }
         for id in self.module.function_ids() {
-            let function = self.module.function(id);
-            self.out += if self.out.is_empty() { "" } else { "\n" };
-            self.out += if id == self.module.entry { "entry " } else { "" };
-            self.out += if function.always_inline { "inline " } else { "" };
-            write!(self.out, "fn @{}", self.functions[id.index()])?;
-            self.signature(function)?;
-            self.body(function)?;
+            if !self.out.is_empty() {
+                self.out += "\n";
+            }
+            self.header(id)?;
+            self.body(self.module.function(id))?;
         }
         Ok(())
     }
 
-    fn signature(&mut self, function: &Function) -> fmt::Result {
+    /// The signature, and a line for each local.
+    fn header(&mut self, id: FunctionId) -> fmt::Result {
+        let function = self.module.function(id);
         let names = function.locals.iter().map(|local| local.name.as_str());
         self.locals = unique_names(names, '.', &KEYWORDS);
-        let declared = self.locals.iter().zip(&function.locals);
-        let declared: Vec<String> =
-            declared.map(|(name, local)| format!("{name}: {}", declared_type(local))).collect();
-        let (parameters, locals) = declared.split_at(function.parameter_count);
-        write!(self.out, "({})", parameters.join(", "))?;
+        let mut declarations = Vec::new();
+        for (name, local) in self.locals.iter().zip(&function.locals) {
+            declarations.push(format!("{name}: {}", declared_type(local)));
+        }
+        let (parameters, locals) = declarations.split_at(function.parameter_count);
+
+        if id == self.module.entry {
+            self.out += "entry ";
+        }
+        if function.always_inline {
+            self.out += "inline ";
+        }
+        write!(self.out, "fn @{}({})", self.functions[id.index()], parameters.join(", "))?;
         if function.result != Type::Void {
             write!(self.out, " -> {}", function.result)?;
         }
         self.out += " {\n";
-        locals.iter().try_for_each(|local| writeln!(self.out, "    var {local}"))
+        for local in locals {
+            writeln!(self.out, "    var {local}")?;
+        }
+        Ok(())
     }
 
     fn body(&mut self, function: &Function) -> fmt::Result {
         for (number, block) in function.blocks.iter().enumerate() {
             writeln!(self.out, "b{number}:")?;
             for statement in &block.statements {
-                self.out += "    ";
-                if let Some(target) = statement.target {
-                    self.variable(target)?;
-                    self.out += " = ";
-                } else if function.exprs.ty(statement.value) != Type::Void {
-                    self.out += "do ";
-                }
-                self.expr(function, statement.value, 0)?;
-                self.out += "\n";
+                self.statement(&function.exprs, statement)?;
             }
-            self.terminator(function, &block.terminator)?;
+            self.terminator(&function.exprs, &block.terminator)?;
         }
         writeln!(self.out, "}}")
     }
 
-    fn terminator(&mut self, function: &Function, terminator: &Terminator) -> fmt::Result {
+    fn statement(&mut self, exprs: &Exprs, statement: &Statement) -> fmt::Result {
+        self.out += "    ";
+        if let Some(target) = statement.target {
+            self.variable(target)?;
+            self.out += " = ";
+        } else if exprs.ty(statement.value) != Type::Void {
+            self.out += "do ";
+        }
+        self.expr(exprs, statement.value, LOOSEST)?;
+        writeln!(self.out)
+    }
+
+    fn terminator(&mut self, exprs: &Exprs, terminator: &Terminator) -> fmt::Result {
         let labels: Vec<String> =
             terminator.successors().iter().map(|target| format!("b{}", target.0)).collect();
         let (before, after) = match terminator {
@@ -111,7 +120,9 @@ impl Printer<'_> {
             Terminator::Stop(_) => ("stop ", String::new()),
         };
         write!(self.out, "    {before}")?;
-        terminator.value().map_or(Ok(()), |value| self.expr(function, value, 0))?;
+        if let Some(value) = terminator.value() {
+            self.expr(exprs, value, LOOSEST)?;
+        }
         writeln!(self.out, "{after}")
     }
 
@@ -122,57 +133,80 @@ impl Printer<'_> {
         }
     }
 
-    /// Puts the tree in parentheses if it binds more loosely than `binding`.
-    fn expr(&mut self, function: &Function, id: ExprId, binding: u8) -> fmt::Result {
-        let exprs = &function.exprs;
+    /// Puts the tree in parentheses if its precedence is below `lowest`.
+    fn expr(&mut self, exprs: &Exprs, id: ExprId, lowest: u8) -> fmt::Result {
+        let operands = exprs.operands(id);
         match exprs.head(id) {
-            Head::Const(value) => return write!(self.out, "{}", constant(exprs.ty(id), value)),
-            Head::Get(var) => return self.variable(var),
-            Head::Op(op) => return self.operation(function, op, exprs.operands(id), binding),
+            Head::Const(value) => {
+                self.out.write_str(&Literal { ty: exprs.ty(id), value }.spelling())
+            }
+            Head::Get(var) => self.variable(var),
+            Head::Op(op) => self.operation(exprs, op, operands, lowest),
             Head::Text(text) => {
-                return write!(self.out, "write \"{}\"", self.module.text(text).escape_ascii());
+                write!(self.out, "write \"{}\"", self.module.text(text).escape_ascii())
             }
-            Head::Call(callee) => write!(self.out, "@{}", self.functions[callee.index()])?,
-            Head::Fault(trap) => write!(self.out, "fault {}", trap.name())?,
+            Head::Call(callee) => {
+                write!(self.out, "@{}", self.functions[callee.index()])?;
+                self.arguments(exprs, operands)
+            }
+            Head::Fault(trap) => {
+                write!(self.out, "fault {}", trap.name())?;
+                self.arguments(exprs, operands)
+            }
         }
-        self.arguments(function, exprs.operands(id))
     }
 
-    fn operation(&mut self, f: &Function, op: Op, operands: &[ExprId], binding: u8) -> fmt::Result {
-        const TIGHTEST: u8 = u8::MAX;
-        if let Some(&(symbol, _, own)) = INFIX.iter().find(|infix| infix.1 == op) {
-            self.out += if own < binding { "(" } else { "" };
-            self.expr(f, operands[0], own)?;
-            write!(self.out, " {symbol} ")?;
-            self.expr(f, operands[1], own + 1)?;
-            self.out += if own < binding { ")" } else { "" };
-        } else if let Some((symbol, _)) = PREFIX.iter().find(|prefix| prefix.1 == op) {
-            self.out += symbol;
-            // `-1` would be read back as one constant.
-            match f.exprs.as_const(operands[0]) {
-                Some(_) => self.arguments(f, operands)?,
-                None => self.expr(f, operands[0], TIGHTEST)?,
-            }
-        } else if let Op::Load | Op::Store = op {
-            self.expr(f, operands[0], TIGHTEST)?;
-            self.out += "[";
-            self.expr(f, operands[1], 0)?;
-            self.out += if op == Op::Store { "] = " } else { "]" };
-            operands.get(2).map_or(Ok(()), |&value| self.expr(f, value, 0))?;
-        } else {
-            self.out += op.name();
-            self.arguments(f, operands)?;
+    fn operation(&mut self, exprs: &Exprs, op: Op, operands: &[ExprId], lowest: u8) -> fmt::Result {
+        if let Some(operator) = INFIX.iter().find(|infix| infix.op == op) {
+            return self.infix(exprs, operator, operands, lowest);
         }
-        Ok(())
+        if let Some(operator) = PREFIX.iter().find(|prefix| prefix.op == op) {
+            self.out += operator.symbol;
+            // Without parentheses, `-1` would be read back as one constant.
+            return match exprs.as_const(operands[0]) {
+                Some(_) => self.arguments(exprs, operands),
+                None => self.expr(exprs, operands[0], TIGHTEST),
+            };
+        }
+        match (op, operands) {
+            (Op::Load, &[array, index]) => self.element(exprs, array, index),
+            (Op::Store, &[array, index, value]) => {
+                self.element(exprs, array, index)?;
+                self.out += " = ";
+                self.expr(exprs, value, LOOSEST)
+            }
+            _ => {
+                self.out += op.name();
+                self.arguments(exprs, operands)
+            }
+        }
     }
 
-    fn arguments(&mut self, function: &Function, arguments: &[ExprId]) -> fmt::Result {
+    fn infix(&mut self, exprs: &Exprs, infix: &Infix, sides: &[ExprId], lowest: u8) -> fmt::Result {
+        let (open, close) = if infix.precedence < lowest { ("(", ")") } else { ("", "") };
+        self.out += open;
+        self.expr(exprs, sides[0], infix.precedence)?;
+        write!(self.out, " {} ", infix.symbol)?;
+        self.expr(exprs, sides[1], infix.precedence + 1)?;
+        self.out.write_str(close)
+    }
+
+    fn element(&mut self, exprs: &Exprs, array: ExprId, index: ExprId) -> fmt::Result {
+        self.expr(exprs, array, TIGHTEST)?;
+        self.out += "[";
+        self.expr(exprs, index, LOOSEST)?;
+        self.out.write_str("]")
+    }
+
+    fn arguments(&mut self, exprs: &Exprs, arguments: &[ExprId]) -> fmt::Result {
         self.out += "(";
         for (position, &argument) in arguments.iter().enumerate() {
-            self.out += if position == 0 { "" } else { ", " };
-            self.expr(function, argument, 0)?;
+            if position > 0 {
+                self.out += ", ";
+            }
+            self.expr(exprs, argument, LOOSEST)?;
         }
-        write!(self.out, ")")
+        self.out.write_str(")")
     }
 }
 
@@ -180,15 +214,5 @@ fn declared_type(variable: &Variable) -> String {
     match (variable.ty.element(), variable.length) {
         (Some(element), Some(length)) => format!("[{element}; {length}]"),
         _ => variable.ty.to_string(),
-    }
-}
-
-fn constant(ty: Type, value: Value) -> String {
-    match ty {
-        Type::Bool => (value.0 != 0).to_string(),
-        Type::I64 => format!("{}L", value.0),
-        Type::F32 => format!("{:?}f", value.float() as f32).to_lowercase(),
-        Type::F64 => format!("{:?}", value.float()).to_lowercase(),
-        _ => value.0.to_string(),
     }
 }

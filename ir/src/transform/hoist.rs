@@ -10,7 +10,10 @@
 //! Here the call is wanted. `@g` was read before it, and the call may change `@g`, so that read is
 //! saved first. A pure operand needs no saving, since no tree assigns to a local.
 
-use crate::{Builder, ExprId, Exprs, Function};
+use crate::builder::Builder;
+use crate::expr::Exprs;
+use crate::function::Function;
+use crate::ids::ExprId;
 
 /// Gives each node that `wanted` picks a statement of its own, which assigns it to a temporary.
 /// A node that is already the root of a statement stays there.

@@ -14,10 +14,12 @@
 use cranelift_entity::EntitySet;
 
 use super::hoist::hoist;
-use crate::{
-    BlockId, Builder, ExprId, Exprs, Function, FunctionId, Head, LocalId, Module, Statement,
-    Terminator, Var,
-};
+use crate::builder::Builder;
+use crate::expr::{Exprs, Head};
+use crate::function::{Function, Statement, Terminator};
+use crate::ids::{BlockId, ExprId, FunctionId, LocalId};
+use crate::module::Module;
+use crate::variable::Var;
 
 /// Expands, in `caller`, the calls of the functions that `wanted` picks. These must not be the
 /// caller itself, nor own arrays. Code without a place of its own takes that of the call.

@@ -4,7 +4,10 @@
 use cranelift_entity::{EntityRef, EntitySet};
 
 use crate::analysis::CallGraph;
-use crate::{Function, Head, Module, Var};
+use crate::expr::Head;
+use crate::function::Function;
+use crate::module::Module;
+use crate::variable::Var;
 
 /// Drops the functions that the entry function cannot reach, unless `keep` picks them. Gives the
 /// call graph of what is left, so that the caller need not build it again.
