@@ -49,6 +49,11 @@ impl Module {
         (0..self.functions.len()).map(FunctionId::new)
     }
 
+    /// Every global, and every local of every function.
+    pub fn variables(&self) -> impl Iterator<Item = &Variable> {
+        self.globals.iter().chain(self.functions.iter().flat_map(|function| &function.locals))
+    }
+
     /// Interns constant output: equal texts get the same id.
     pub fn add_text(&mut self, bytes: &[u8]) -> TextId {
         if let Some(&id) = self.text_ids.get(bytes) {

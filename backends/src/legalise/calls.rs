@@ -1,7 +1,20 @@
-//! Calls on a machine that has none: the whole program becomes one function, and locals become
-//! globals. A call notes its own number and jumps; a return switches on that number.
+//! Call lowering with static activation records, for a machine that has no calls. The whole program
+//! becomes one function, and locals become globals, as in early FORTRAN.
 //!
-//! Only a call that can come back into its caller saves anything, and only what is still needed.
+//! ```text
+//! fn @twice(n: i32) -> i32 {          b0: @twice.n = 3
+//!     return n + n                        @twice.caller = 0
+//! }                                       goto b3
+//! @x = @twice(3)                =>    b1: @x = @_result
+//! @y = @twice(@x)                         ...
+//!                                     b3: @_result = @twice.n + @twice.n
+//!                                         switch @twice.caller goto b1, b2
+//! ```
+//!
+//! A call assigns the parameters, notes its own number and jumps; a return switches on that number.
+//! One set of variables for each function is enough while only one call of it is active. So a call
+//! that can come back into its caller is *caller-saves*: it pushes the caller's number and those of
+//! its locals that are still needed, and pops them afterwards. No other call saves anything.
 
 use std::collections::HashMap;
 
@@ -13,59 +26,65 @@ use toolkit_ir::{
 };
 use toolkit_source::Span;
 
-use super::Context;
-
-/// Where a function's state and code are in the merged program.
-struct Frame {
-    first_local: u32,
-    /// Holds the number of the call to return to.
-    caller: GlobalId,
-    start: BlockId,
-    exit: BlockId,
-    return_points: Vec<BlockId>,
-    has_one_caller: bool,
-}
-
-struct Merger<'m> {
-    builder: Builder,
-    graph: &'m CallGraph,
-    globals: &'m mut Vec<Variable>,
-    frames: Vec<Frame>,
-    results: HashMap<Type, GlobalId>,
-}
+use super::context::Context;
 
 pub fn run(module: &mut Module, _: &mut Context) {
-    drop_unused_functions(module, |_| false);
+    let graph = drop_unused_functions(module, |_| false);
     if let [only] = &module.functions[..]
         && only.locals.is_empty()
     {
         return;
     }
+    // A call becomes a jump, and no jump can stand inside a tree.
     for function in &mut module.functions {
         hoist(function, |exprs, id| matches!(exprs.head(id), Head::Call(_)));
     }
-    let graph = CallGraph::new(module);
+    let ids: Vec<FunctionId> = module.function_ids().collect();
     let functions = std::mem::take(&mut module.functions);
-    let builder = Builder::new(Function::new("_start", Vec::new(), Type::Void));
     let mut merger = Merger {
-        builder,
+        builder: Builder::new(Function::new("_start", Vec::new(), Type::Void)),
+        functions: &functions,
         graph: &graph,
         globals: &mut module.globals,
-        frames: Vec::new(),
+        records: Vec::new(),
         results: HashMap::new(),
     };
     let call_counts = graph.call_counts();
-    for (index, function) in functions.iter().enumerate() {
-        merger.add_frame(function, call_counts[FunctionId::new(index)]);
+    for &id in &ids {
+        merger.add_record(&functions[id.index()], call_counts[id]);
     }
-    merger.builder.jump(merger.frames[module.entry.index()].start);
-    functions
-        .iter()
-        .enumerate()
-        .for_each(|(index, function)| merger.copy(FunctionId::new(index), function));
+    merger.builder.jump(merger.records[module.entry.index()].start);
+    for &id in &ids {
+        merger.copy_function(id);
+    }
     merger.write_returns();
     let merged = merger.builder.finish();
     module.entry = module.add_function(merged);
+}
+
+/// Where a function's state and code are in the merged program.
+struct StaticRecord {
+    /// The globals from this one on stand for its locals.
+    first_local: u32,
+    /// Holds the number of the call to return to.
+    caller: GlobalId,
+    start: BlockId,
+    /// Every `return` jumps here.
+    exit: BlockId,
+    /// The block after each call of the function, by that call's number.
+    return_points: Vec<BlockId>,
+    /// Then a return is a plain jump, and the call needs no number.
+    has_one_caller: bool,
+}
+
+struct Merger<'m> {
+    builder: Builder,
+    functions: &'m [Function],
+    graph: &'m CallGraph,
+    globals: &'m mut Vec<Variable>,
+    records: Vec<StaticRecord>,
+    /// For each type, the global in which functions leave their result.
+    results: HashMap<Type, GlobalId>,
 }
 
 impl Merger<'_> {
@@ -74,174 +93,198 @@ impl Merger<'_> {
         GlobalId::new(self.globals.len() - 1)
     }
 
-    fn add_frame(&mut self, function: &Function, calls: usize) {
+    fn add_record(&mut self, function: &Function, call_sites: usize) {
         let caller = self.add_global(Variable::new(format!("{}.caller", function.name), Type::I32));
-        let named = |local: &Variable| Variable {
-            name: format!("{}.{}", function.name, local.name),
-            ..local.clone()
-        };
-        self.globals.extend(function.locals.iter().map(named));
-        let (start, exit) = (self.builder.new_block(), self.builder.new_block());
-        let (first_local, has_one_caller) = (caller.0 + 1, calls <= 1);
-        self.frames.push(Frame {
-            first_local,
+        for local in &function.locals {
+            let name = format!("{}.{}", function.name, local.name);
+            self.add_global(Variable { name, ..local.clone() });
+        }
+        self.records.push(StaticRecord {
+            first_local: caller.0 + 1,
             caller,
-            start,
-            exit,
+            start: self.builder.new_block(),
+            exit: self.builder.new_block(),
             return_points: Vec::new(),
-            has_one_caller,
+            has_one_caller: call_sites <= 1,
         });
     }
 
+    /// The global that stands for a variable of `function`.
     fn global(&self, function: FunctionId, var: Var) -> GlobalId {
         match var {
-            Var::Local(local) => GlobalId(self.frames[function.index()].first_local + local.0),
+            Var::Local(local) => GlobalId(self.records[function.index()].first_local + local.0),
             Var::Global(global) => global,
         }
     }
 
     fn result(&mut self, ty: Type) -> GlobalId {
-        let known = self.results.get(&ty).copied();
-        let result = known.unwrap_or_else(|| self.add_global(Variable::new("_result", ty)));
-        *self.results.entry(ty).or_insert(result)
+        if let Some(&known) = self.results.get(&ty) {
+            return known;
+        }
+        let result = self.add_global(Variable::new("_result", ty));
+        self.results.insert(ty, result);
+        result
     }
 
-    fn import(&mut self, id: FunctionId, function: &Function, root: ExprId) -> ExprId {
-        let first = self.frames[id.index()].first_local;
-        self.builder.import(&function.exprs, root, &mut |exprs, head, ty, operands| match head {
-            Head::Get(Var::Local(local)) => exprs.get(GlobalId(first + local.0), ty),
+    /// Copies a tree of `function` into the merged program.
+    fn import(&mut self, function: FunctionId, root: ExprId) -> ExprId {
+        let first_local = self.records[function.index()].first_local;
+        let from = &self.functions[function.index()].exprs;
+        self.builder.import(from, root, &mut |exprs, head, ty, operands| match head {
+            Head::Get(Var::Local(local)) => exprs.get(GlobalId(first_local + local.0), ty),
             _ => exprs.add(head, ty, operands),
         })
     }
 
-    fn copy(&mut self, id: FunctionId, function: &Function) {
-        let mut blocks = vec![self.frames[id.index()].start];
-        blocks.extend(function.blocks[1..].iter().map(|_| self.builder.new_block()));
-        let mut to_save = self.live_across_calls(id, function);
-        for (block, &copy) in function.blocks.iter().zip(&blocks) {
+    fn copy_function(&mut self, id: FunctionId) {
+        let function = &self.functions[id.index()];
+        let mut copies = vec![self.records[id.index()].start];
+        for _ in 1..function.blocks.len() {
+            copies.push(self.builder.new_block());
+        }
+        let mut to_save = self.live_across_calls(id);
+        for (block, &copy) in function.blocks.iter().zip(&copies) {
             self.builder.place(copy);
             for statement in &block.statements {
-                self.builder.span = statement.span;
-                let value = match function.exprs.head(statement.value) {
-                    Head::Call(callee) => {
-                        let saved =
-                            if self.graph.can_reenter(id, callee) { to_save.pop() } else { None };
-                        self.call(id, function, statement, callee, &saved.unwrap_or_default())
-                    }
-                    _ => Some(self.import(id, function, statement.value)),
-                };
-                let target = statement.target.map(|target| self.global(id, target).into());
-                value.into_iter().for_each(|value| self.builder.assign(target, value));
+                self.copy_statement(id, statement, &mut to_save);
             }
             self.builder.span = block.span;
-            let mut terminator = block.terminator.clone();
-            terminator
-                .value_mut()
-                .into_iter()
-                .for_each(|root| *root = self.import(id, function, *root));
-            terminator
-                .successors_mut()
-                .iter_mut()
-                .for_each(|target| *target = blocks[target.index()]);
-            if let Terminator::Return(value) = terminator {
-                if let Some(value) = value {
-                    let result = self.result(function.result);
-                    self.builder.set(result, value);
-                }
-                terminator = Terminator::Jump(self.frames[id.index()].exit);
-            }
-            self.builder.terminate(terminator);
+            self.copy_terminator(id, block.terminator.clone(), &copies);
         }
     }
 
-    /// What each call that can re-enter the function must save, the last call first.
-    fn live_across_calls(&self, id: FunctionId, function: &Function) -> Vec<Vec<GlobalId>> {
-        if !self.graph.is_recursive(id) {
-            return Vec::new();
+    fn copy_statement(
+        &mut self,
+        id: FunctionId,
+        statement: &Statement,
+        to_save: &mut Vec<Vec<GlobalId>>,
+    ) {
+        let exprs = &self.functions[id.index()].exprs;
+        let target = statement.target.map(|target| Var::Global(self.global(id, target)));
+        self.builder.span = statement.span;
+        let Head::Call(callee) = exprs.head(statement.value) else {
+            let value = self.import(id, statement.value);
+            return self.builder.assign(target, value);
+        };
+        let saved = if self.graph.can_reenter(id, callee) {
+            to_save.pop().expect("each such call has a list")
+        } else {
+            Vec::new()
+        };
+        self.push_all(&saved);
+        self.pass_arguments(id, callee, exprs.operands(statement.value));
+        self.jump_and_return(callee);
+        self.pop_all(&saved);
+        if let Some(target) = target {
+            let ty = exprs.ty(statement.value);
+            let result = self.result(ty);
+            let result = self.builder.get(result, ty);
+            self.builder.set(target, result);
         }
-        let (liveness, frame, mut all) =
-            (Liveness::new(function), &self.frames[id.index()], Vec::new());
-        let pinned: Vec<LocalId> = liveness.always_live.iter().collect();
+    }
+
+    fn copy_terminator(&mut self, id: FunctionId, mut terminator: Terminator, copies: &[BlockId]) {
+        if let Some(root) = terminator.value_mut() {
+            *root = self.import(id, *root);
+        }
+        for target in terminator.successors_mut() {
+            *target = copies[target.index()];
+        }
+        if let Terminator::Return(value) = terminator {
+            if let Some(value) = value {
+                let result = self.result(self.builder.ty(value));
+                self.builder.set(result, value);
+            }
+            terminator = Terminator::Jump(self.records[id.index()].exit);
+        }
+        self.builder.terminate(terminator);
+    }
+
+    /// What each call that can re-enter the function must save, the last call first.
+    fn live_across_calls(&self, id: FunctionId) -> Vec<Vec<GlobalId>> {
+        let mut lists = Vec::new();
+        if !self.graph.is_recursive(id) {
+            return lists;
+        }
+        let function = &self.functions[id.index()];
+        let liveness = Liveness::new(function);
         for (index, block) in function.blocks.iter().enumerate().rev() {
             let mut live = liveness.leaving(index);
-            block.terminator.value().into_iter().for_each(|root| live.read(root, &function.exprs));
+            if let Some(root) = block.terminator.value() {
+                live.read(root, &function.exprs);
+            }
             for statement in block.statements.iter().rev() {
                 live.overwrite(statement.target);
-                if matches!(function.exprs.head(statement.value), Head::Call(callee) if self.graph.can_reenter(id, callee))
+                if let Head::Call(callee) = function.exprs.head(statement.value)
+                    && self.graph.can_reenter(id, callee)
                 {
-                    let locals = live
-                        .locals
-                        .iter()
-                        .chain(&pinned)
-                        .map(|&local| self.global(id, local.into()));
-                    all.push(locals.chain([frame.caller]).collect());
+                    let locals = live.locals.iter().copied().chain(liveness.always_live.iter());
+                    let mut list: Vec<GlobalId> =
+                        locals.map(|local| self.global(id, local.into())).collect();
+                    list.push(self.records[id.index()].caller);
+                    lists.push(list);
                 }
                 live.read(statement.value, &function.exprs);
             }
         }
-        all
+        lists
     }
 
-    /// Gives the result, if the statement keeps it.
-    fn call(
-        &mut self,
-        id: FunctionId,
-        function: &Function,
-        call: &Statement,
-        callee: FunctionId,
-        saved: &[GlobalId],
-    ) -> Option<ExprId> {
-        for &global in saved {
-            let value = self.builder.get(global, self.globals[global.index()].ty);
-            self.builder.push_value(value);
-        }
-        // A function that calls itself may still need its parameters for the later arguments.
-        let mut stacked = saved.to_vec();
-        for (position, &argument) in function.exprs.operands(call.value).iter().enumerate() {
-            let (parameter, value) = (
-                self.global(callee, LocalId::new(position).into()),
-                self.import(id, function, argument),
-            );
-            if callee == id {
+    /// A function that calls itself may still need its parameters for the later arguments, so
+    /// there all the arguments wait on the stack.
+    fn pass_arguments(&mut self, caller: FunctionId, callee: FunctionId, arguments: &[ExprId]) {
+        let mut waiting = Vec::new();
+        for (position, &argument) in arguments.iter().enumerate() {
+            let parameter = self.global(callee, LocalId::new(position).into());
+            let value = self.import(caller, argument);
+            if callee == caller {
                 self.builder.push_value(value);
-                stacked.push(parameter);
+                waiting.push(parameter);
             } else {
                 self.builder.set(parameter, value);
             }
         }
-        self.restore(&stacked[saved.len()..]);
-
-        let (frame, back) = (&mut self.frames[callee.index()], self.builder.new_block());
-        if !frame.has_one_caller {
-            let number = self.builder.i32(frame.return_points.len() as i32);
-            self.builder.set(frame.caller, number);
-        }
-        frame.return_points.push(back);
-        self.builder.jump(frame.start);
-        self.builder.place(back);
-        self.restore(saved);
-        let ty = function.exprs.ty(call.value);
-        let result = call.target.map(|_| self.result(ty))?;
-        Some(self.builder.get(result, ty))
+        self.pop_all(&waiting);
     }
 
-    fn restore(&mut self, pushed: &[GlobalId]) {
-        for &global in pushed.iter().rev() {
+    /// Jumps to the callee, and continues in a new block that it will come back to.
+    fn jump_and_return(&mut self, callee: FunctionId) {
+        let record = &mut self.records[callee.index()];
+        let return_point = self.builder.new_block();
+        if !record.has_one_caller {
+            let number = self.builder.i32(record.return_points.len() as i32);
+            self.builder.set(record.caller, number);
+        }
+        record.return_points.push(return_point);
+        self.builder.jump(record.start);
+        self.builder.place(return_point);
+    }
+
+    fn push_all(&mut self, globals: &[GlobalId]) {
+        for &global in globals {
+            let value = self.builder.get(global, self.globals[global.index()].ty);
+            self.builder.push_value(value);
+        }
+    }
+
+    fn pop_all(&mut self, globals: &[GlobalId]) {
+        for &global in globals.iter().rev() {
             let value = self.builder.pop_value(self.globals[global.index()].ty);
             self.builder.set(global, value);
         }
     }
 
+    /// Comes last, when all the calls of each function are known.
     fn write_returns(&mut self) {
         self.builder.span = Span::NONE;
-        for frame in &self.frames {
-            self.builder.place(frame.exit);
-            let number = self.builder.get(frame.caller, Type::I32);
-            self.builder.terminate(match frame.return_points[..] {
-                // Nothing leads here, in the entry function.
-                [] => Terminator::Jump(frame.exit),
+        for record in &self.records {
+            self.builder.place(record.exit);
+            let number = self.builder.get(record.caller, Type::I32);
+            self.builder.terminate(match record.return_points[..] {
+                // The entry function, in which nothing leads here.
+                [] => Terminator::Jump(record.exit),
                 [only] => Terminator::Jump(only),
-                _ => Terminator::Switch(number, frame.return_points[..].into()),
+                _ => Terminator::Switch(number, record.return_points[..].into()),
             });
         }
     }

@@ -1,6 +1,18 @@
-//! Arrays on a machine without indexed memory: each element becomes a variable, and each array
-//! gets a function that reads one and a function that writes one. These find the element by a
-//! jump table where the machine has computed jumps, and else by a binary search.
+//! Scalar replacement of arrays, for a machine without indexed memory: each element becomes a
+//! variable, a *cell*, and each array gets a function that reads one and a function that writes one.
+//!
+//! ```text
+//! global @a: [i32; 2]             global @t: i32
+//!                                 global @t.1: i32
+//!                         =>      fn @_load_a(index: i32) -> i32 {
+//!                                     if index < 1 { return @t } else { return @t.1 }
+//!                                 }
+//! x = @a[i]                       x = @_load_a(i)
+//! ```
+//!
+//! These find the cell by a jump table where the machine has computed jumps, and else by a binary
+//! search. It is safe because `arrays` has left every access naming its global, and an index has
+//! been checked before it is used.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -11,43 +23,27 @@ use toolkit_ir::{
     Terminator, Type, Var, Variable,
 };
 
-use super::Context;
-use crate::Feature;
+use super::context::Context;
+use crate::capabilities::Feature;
 
 pub fn run(module: &mut Module, context: &mut Context) {
-    if context.capabilities.has(Feature::ArrayReferences) {
+    if context.machine.has(Feature::ArrayReferences) {
         return;
     }
-    let has_jump_tables = context.capabilities.has(Feature::ComputedJumps);
-    let mut first_cells: HashMap<GlobalId, u32> = HashMap::new();
-    let mut accessors: HashMap<(GlobalId, Op), FunctionId> = HashMap::new();
+    let mut accessors = Accessors {
+        has_jump_tables: context.machine.has(Feature::ComputedJumps),
+        first_cells: HashMap::new(),
+        functions: HashMap::new(),
+    };
     for id in module.function_ids() {
         let mut function = module.function_mut(id).take();
         function.rewrite(|exprs, node| {
-            let Some((op @ (Op::Load | Op::Store), [array, arguments @ ..])) = exprs.as_op(node)
-            else {
+            let Some((op @ (Op::Load | Op::Store), operands)) = exprs.as_op(node) else {
                 return node;
             };
-            let (Some(Var::Global(array)), arguments) = (exprs.as_var(*array), arguments.to_vec())
-            else {
-                return node;
-            };
-            let accessor = *accessors.entry((array, op)).or_insert_with(|| {
-                let Variable { name, ty, length, .. } = module.globals[array.index()].clone();
-                let (element, length) = (ty.element().unwrap_or(ty), length.unwrap_or(0).max(1));
-                let first = *first_cells.entry(array).or_insert_with(|| {
-                    let first = module.globals.len();
-                    module.globals.resize(first + length as usize, Variable::new("", element));
-                    first as u32
-                });
-                module.add_function(accessor(
-                    &name,
-                    op,
-                    element,
-                    first..first + length,
-                    has_jump_tables,
-                ))
-            });
+            let Some(Var::Global(array)) = exprs.as_var(operands[0]) else { return node };
+            let arguments = operands[1..].to_vec();
+            let accessor = accessors.get(module, array, op);
             exprs.add(Head::Call(accessor), exprs.ty(node), &arguments)
         });
         *module.function_mut(id) = function;
@@ -57,80 +53,109 @@ pub fn run(module: &mut Module, context: &mut Context) {
     }
 }
 
-fn accessor(
-    array: &str,
-    op: Op,
-    element: Type,
-    cells: Range<u32>,
+/// Makes cells and functions when they are first needed.
+struct Accessors {
     has_jump_tables: bool,
-) -> Function {
-    let index = Variable::new("index", Type::I32);
-    let function = match op {
-        Op::Load => Function::new(format!("_load_{array}"), vec![index], element),
-        _ => Function::new(
-            format!("_store_{array}"),
-            vec![index, Variable::new("value", element)],
-            Type::Void,
-        ),
-    };
-    let mut builder = Builder::new(function);
-    let value = (op == Op::Store).then(|| builder.local(LocalId(1)));
-    let mut accessor =
-        Accessor { index: builder.local(LocalId(0)), builder, value, element, first: cells.start };
-    if has_jump_tables {
-        accessor.jump_table(cells)
-    } else {
-        accessor.search(cells)
-    }
-    accessor.builder.finish()
+    first_cells: HashMap<GlobalId, u32>,
+    functions: HashMap<(GlobalId, Op), FunctionId>,
 }
 
-struct Accessor {
+impl Accessors {
+    /// The function that does `op`, a load or a store, on `array`.
+    fn get(&mut self, module: &mut Module, array: GlobalId, op: Op) -> FunctionId {
+        if let Some(&known) = self.functions.get(&(array, op)) {
+            return known;
+        }
+        let Variable { name, ty, length, .. } = module.globals[array.index()].clone();
+        let element = ty.element().expect("only an array is indexed");
+        // An access to an empty array never runs, but it needs a body all the same.
+        let length = length.unwrap_or(0).max(1);
+        let first = *self.first_cells.entry(array).or_insert_with(|| {
+            let first = module.globals.len();
+            module.globals.resize(first + length as usize, Variable::new("", element));
+            first as u32
+        });
+        let mut writer = Writer::new(&name, op, element, first);
+        if self.has_jump_tables {
+            writer.jump_table(0..length);
+        } else {
+            writer.binary_search(0..length);
+        }
+        let id = module.add_function(writer.builder.finish());
+        self.functions.insert((array, op), id);
+        id
+    }
+}
+
+/// Writes the body of one accessor.
+struct Writer {
     builder: Builder,
     index: ExprId,
     /// What to store; none for a load.
     value: Option<ExprId>,
     element: Type,
-    first: u32,
+    first_cell: u32,
 }
 
-impl Accessor {
-    fn search(&mut self, cells: Range<u32>) {
-        let builder = &mut self.builder;
-        if cells.len() == 1 {
-            self.value.into_iter().for_each(|value| builder.set(GlobalId(cells.start), value));
-            let result =
-                self.value.is_none().then(|| builder.get(GlobalId(cells.start), self.element));
-            return builder.terminate(Terminator::Return(result));
+impl Writer {
+    fn new(array: &str, op: Op, element: Type, first_cell: u32) -> Writer {
+        let index = Variable::new("index", Type::I32);
+        let mut builder = Builder::new(if op == Op::Load {
+            Function::new(format!("_load_{array}"), vec![index], element)
+        } else {
+            let parameters = vec![index, Variable::new("value", element)];
+            Function::new(format!("_store_{array}"), parameters, Type::Void)
+        });
+        let value = if op == Op::Load { None } else { Some(builder.local(LocalId(1))) };
+        Writer { index: builder.local(LocalId(0)), builder, value, element, first_cell }
+    }
+
+    /// Writes the code for when the index is known to be one of `indices`.
+    fn binary_search(&mut self, indices: Range<u32>) {
+        if indices.len() == 1 {
+            let cell = GlobalId(self.first_cell + indices.start);
+            if let Some(value) = self.value {
+                self.builder.set(cell, value);
+                self.builder.terminate(Terminator::Return(None));
+            } else {
+                let result = self.builder.get(cell, self.element);
+                self.builder.terminate(Terminator::Return(Some(result)));
+            }
+            return;
         }
-        let middle = cells.start.midpoint(cells.end);
-        let (lower, upper) = (builder.new_block(), builder.new_block());
-        let is_lower = builder.op_const(Op::Lt, self.index, (middle - self.first).into());
-        builder.branch(is_lower, lower, upper);
-        for (block, half) in [(lower, cells.start..middle), (upper, middle..cells.end)] {
-            self.builder.place(block);
-            self.search(half);
-        }
+        let middle = indices.start.midpoint(indices.end);
+        let (lower, upper) = (self.builder.new_block(), self.builder.new_block());
+        let is_lower = self.builder.op_const(Op::Lt, self.index, middle.into());
+        self.builder.branch(is_lower, lower, upper);
+        self.builder.place(lower);
+        self.binary_search(indices.start..middle);
+        self.builder.place(upper);
+        self.binary_search(middle..indices.end);
     }
 
     /// The value travels on the stack, which makes each entry of the table two instructions.
-    fn jump_table(&mut self, cells: Range<u32>) {
+    fn jump_table(&mut self, indices: Range<u32>) {
         let builder = &mut self.builder;
-        self.value.into_iter().for_each(|value| builder.push_value(value));
-        let entries: Box<[BlockId]> = cells.clone().map(|_| builder.new_block()).collect();
-        let (back, popped) = (builder.new_block(), builder.pop_value(self.element));
+        if let Some(value) = self.value {
+            builder.push_value(value);
+        }
+        let entries: Box<[BlockId]> = indices.clone().map(|_| builder.new_block()).collect();
+        let after = builder.new_block();
+        let popped = builder.pop_value(self.element);
         builder.terminate(Terminator::Switch(self.index, entries.clone()));
-        for (entry, cell) in entries.into_iter().zip(cells.map(GlobalId)) {
+        for (entry, index) in entries.into_iter().zip(indices) {
+            let cell = GlobalId(self.first_cell + index);
             builder.place(entry);
             if self.value.is_some() {
                 builder.set(cell, popped);
             } else {
-                let cell = builder.get(cell, self.element);
-                builder.push_value(cell);
+                let loaded = builder.get(cell, self.element);
+                builder.push_value(loaded);
             }
-            builder.jump(back);
+            builder.jump(after);
         }
-        builder.place(back);
-        builder.terminate(Terminator::Return(self.value.is_none().then_some(popped)));
+        builder.place(after);
+        let result = if self.value.is_some() { None } else { Some(popped) };
+        builder.terminate(Terminator::Return(result));
     }
 }

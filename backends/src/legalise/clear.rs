@@ -1,44 +1,38 @@
-//! No machine can zero an array in one step, so `clear` becomes a loop.
+//! Expansion of `clear`: no machine can zero an array in one step, so it becomes a loop.
+//!
+//! ```text
+//! var a: [i32; 10]                t = 0
+//! clear(a)                =>      while t < 10 {
+//!                                     a[t] = 0
+//!                                     t = add_fits(t, 1)
+//!                                 }
+//! ```
+//!
+//! The verifier lets `clear` name only the variable that owns an array, so its length is known and
+//! the index needs no check.
 
-use toolkit_ir::{Builder, GlobalId, Module, Op, Statement, Type, Value, Var};
+use toolkit_ir::{Builder, Exprs, GlobalId, Module, Op, Statement, Type, Value, Var, Variable};
 
-use super::Context;
-use crate::Feature;
+use super::context::Context;
+use crate::capabilities::Feature;
 
 pub fn run(module: &mut Module, context: &mut Context) {
-    if context.capabilities.has(Feature::ArrayReferences) {
+    if context.machine.has(Feature::ArrayReferences) {
         clear_globals_first(module);
     }
-    let globals = &module.globals;
-    for function in module.functions.iter_mut().filter(|it| it.exprs.has_op(|op| op == Op::Clear)) {
-        let cleared =
-            |exprs: &toolkit_ir::Exprs, statement: &Statement| match exprs.as_op(statement.value) {
-                Some((Op::Clear, &[array])) => Some((array, exprs.as_var(array)?)),
-                _ => None,
-            };
-        if !function.statements().any(|statement| cleared(&function.exprs, statement).is_some()) {
+    for function in &mut module.functions {
+        let is_clear = |statement| cleared_array(&function.exprs, statement).is_some();
+        if !function.statements().any(is_clear) {
             continue;
         }
-        context.changed = true;
+        context.has_new_code = true;
         Builder::rebuild(function, |builder, block| {
             for statement in block.statements {
-                let Some((array, owner)) = cleared(builder, &statement) else {
-                    builder.push(statement);
-                    continue;
-                };
-                let owner = match owner {
-                    Var::Local(local) => &builder.function.locals[local.index()],
-                    Var::Global(global) => &globals[global.index()],
-                };
-                let (length, element) =
-                    (owner.length.unwrap_or(0), owner.ty.element().unwrap_or(Type::Void));
                 builder.span = statement.span;
-                let counter = builder.temporary(Type::I32);
-                let operands =
-                    [array, builder.local(counter), builder.constant(element, Value::ZERO)];
-                builder.for_each_index(counter, length, |builder| {
-                    builder.run_op(Op::Store, &operands)
-                });
+                match cleared_array(builder, &statement) {
+                    Some(array) => write_loop(builder, array, &module.globals),
+                    None => builder.push(statement),
+                }
             }
             builder.span = block.span;
             builder.terminate(block.terminator);
@@ -46,16 +40,35 @@ pub fn run(module: &mut Module, context: &mut Context) {
     }
 }
 
+fn cleared_array(exprs: &Exprs, statement: &Statement) -> Option<Var> {
+    match exprs.as_op(statement.value)? {
+        (Op::Clear, &[array]) => exprs.as_var(array),
+        _ => None,
+    }
+}
+
+fn write_loop(builder: &mut Builder, array: Var, globals: &[Variable]) {
+    let owner = match array {
+        Var::Local(local) => &builder.function.locals[local.index()],
+        Var::Global(global) => &globals[global.index()],
+    };
+    let (ty, length) = (owner.ty, owner.length.expect("`clear` names an owner"));
+    let element = ty.element().expect("`clear` names an array");
+    let counter = builder.temporary(Type::I32);
+    let operands =
+        [builder.get(array, ty), builder.local(counter), builder.constant(element, Value::ZERO)];
+    builder.for_each_index(counter, length, |builder| builder.run_op(Op::Store, &operands));
+}
+
 /// A machine that makes arrays itself does not fill them with zeros.
 fn clear_globals_first(module: &mut Module) {
-    let arrays = module.globals.iter().enumerate().filter(|(_, global)| global.length.is_some());
-    let arrays: Vec<_> =
-        arrays.map(|(index, global)| (GlobalId::new(index), global.ty, global.span)).collect();
-    Builder::prepend(module.function_mut(module.entry), |builder| {
-        for (global, ty, span) in arrays {
-            builder.span = span;
-            let array = builder.get(global, ty);
-            builder.run_op(Op::Clear, &[array]);
+    Builder::prepend(&mut module.functions[module.entry.index()], |builder| {
+        for (index, global) in module.globals.iter().enumerate() {
+            if global.length.is_some() {
+                builder.span = global.span;
+                let array = builder.get(GlobalId::new(index), global.ty);
+                builder.run_op(Op::Clear, &[array]);
+            }
         }
     });
 }

@@ -1,9 +1,10 @@
-//! The wording for what a target cannot do, or does differently.
+//! Collects the *gaps* between a program and its target that no pass can close: an error for what
+//! the target cannot do, and a warning for what it does differently.
 
 use toolkit_source::{Diagnostic, Diagnostics, Span};
 
 use super::difference::Difference;
-use crate::Capabilities;
+use crate::capabilities::Capabilities;
 
 /// A difference that a program may meet on its target.
 #[derive(Clone, Debug, PartialEq, Eq)]

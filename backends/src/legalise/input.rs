@@ -1,67 +1,88 @@
-//! Each language's rules for input, on a machine whose rules differ.
+//! Library calls for input: gives a program its language's rules for reading, on a machine whose
+//! own rules differ.
 //!
-//! The library keeps a byte of look-ahead that the machine's own instructions would not see, so a
-//! program does all its reading in one way.
+//! ```text
+//! x = scan_i32()                  =>      x = @_scan_i32()
+//! c = read_byte_or_zero()                 c = @_read_byte_or_zero()
+//! ```
+//!
+//! The routines read a byte at a time, and keep one byte of look-ahead that the machine's own
+//! instructions would not see. So it is safe only to replace all of a program's reading or none.
+//! Where the machine cannot read bytes well enough, the nearest thing is used, with a warning.
 
-use toolkit_ir::{Module, Op, Type};
+use toolkit_ir::{Function, Module, Op, Type};
 
-use super::plan::Plan;
-use super::{Context, Difference, routines};
-use crate::{Capabilities, Feature};
+use super::context::Context;
+use super::difference::Difference;
+use super::plan::{self, Plan};
+use super::routines;
+use crate::capabilities::{Capabilities, Feature};
 
 pub fn run(module: &mut Module, context: &mut Context) {
-    let mut used = Vec::new();
-    for function in module.functions.iter().filter(|it| it.exprs.has_op(Op::is_input)) {
-        function.walk(|id, _| match function.exprs.as_op(id) {
-            Some((op, _)) if op.is_input() && !used.contains(&op) => used.push(op),
-            _ => {}
-        });
-    }
-    let capabilities = context.capabilities;
-    let is_native = |&op: &Op| {
-        capabilities.has(op)
-            && match op {
-                Op::ScanI64 => {
-                    capabilities.has(Feature::I64Variables) || keeps_i64_on_stack(module)
-                }
-                Op::ReadWordF64 => capabilities.has(Feature::F64),
-                _ => true,
-            }
-    };
-    if used.iter().all(is_native) {
+    let machine = context.machine;
+    let used = input_operations(module);
+    if used.iter().all(|&op| is_native(op, module, machine)) {
         return;
     }
     // Reading an `f32` as a whole `f64` word would round it twice.
-    let reads_bytes = used
+    let needs_bytes = used
         .iter()
         .any(|op| matches!(op, Op::ReadByteOrZero | Op::ReadByteOrFault | Op::ScanSingle));
     for id in module.function_ids() {
         routines::replace(module, id, context, |exprs, node| match exprs.as_op(node) {
             Some((op, _)) if op.is_input() && op != Op::ReadByte => {
-                plan(op, reads_bytes, capabilities)
+                plan_read(op, needs_bytes, machine)
             }
             _ => Plan::Native,
         });
     }
 }
 
-fn plan(op: Op, reads_bytes: bool, capabilities: &Capabilities) -> Plan {
+fn input_operations(module: &Module) -> Vec<Op> {
+    let mut used = Vec::new();
+    for function in module.functions.iter().filter(|function| function.exprs.has_op(Op::is_input)) {
+        function.walk(|id, _| {
+            if let Some((op, _)) = function.exprs.as_op(id)
+                && op.is_input()
+                && !used.contains(&op)
+            {
+                used.push(op);
+            }
+        });
+    }
+    used
+}
+
+/// The machine has the instruction, and can hold what it reads.
+fn is_native(op: Op, module: &Module, machine: &Capabilities) -> bool {
+    machine.has(op)
+        && match op {
+            Op::ScanI64 => {
+                machine.has(Feature::I64Variables) || keeps_i64_on_stack(module, machine)
+            }
+            Op::ReadWordF64 => machine.has(Feature::F64),
+            _ => true,
+        }
+}
+
+/// Tries what the machine may have, from the most exact to the least.
+fn plan_read(op: Op, needs_bytes: bool, machine: &Capabilities) -> Plan {
+    // These fault at the end of input, so they must tell it from a NUL byte.
     let is_strict =
         matches!(op, Op::ReadByteOrFault | Op::ReadWordI32 | Op::ReadWordI64 | Op::ReadWordF64);
-    if capabilities.has(Op::ReadByte) || capabilities.has(Op::ReadByteOrZero) && !is_strict {
+    if machine.has(Op::ReadByte) || machine.has(Op::ReadByteOrZero) && !is_strict {
         Plan::routine(op.name())
-    } else if capabilities.has(Op::ReadByteOrZero) {
+    } else if machine.has(Op::ReadByteOrZero) {
         Plan::Differs(op.name(), Difference::NulEndsInput)
-    } else if capabilities.has(Op::ReadWordI64) && capabilities.has(Feature::F64) && !reads_bytes {
+    } else if machine.has(Op::ReadWordI64) && machine.has(Feature::F64) && !needs_bytes {
         match op {
             Op::ScanI64 => Plan::Differs("i64_by_word_i64", Difference::WholeWords),
             Op::ScanI32 => Plan::Differs("i32_by_word_i64", Difference::WholeWords),
             Op::ReadWordI32 => Plan::Differs("checked_i32_by_word_i64", Difference::FewerSpaces),
             Op::ScanF64 => Plan::Differs("f64_by_word_f64", Difference::WholeWords),
-
             _ => Plan::Native,
         }
-    } else if capabilities.has(Op::ReadByteOrFault) {
+    } else if machine.has(Op::ReadByteOrFault) {
         Plan::Differs(op.name(), Difference::FaultAtEndOfInput)
     } else {
         match op {
@@ -79,23 +100,13 @@ fn plan(op: Op, reads_bytes: bool, capabilities: &Capabilities) -> Plan {
 
 /// A machine without 64-bit variables can read 64 bits only if they never leave its stack: for a
 /// variable, for an argument, or for a library routine.
-fn keeps_i64_on_stack(module: &Module) -> bool {
+fn keeps_i64_on_stack(module: &Module, machine: &Capabilities) -> bool {
     let [only] = &module.functions[..] else { return false };
-    let mut keeps = only
-        .locals
-        .iter()
-        .chain(&module.globals)
-        .all(|variable| variable.ty == Type::I32 || variable.ty == Type::Bool);
-    only.walk(|id, _| {
-        if let Some((op, &[first, ..])) = only.exprs.as_op(id)
-            && only.exprs.ty(first) == Type::I64
-        {
-            keeps &= op.is_comparison()
-                || matches!(
-                    op,
-                    Op::Add | Op::Sub | Op::Mul | Op::Neg | Op::Div | Op::Rem | Op::ToI32
-                );
-        }
-    });
-    keeps
+    let is_narrow = |ty| matches!(ty, Type::I32 | Type::Bool);
+    module.variables().all(|variable| is_narrow(variable.ty)) && !may_call_routines(only, machine)
+}
+
+fn may_call_routines(function: &Function, machine: &Capabilities) -> bool {
+    function
+        .any(|exprs, id| exprs.ty(id).is_float() || plan::plan(exprs, id, machine).calls_routine())
 }

@@ -1,5 +1,13 @@
-//! Does 64-bit arithmetic in 32 bits wherever that gives the same result, so that a machine
-//! without `i64` pays nothing for most Mandrill statements.
+//! Narrowing: does 64-bit arithmetic in 32 bits wherever that gives the same result, so that a
+//! machine without `i64` calls fewer routines.
+//!
+//! ```text
+//! x = i32(i64(a) * i64(b) + 1L)       =>      x = a * b + 1
+//! i64(a) < 10L                        =>      a < 10
+//! ```
+//!
+//! The first is safe because the low 32 bits of a sum or a product depend only on those of its
+//! operands. The second is safe because both operands are 32-bit numbers already.
 
 use toolkit_ir::{ExprId, Exprs, Function, Op, Type, Value};
 
@@ -12,10 +20,12 @@ fn narrower(exprs: &mut Exprs, id: ExprId) -> Option<ExprId> {
         (Op::ToI32, &[wide]) if exprs.ty(wide) == Type::I64 => low_half(exprs, wide),
         (op, &[a, b]) if exprs.ty(a) == Type::I64 && fits(exprs, a) && fits(exprs, b) => {
             // Only the minimum divided by -1 has a quotient that needs 33 bits.
-            let op = match op {
-                _ if op.is_comparison() || op == Op::Rem => op,
-                _ if op.is_quotient() && exprs.is_safe_divisor(b) => Op::Div,
-                _ => return None,
+            let op = if op.is_comparison() || op == Op::Rem {
+                op
+            } else if op.is_quotient() && exprs.is_safe_divisor(b) {
+                Op::Div
+            } else {
+                return None;
             };
             let narrow = on_low_halves(exprs, op, &[a, b]);
             Some(if op.is_comparison() { narrow } else { exprs.op(Op::ToI64, &[narrow]) })
@@ -37,7 +47,8 @@ fn low_half(exprs: &mut Exprs, id: ExprId) -> Option<ExprId> {
     if let Some(value) = exprs.as_const(id) {
         return Some(exprs.constant(Type::I32, value));
     }
-    let (op, operands) = exprs.as_op(id).map(|(op, operands)| (op, operands.to_vec()))?;
+    let (op, operands) = exprs.as_op(id)?;
+    let operands = operands.to_vec();
     match (op, &operands[..]) {
         (Op::ToI64, &[narrow]) if exprs.ty(narrow) == Type::I32 => Some(narrow),
         (Op::ToI64, &[narrow]) if exprs.ty(narrow) == Type::Bool => {
@@ -52,8 +63,9 @@ fn low_half(exprs: &mut Exprs, id: ExprId) -> Option<ExprId> {
 }
 
 fn on_low_halves(exprs: &mut Exprs, op: Op, operands: &[ExprId]) -> ExprId {
-    let low =
-        |&wide: &ExprId| low_half(exprs, wide).unwrap_or_else(|| exprs.op(Op::ToI32, &[wide]));
-    let halves: Vec<ExprId> = operands.iter().map(low).collect();
+    let mut halves = Vec::new();
+    for &wide in operands {
+        halves.push(low_half(exprs, wide).unwrap_or_else(|| exprs.op(Op::ToI32, &[wide])));
+    }
     exprs.op(op, &halves)
 }

@@ -1,59 +1,62 @@
-//! Removes from a module what its target lacks. Each pass is IR to IR, and is chosen by a
-//! capability, never by the name of a target.
+//! Legalisation: removes from a module what its target lacks, so that a backend need only select
+//! instructions. Each pass is IR to IR, and is chosen by a capability, never by a target's name.
+//!
+//! This file is the pass manager. Every pass has a file of its own, which opens with an example.
 
+mod array_layout;
 mod arrays;
 mod calls;
 mod cells;
 mod clear;
+mod context;
 mod depth;
 mod difference;
-mod floats;
 mod gaps;
 mod halves;
 mod input;
 mod low_bits;
 mod plan;
+mod retype;
 mod routines;
+mod single;
+mod soft_floats;
+mod tidy;
 mod wrap;
 
 use toolkit_ir::{Module, Type, assert_valid, opt};
 use toolkit_source::Diagnostics;
 
-use crate::runtime::Linker;
-use crate::{Capabilities, Feature};
+use crate::capabilities::{Capabilities, Feature};
+use context::Context;
 pub use difference::Difference;
-use gaps::Gaps;
 pub use gaps::Warning;
 
-pub struct Context<'c> {
-    capabilities: &'c Capabilities,
-    linker: Linker,
-    gaps: Gaps<'c>,
-    level: opt::Level,
-    /// Whether there is anything new for the optimiser.
-    changed: bool,
+struct Pass {
+    name: &'static str,
+    /// A machine with this feature skips the pass.
+    needless_with: Option<Feature>,
+    run: fn(&mut Module, &mut Context),
 }
 
-/// A name, the feature that makes the pass needless, and the pass.
-type Pass = (&'static str, Option<Feature>, fn(&mut Module, &mut Context));
-
+/// A pass may write what a later one removes: `routines` writes calls, `arrays` writes globals.
 const PASSES: [Pass; 12] = [
-    ("depth", None, depth::run),
-    ("input", None, input::run),
-    ("single", Some(Feature::F32), floats::singles_as_doubles),
-    ("routines", None, routines::run),
-    ("clear", None, clear::run),
-    ("arrays", Some(Feature::ArrayReferences), arrays::run),
-    ("soft-floats", Some(Feature::F64), floats::doubles_as_bits),
-    ("halves", Some(Feature::I64Variables), halves::run),
-    ("tidy", None, tidy),
-    ("cells", Some(Feature::IndexedMemory), cells::run),
-    ("calls", Some(Feature::Calls), calls::run),
-    ("wrap", Some(Feature::I32), wrap::run),
+    Pass { name: "depth", needless_with: None, run: depth::run },
+    Pass { name: "input", needless_with: None, run: input::run },
+    Pass { name: "single", needless_with: Some(Feature::F32), run: single::run },
+    Pass { name: "routines", needless_with: None, run: routines::run },
+    Pass { name: "clear", needless_with: None, run: clear::run },
+    Pass { name: "arrays", needless_with: Some(Feature::ArrayReferences), run: arrays::run },
+    Pass { name: "soft-floats", needless_with: Some(Feature::F64), run: soft_floats::run },
+    Pass { name: "halves", needless_with: Some(Feature::I64Variables), run: halves::run },
+    Pass { name: "tidy", needless_with: None, run: tidy::run },
+    Pass { name: "cells", needless_with: Some(Feature::IndexedMemory), run: cells::run },
+    Pass { name: "calls", needless_with: Some(Feature::Calls), run: calls::run },
+    Pass { name: "wrap", needless_with: Some(Feature::I32), run: wrap::run },
 ];
 
+/// What `--after` calls the passes, in the order in which they run.
 pub fn pass_names() -> impl Iterator<Item = &'static str> {
-    PASSES.iter().map(|pass| pass.0)
+    PASSES.iter().map(|pass| pass.name)
 }
 
 /// Gives the warnings about what differs at an edge, or else the errors about what the target
@@ -64,15 +67,14 @@ pub fn legalise(
     level: opt::Level,
     last: Option<&str>,
 ) -> Result<Vec<Warning>, Diagnostics> {
-    let (linker, gaps) = (Linker::default(), Gaps::new(capabilities));
-    let mut context = Context { capabilities, linker, gaps, level, changed: false };
-    for (name, needless_with, run) in PASSES {
-        if !needless_with.is_some_and(|feature| capabilities.has(feature)) {
-            run(module, &mut context);
+    let mut context = Context::new(capabilities, level);
+    for pass in &PASSES {
+        if !pass.needless_with.is_some_and(|feature| capabilities.has(feature)) {
+            (pass.run)(module, &mut context);
             context.gaps.check()?;
-            assert_valid(module, name);
+            assert_valid(module, pass.name);
         }
-        if last == Some(name) {
+        if last == Some(pass.name) {
             break;
         }
     }
@@ -84,15 +86,5 @@ pub fn legalise(
 }
 
 fn has_i64_variables(module: &Module) -> bool {
-    let locals = module.functions.iter().flat_map(|function| &function.locals);
-    locals.chain(&module.globals).any(|variable| variable.ty == Type::I64)
-}
-
-/// The passes of `-O1` add no variables and no operations, so the module stays legal.
-fn tidy(module: &mut Module, context: &mut Context) {
-    if context.changed || context.linker.is_used() {
-        let mut options = context.capabilities.optimiser_options(context.level.min(opt::Level::O1));
-        options.target.has_mask = false;
-        opt::optimise(module, &options);
-    }
+    module.variables().any(|variable| variable.ty == Type::I64)
 }

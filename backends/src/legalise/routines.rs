@@ -1,32 +1,37 @@
-//! Replaces the operations that the machine lacks by library routines, and then does the same
-//! for those routines.
+//! Library calls: replaces each operation that the machine lacks by a routine from the runtime
+//! library, as a C compiler calls `__divdi3` where it has no instruction for a 64-bit division.
+//!
+//! ```text
+//! z = x * y                   =>      z = @_mul_i64(x, y)
+//! r = a % 10                  =>      r = sub_fits(a, mul_fits(a / 10, 10))
+//! ```
+//!
+//! `plan` chooses, and this file carries the plans out. The second routine above is `inline`, so
+//! its body stands where it was called. Each routine computes exactly what its operation does, or
+//! else a warning says how it differs.
+//!
+//! A routine is IR too, and may use operations that the machine lacks. It is added at the end of the
+//! module, so the same loop reaches it later. That ends because each routine is linked only once,
+//! and each `inline` one is written with simpler operations than the one that it replaces.
 
 use toolkit_ir::transform::{drop_unused_functions, drop_unused_globals, inline_calls};
 use toolkit_ir::{ExprId, Exprs, FunctionId, Head, Module, Op, Statement, Terminator, Type, opt};
 use toolkit_source::Span;
 
+use super::context::Context;
+use super::difference::Difference;
+use super::low_bits;
 use super::plan::{Plan, plan, text_gap};
-use super::{Context, Difference, low_bits};
-use crate::Feature;
+use crate::capabilities::Feature;
 
 pub fn run(module: &mut Module, context: &mut Context) {
-    let machine = context.capabilities;
     let mut next = 0;
-    while let Some(function) = module.functions.get(next) {
-        let id = FunctionId::new(next);
-        next += 1;
+    while next < module.functions.len() {
         // An inline routine is legalised where it is expanded, with its constant arguments known.
-        let mut again = !function.always_inline;
-        while again {
-            if module.function(id).span == Span::NONE && id != module.entry {
-                module.function_mut(id).rewrite(opt::fold);
-            }
-            if !machine.has(Feature::I64) {
-                low_bits::run(module.function_mut(id));
-            }
-            again = replace(module, id, context, |exprs, node| plan(exprs, node, machine));
-            again |= context.linker.is_used() && expand_inline_routines(module, id);
+        if !module.functions[next].always_inline {
+            legalise_function(module, FunctionId::new(next), context);
         }
+        next += 1;
     }
     if context.linker.is_used() {
         drop_unused_functions(module, |function| function.span != Span::NONE);
@@ -34,20 +39,42 @@ pub fn run(module: &mut Module, context: &mut Context) {
     }
 }
 
-fn expand_inline_routines(module: &mut Module, id: FunctionId) -> bool {
-    let (function, mut wanted) = (module.function(id), Vec::new());
-    function.walk(|node, _| match function.exprs.head(node) {
-        Head::Call(callee)
-            if module.function(callee).always_inline && !wanted.contains(&callee) =>
-        {
-            wanted.push(callee)
+/// Repeats until nothing changes, since an expanded routine brings operations of its own.
+fn legalise_function(module: &mut Module, id: FunctionId, context: &mut Context) {
+    let machine = context.machine;
+    let is_routine = module.function(id).span == Span::NONE && id != module.entry;
+    loop {
+        if is_routine {
+            module.function_mut(id).rewrite(opt::fold);
         }
-        _ => {}
-    });
-    if !wanted.is_empty() {
-        inline_calls(module, id, |callee| wanted.contains(&callee));
+        if !machine.has(Feature::I64) {
+            low_bits::run(module.function_mut(id));
+        }
+        let has_replaced = replace(module, id, context, |exprs, node| plan(exprs, node, machine));
+        let has_expanded = context.linker.is_used() && expand_inline_routines(module, id);
+        if !has_replaced && !has_expanded {
+            return;
+        }
     }
-    !wanted.is_empty()
+}
+
+/// Tells whether there were any.
+fn expand_inline_routines(module: &mut Module, id: FunctionId) -> bool {
+    let function = module.function(id);
+    let mut wanted = Vec::new();
+    function.walk(|node, _| {
+        if let Head::Call(callee) = function.exprs.head(node)
+            && module.function(callee).always_inline
+            && !wanted.contains(&callee)
+        {
+            wanted.push(callee);
+        }
+    });
+    if wanted.is_empty() {
+        return false;
+    }
+    inline_calls(module, id, |callee| wanted.contains(&callee));
+    true
 }
 
 /// Carries out a plan for each node of a function, and tells whether anything changed.
@@ -62,8 +89,9 @@ pub fn replace(
     let mut replacer = Replacer { module, context, span: Span::NONE };
     for block in &mut function.blocks {
         if let Terminator::Stop(exit) = &mut block.terminator
-            && let Plan::ExitQuietly = plan(&function.exprs, *exit)
+            && let Plan::DropStatus = plan(&function.exprs, *exit)
         {
+            // The status is still computed, for the sake of its effects.
             let status = function.exprs.operands(*exit)[0];
             replacer.context.gaps.differs(block.span, Difference::ExitStatus);
             block.statements.push(Statement { target: None, value: status, span: block.span });
@@ -91,11 +119,11 @@ struct Replacer<'r, 'c> {
 impl Replacer<'_, '_> {
     fn carry_out(&mut self, exprs: &mut Exprs, id: ExprId, plan: Plan) -> ExprId {
         if let Head::Text(text) = exprs.head(id)
-            && let Some(gap) = text_gap(self.module.text(text), self.context.capabilities)
+            && let Some(gap) = text_gap(self.module.text(text), self.context.machine)
         {
             self.context.gaps.cannot(self.span, gap);
         }
-        if let Plan::Native | Plan::ExitQuietly = plan {
+        if let Plan::Native | Plan::DropStatus = plan {
             return id;
         }
         let operands = exprs.operands(id).to_vec();
@@ -112,7 +140,7 @@ impl Replacer<'_, '_> {
                 self.context.gaps.cannot(self.span, action);
                 id
             }
-            Plan::Native | Plan::ExitQuietly => id,
+            Plan::Native | Plan::DropStatus => id,
         }
     }
 
@@ -123,6 +151,7 @@ impl Replacer<'_, '_> {
 
     /// Truncating twice is the same as truncating once, so a large power is taken in steps.
     fn divide_by_power(&mut self, exprs: &mut Exprs, dividend: ExprId, power: u32) -> ExprId {
+        // The routine takes the divisor, and 2^31 divided by it, as positive `i32`s.
         let step = power.min(30);
         let arguments = [dividend, exprs.i32(1 << step), exprs.i32(1 << (31 - step))];
         let quotient = self.call(exprs, "div_power", &arguments);
