@@ -1,9 +1,10 @@
-//! What a machine can do by itself.
+//! What a machine can do by itself. The legaliser makes up for the rest.
 
-use toolkit_ir::{Op, opt};
+use toolkit_ir::{Op, OpClass, opt};
 
 use crate::costs;
 
+/// Something that a machine may have, and that is more than one operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Feature {
     /// Arithmetic that wraps at 32 bits.
@@ -12,13 +13,17 @@ pub enum Feature {
     I64,
     /// Variables, arguments and results of 64 bits.
     I64Variables,
+    /// Floats of single precision.
     F32,
+    /// Floats of double precision.
     F64,
     /// With NaN, `==`, `<=` and `>=` are false.
     IeeeComparison,
     /// Dividing a float by zero is no error.
     IeeeDivision,
+    /// Functions, with new locals for each call.
     Calls,
+    /// Jumps to an address that is known only at run time.
     ComputedJumps,
     /// Arrays that can be made at any time and passed around.
     ArrayReferences,
@@ -26,6 +31,7 @@ pub enum Feature {
     IndexedMemory,
 }
 
+/// Each feature with its key in a profile.
 const FEATURES: [(Feature, &str); 11] = [
     (Feature::I32, "i32"),
     (Feature::I64, "i64"),
@@ -43,7 +49,9 @@ const FEATURES: [(Feature, &str); 11] = [
 /// A feature, or an operation that the machine has with exactly the IR's rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Capability {
+    /// Without it, a whole legalising pass runs.
     Feature(Feature),
+    /// Without it, a library routine stands in.
     Op(Op),
 }
 
@@ -58,22 +66,18 @@ impl Capability {
 
     /// Each with its key in a profile. The operations that every machine has are left out.
     pub fn all() -> impl Iterator<Item = (&'static str, Capability)> {
-        let varies = |op: &&Op| {
-            op.is_quotient()
-                || matches!(
-                    op,
-                    Op::Rem
-                        | Op::Mask
-                        | Op::Differs
-                        | Op::AnyBit
-                        | Op::Negative
-                        | Op::Bits
-                        | Op::CheckIndex
-                )
-                || op.is_external() && **op != Op::WriteInt
-        };
         let features = FEATURES.into_iter().map(|(feature, name)| (name, feature.into()));
-        features.chain(Op::ALL.iter().filter(varies).map(|&op| (op.name(), op.into())))
+        let operations = Op::ALL.iter().copied().filter(|&op| is_optional(op));
+        features.chain(operations.map(|op| (op.name(), op.into())))
+    }
+}
+
+/// Whether some machines have the operation and others do not.
+fn is_optional(op: Op) -> bool {
+    match op.class() {
+        OpClass::Quotient | OpClass::FloatTest | OpClass::Input | OpClass::Exit => true,
+        OpClass::Output => op != Op::WriteInt,
+        _ => matches!(op, Op::Rem | Op::Mask | Op::Bits | Op::CheckIndex),
     }
 }
 
@@ -89,6 +93,7 @@ impl From<Op> for Capability {
     }
 }
 
+/// All that the shared passes know of a target, as its profile describes it.
 #[derive(Clone, Debug, Default)]
 pub struct Capabilities {
     /// One bit for each capability, since the passes ask at every node.
@@ -99,12 +104,14 @@ pub struct Capabilities {
     pub array_stack: u64,
     /// The operand stack's size, if it is small enough to limit a recursion.
     pub stack_slots: Option<u64>,
-    /// The profile's own name, and that of the profile that closes its gaps, for messages.
+    /// What messages call the target.
     pub profile: String,
+    /// The profile that closes this one's gaps, which messages recommend.
     pub extended_profile: Option<String>,
 }
 
 impl Capabilities {
+    /// Whether the backend can be left to select instructions for a feature or an operation.
     pub fn has(&self, capability: impl Into<Capability>) -> bool {
         self.present & capability.into().bit() != 0
     }
@@ -123,6 +130,7 @@ impl Capabilities {
         opt::Options { level, target }
     }
 
+    /// Grants or withdraws one capability, as a key in a profile does.
     pub fn set(&mut self, capability: impl Into<Capability>, is_present: bool) {
         let bit = capability.into().bit();
         self.present = if is_present { self.present | bit } else { self.present & !bit };

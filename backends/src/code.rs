@@ -1,30 +1,60 @@
-//! What the backends share: a list of instructions with labels, and the walk over a function.
+//! A growing list of instructions, for any machine.
+//!
+//! A jump can be emitted before its target is known. It names a [`Label`], and [`Code::finish`]
+//! fills in the position: *backpatching*. The machine's peephole rules are tried on the end of the
+//! list after each instruction, so no later pass has to move code and correct the labels.
 
 use toolkit_formats::CodeAddress;
 use toolkit_ir::opt::Level;
-use toolkit_ir::{
-    BlockId, ExprId, Exprs, Function, Head, Op, Statement, Terminator, Trap, Value, Variable,
-};
+use toolkit_ir::{BlockId, Trap};
 use toolkit_source::{Diagnostic, Span};
 
-use crate::{DebugInfo, Options};
+use crate::backend::Options;
+use crate::debug::DebugInfo;
 
+/// A name for a position in the code, which may not be known yet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Label(usize);
 
-/// Looks at the end of the code, and gives how many instructions to take off and what to put back.
-pub type Peephole<I> = fn(&[I]) -> Option<(usize, Vec<I>)>;
+/// A better end for the code.
+pub struct Rewrite<I> {
+    remove: usize,
+    insert: Vec<I>,
+}
+
+impl<I> Rewrite<I> {
+    /// Puts `insert` in the place of the last `remove` instructions.
+    pub fn last<const N: usize>(remove: usize, insert: [I; N]) -> Option<Rewrite<I>> {
+        Some(Rewrite { remove, insert: insert.into() })
+    }
+}
+
+/// Looks at the end of a run of instructions that control can enter only at its start.
+pub type Peephole<I> = fn(&[I]) -> Option<Rewrite<I>>;
+
+/// An instruction that names a label.
+struct Reference {
+    position: usize,
+    label: Label,
+}
+
+/// The instructions from `start` on were written for this place in the source.
+struct Line {
+    start: usize,
+    span: Span,
+}
 
 pub struct Code<I> {
     instructions: Vec<I>,
+    /// The position of each label.
     labels: Vec<usize>,
-    /// The instructions that name a label.
-    references: Vec<(usize, Label)>,
-    /// A peephole may not reach back past a label or a reference.
+    references: Vec<Reference>,
+    /// A peephole rule may not reach back past a label or a reference.
     barrier: usize,
     peephole: Option<Peephole<I>>,
-    lines: Vec<(usize, Span)>,
+    lines: Vec<Line>,
     traps: Vec<(usize, Trap)>,
+    /// The labels from this one on are those of the current function's blocks.
     first_block: usize,
     unsupported: Option<Diagnostic>,
 }
@@ -36,45 +66,51 @@ impl<I> Code<I> {
             labels: Vec::new(),
             references: Vec::new(),
             barrier: 0,
-            peephole: (options.level > Level::O0).then_some(peephole),
-            lines: vec![(0, Span::NONE)],
+            peephole: if options.level == Level::O0 { None } else { Some(peephole) },
+            lines: vec![Line { start: 0, span: Span::NONE }],
             traps: Vec::new(),
             first_block: 0,
             unsupported: None,
         }
     }
 
+    /// Where the next instruction will stand.
     pub fn position(&self) -> usize {
         self.instructions.len()
     }
 
-    /// Says what the following instructions were written for.
+    /// Says what the following instructions are written for.
     pub fn at(&mut self, span: Span) {
-        let position = self.position();
-        while self.lines.pop_if(|line| line.0 >= position).is_some() {}
-        if self.lines.last().is_none_or(|line| line.1 != span) {
-            self.lines.push((position, span));
+        let start = self.position();
+        // Earlier statements may have been left with no instructions.
+        while self.lines.last().is_some_and(|line| line.start >= start) {
+            self.lines.pop();
+        }
+        if self.lines.last().is_none_or(|line| line.span != span) {
+            self.lines.push(Line { start, span });
         }
     }
 
     pub fn emit(&mut self, instruction: I) {
         self.instructions.push(instruction);
         let Some(peephole) = self.peephole else { return };
-        while let Some((count, better)) = peephole(&self.instructions[self.barrier..]) {
-            self.instructions.truncate(self.instructions.len() - count);
-            self.instructions.extend(better);
+        while let Some(Rewrite { remove, insert }) = peephole(&self.instructions[self.barrier..]) {
+            self.instructions.truncate(self.instructions.len() - remove);
+            self.instructions.extend(insert);
         }
     }
 
     pub fn emit_all(&mut self, instructions: impl IntoIterator<Item = I>) {
-        instructions.into_iter().for_each(|instruction| self.emit(instruction));
+        for instruction in instructions {
+            self.emit(instruction);
+        }
     }
 
     /// Emits an instruction whose operand `finish` will fill in.
     pub fn emit_to(&mut self, instruction: I, label: Label) {
         self.emit(instruction);
         self.barrier = self.position();
-        self.references.push((self.barrier - 1, label));
+        self.references.push(Reference { position: self.barrier - 1, label });
     }
 
     /// Emits the instruction that makes the machine fault for `trap`.
@@ -89,21 +125,28 @@ impl<I> Code<I> {
         Label(self.labels.len() - 1)
     }
 
+    /// Makes the label stand for the next instruction.
     pub fn bind(&mut self, label: Label) {
         self.barrier = self.position();
         self.labels[label.0] = self.barrier;
     }
 
-    /// The label of a block of the function being selected.
+    /// Makes a label for each block of the function that is selected next.
+    pub fn start_function(&mut self, block_count: usize) {
+        self.first_block = self.labels.len();
+        self.labels.resize(self.first_block + block_count, 0);
+    }
+
+    /// The label of a block of the current function.
     pub fn block(&self, block: BlockId) -> Label {
         Label(self.first_block + block.index())
     }
 
-    /// Only a profile that claims too much gets here.
-    pub fn unsupported(&mut self, what: Head) {
-        let span = self.lines.last().map_or(Span::NONE, |line| line.1);
+    /// Makes `finish` fail. Only a profile that claims too much gets here.
+    pub fn unsupported(&mut self, what: &str) {
+        let span = self.lines.last().map_or(Span::NONE, |line| line.span);
         let message = format!(
-            "the profile's capabilities leave {what:?} to a backend that has no instruction for it"
+            "the profile's capabilities leave `{what}` to a backend that has no instruction for it"
         );
         self.unsupported.get_or_insert(Diagnostic::error(span, message));
     }
@@ -115,109 +158,19 @@ impl<I> Code<I> {
         debug: &mut DebugInfo,
         patch: impl Fn(&mut I, usize, usize),
     ) -> Result<Vec<I>, Diagnostic> {
-        for (at, label) in self.references {
-            patch(&mut self.instructions[at], at, self.labels[label.0]);
+        if let Some(error) = self.unsupported {
+            return Err(error);
         }
-        debug.lines.extend(
-            self.lines.into_iter().map(|(at, span)| (CodeAddress::new(function, at), span)),
-        );
-        debug.traps.extend(
-            self.traps.into_iter().map(|(at, trap)| (CodeAddress::new(function, at), trap)),
-        );
+        for Reference { position, label } in self.references {
+            patch(&mut self.instructions[position], position, self.labels[label.0]);
+        }
+        for Line { start, span } in self.lines {
+            debug.lines.push((CodeAddress::new(function, start), span));
+        }
+        for (position, trap) in self.traps {
+            debug.traps.push((CodeAddress::new(function, position), trap));
+        }
         self.instructions.shrink_to_fit();
-        self.unsupported.map_or(Ok(self.instructions), Err)
+        Ok(self.instructions)
     }
-}
-
-/// Instruction selection for one function.
-pub trait Select {
-    type Instruction;
-
-    fn code(&mut self) -> &mut Code<Self::Instruction>;
-
-    fn statement(&mut self, statement: &Statement);
-
-    fn jump(&mut self, to: Label);
-
-    /// Jumps if the condition has the value `when`, and else goes on.
-    fn jump_if(&mut self, condition: ExprId, when: bool, to: Label);
-
-    fn leave(&mut self, result: Option<ExprId>);
-
-    /// An exit or a fault. `is_last` if no code of the function follows.
-    fn stop(&mut self, reason: ExprId, is_last: bool);
-
-    fn switch(&mut self, _position: ExprId, _targets: &[BlockId]) {
-        self.code().unsupported(Head::Op(Op::Load));
-    }
-
-    fn branch(&mut self, condition: ExprId, [if_true, if_false]: [BlockId; 2], next: BlockId) {
-        let (when, taken, other) =
-            if if_true == next { (false, if_false, if_true) } else { (true, if_true, if_false) };
-        let taken = self.code().block(taken);
-        self.jump_if(condition, when, taken);
-        self.go_to(other, next);
-    }
-
-    fn go_to(&mut self, block: BlockId, next: BlockId) {
-        if block != next {
-            let label = self.code().block(block);
-            self.jump(label);
-        }
-    }
-
-    fn body(&mut self, function: &Function) {
-        let code = self.code();
-        code.first_block = code.labels.len();
-        code.labels.resize(code.first_block + function.blocks.len(), 0);
-        for (index, block) in function.blocks.iter().enumerate() {
-            let label = self.code().block(BlockId::new(index));
-            self.code().bind(label);
-            for statement in &block.statements {
-                self.code().at(statement.span);
-                self.statement(statement);
-            }
-            let next = BlockId::new(index + 1);
-            // A jump counts as part of the statement before it.
-            if block.statements.is_empty() || !matches!(block.terminator, Terminator::Jump(_)) {
-                self.code().at(block.span);
-            }
-            match &block.terminator {
-                Terminator::Jump(target) => self.go_to(*target, next),
-                Terminator::Branch(condition, targets) => self.branch(*condition, *targets, next),
-                Terminator::Switch(position, targets) => self.switch(*position, targets),
-                Terminator::Return(result) => self.leave(*result),
-                Terminator::Stop(reason) => {
-                    self.stop(*reason, next.index() == function.blocks.len())
-                }
-            }
-        }
-    }
-}
-
-/// For a machine that takes any integer but 0 as true: the integer in `n != 0`.
-pub fn without_zero_test(exprs: &Exprs, condition: ExprId) -> ExprId {
-    match exprs.as_op(condition) {
-        Some((Op::Ne, &[value, zero])) if is_integer_zero(exprs, zero) => value,
-        _ => condition,
-    }
-}
-
-pub fn is_integer_zero(exprs: &Exprs, id: ExprId) -> bool {
-    !exprs.ty(id).is_float() && exprs.as_const(id) == Some(Value::ZERO)
-}
-
-/// Numbers the scalars as variables, and gives each array its first address in indexed memory.
-/// The longest array comes last, since that memory grows only as far as it is used.
-pub fn lay_out_globals(globals: &[Variable]) -> (Vec<u32>, u32) {
-    let mut order: Vec<usize> = (0..globals.len()).collect();
-    order.sort_by_key(|&index| globals[index].length);
-    let (mut places, mut scalars, mut cells) = (vec![0; globals.len()], 0, 0);
-    for index in order {
-        let (next, size) =
-            globals[index].length.map_or((&mut scalars, 1), |length| (&mut cells, length));
-        places[index] = *next;
-        *next += size;
-    }
-    (places, scalars)
 }

@@ -1,23 +1,28 @@
 //! The backends: from IR to bytecode.
 //!
-//! A backend only selects instructions. What its machine lacks, `legalise` removes beforehand,
+//! A backend only selects instructions. What its machine lacks, [`legalise`] removes beforehand,
 //! going by the profile's [`Capabilities`] and linking routines from `runtime`.
+//!
+//! Each target has a folder. There `mod.rs` lays out the file, `select.rs` turns trees into
+//! instructions, and `peephole.rs` improves short runs of them.
 
+#![deny(missing_docs)]
+
+mod backend;
 mod capabilities;
 mod cilly;
 mod code;
 mod costs;
 mod debug;
+mod flat_memory;
 pub mod legalise;
 mod mandrill;
 mod navm;
 mod runtime;
+mod select;
 mod stvc;
 
-use toolkit_ir::Module;
-use toolkit_ir::opt::Level;
-use toolkit_source::Diagnostic;
-
+pub use backend::{Backend, Emitted, Options};
 pub use capabilities::{Capabilities, Capability, Feature};
 pub use debug::{DebugInfo, FunctionInfo, Slot, VariableInfo};
 
@@ -29,21 +34,3 @@ pub static MANDRILL: Backend = Backend { emit: mandrill::emit };
 pub static CILLY: Backend = Backend { emit: cilly::emit };
 /// Writes STVC-TAC.
 pub static STVC: Backend = Backend { emit: stvc::emit };
-
-#[derive(Debug)]
-pub struct Backend {
-    /// Takes a module that [`legalise::legalise`] has fitted to the same capabilities.
-    pub emit: fn(&Module, &Options) -> Result<Emitted, Diagnostic>,
-}
-
-pub struct Options<'c> {
-    pub capabilities: &'c Capabilities,
-    pub level: Level,
-    /// For a conditional jump that takes its targets from the stack: push the condition first.
-    pub condition_first: bool,
-}
-
-pub struct Emitted {
-    pub bytes: Vec<u8>,
-    pub debug: DebugInfo,
-}

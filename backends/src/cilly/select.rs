@@ -1,29 +1,37 @@
-//! Instruction selection. Every value is an `i32`, and a `bool` is 0 or 1.
+//! Instruction selection for a stack machine: a tree is walked in post-order, so that each operation
+//! finds its operands on top of the stack.
+//!
+//! ```text
+//! @x = a + 1      =>      LoadVar 0 a; LoadConst 1; BinOpAdd; StoreGlobal x
+//! ```
+//!
+//! Every value is an `i32`, a `bool` is 0 or 1, and an array is the address of its first element.
 
 use toolkit_formats::cilly::Instruction::{self, *};
 use toolkit_ir::{ExprId, Function, FunctionId, Head, Module, Op, Statement, Type, Var};
 
-use crate::Slot;
-use crate::code::{Code, Label, Select, is_integer_zero, without_zero_test};
+use crate::code::{Code, Label};
+use crate::debug::Slot;
+use crate::flat_memory::GlobalLayout;
+use crate::select::{Select, is_integer_zero, without_zero_test};
 
 pub struct Selector<'s> {
     pub module: &'s Module,
     pub id: FunctionId,
     pub function: &'s Function,
-    /// The slot of each scalar global, and the first address of each array.
-    pub places: &'s [u32],
-    pub scalars: u32,
+    pub layout: &'s GlobalLayout,
+    /// Where each function's code starts.
     pub starts: &'s [Label],
     /// Just past the last instruction; jumping there halts.
     pub end: Label,
-    pub code: Code<Instruction>,
+    pub code: &'s mut Code<Instruction>,
 }
 
 impl Select for Selector<'_> {
     type Instruction = Instruction;
 
     fn code(&mut self) -> &mut Code<Instruction> {
-        &mut self.code
+        self.code
     }
 
     fn statement(&mut self, statement: &Statement) {
@@ -48,7 +56,9 @@ impl Select for Selector<'_> {
     }
 
     fn leave(&mut self, result: Option<ExprId>) {
-        result.into_iter().for_each(|result| self.value(result));
+        if let Some(result) = result {
+            self.value(result);
+        }
         self.code.emit(Ret);
     }
 
@@ -67,15 +77,16 @@ impl Selector<'_> {
     pub fn slot(&self, var: Var) -> Slot {
         let parameters = self.function.parameter_count as u32;
         match var {
-            Var::Global(global) => Slot::Global(self.places[global.index()]),
+            Var::Global(global) => Slot::Global(self.layout.place(global)),
             Var::Local(local) if self.id == self.module.entry => {
-                Slot::Global(self.scalars + local.0)
+                Slot::Global(self.layout.scalar_count + local.0)
             }
             Var::Local(local) if local.0 < parameters => Slot::Local(parameters - 1 - local.0),
             Var::Local(local) => Slot::Local(local.0),
         }
     }
 
+    /// Emits a load or a store, given its form for a global and its form for a local.
     fn access(
         &mut self,
         var: Var,
@@ -90,7 +101,9 @@ impl Selector<'_> {
     }
 
     fn values(&mut self, operands: &[ExprId]) {
-        operands.iter().for_each(|&operand| self.value(operand));
+        for &operand in operands {
+            self.value(operand);
+        }
     }
 
     fn value(&mut self, id: ExprId) {
@@ -98,32 +111,33 @@ impl Selector<'_> {
         match exprs.head(id) {
             Head::Const(value) => self.code.emit(LoadConst(value.0 as i32)),
             Head::Get(Var::Global(array)) if exprs.ty(id).element().is_some() => {
-                self.code.emit(LoadConst(self.places[array.index()] as i32));
+                self.code.emit(LoadConst(self.layout.place(array) as i32));
             }
             Head::Get(var) => self.access(var, LoadGlobal, LoadVar),
             Head::Op(op) => self.operation(op, exprs.operands(id)),
             Head::Call(callee) => {
-                self.values(exprs.operands(id));
-                self.code
-                    .emit_to(Call(0, exprs.operands(id).len() as u64), self.starts[callee.index()]);
+                let arguments = exprs.operands(id);
+                self.values(arguments);
+                self.code.emit_to(Call(0, arguments.len() as u64), self.starts[callee.index()]);
             }
-            Head::Text(text) => {
-                for &byte in self.module.text(text) {
-                    match byte {
-                        b'\n' => self.code.emit(PrintNewline),
-                        b'0'..=b'9' => {
-                            self.code.emit_all([LoadConst((byte - b'0').into()), PrintItem])
-                        }
-                        _ => self.code.emit_all([LoadConst(byte.into()), WriteByte]),
-                    }
-                }
-            }
+            Head::Text(text) => self.text(self.module.text(text)),
             // Dividing by zero is the one way to fail.
             Head::Fault(trap) => {
                 self.values(exprs.operands(id));
                 self.code.emit_all([LoadConst(0), LoadConst(0)]);
                 self.code.emit_trap(BinOpDiv, trap);
                 self.jump(self.end);
+            }
+        }
+    }
+
+    /// The course's VM writes only numbers and line ends, so those are used wherever they can be.
+    fn text(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            match byte {
+                b'\n' => self.code.emit(PrintNewline),
+                b'0'..=b'9' => self.code.emit_all([LoadConst((byte - b'0').into()), PrintItem]),
+                _ => self.code.emit_all([LoadConst(byte.into()), WriteByte]),
             }
         }
     }
@@ -135,10 +149,11 @@ impl Selector<'_> {
                 self.code.emit(BinOpAdd);
                 self.values(&operands[2..]);
             }
-            (Op::And | Op::Or, &[left, right]) => {
-                self.values(
-                    &[left, right].map(|side| without_zero_test(&self.function.exprs, side)),
-                );
+            // These two take any integer but 0 as true.
+            (Op::And | Op::Or, _) => {
+                for &operand in operands {
+                    self.value(without_zero_test(&self.function.exprs, operand));
+                }
             }
             _ => self.values(operands),
         }
@@ -165,7 +180,7 @@ impl Selector<'_> {
             Op::WriteInt => PrintItem,
             Op::WriteByte => WriteByte,
             Op::Exit => Exit,
-            _ => return self.code.unsupported(Head::Op(op)),
+            _ => return self.code.unsupported(op.name()),
         };
         self.code.emit(instruction);
     }

@@ -4,42 +4,45 @@ mod peephole;
 mod select;
 
 use toolkit_formats::mandrill::{self, INSTRUCTION_BYTES, Instruction::*, Program};
-use toolkit_ir::{Module, Terminator};
+use toolkit_ir::{Function, Module, Terminator};
 use toolkit_source::Diagnostic;
 
-use crate::code::{Code, Select, lay_out_globals};
-use crate::debug::describe;
-use crate::{DebugInfo, Emitted, Options, Slot};
+use crate::backend::{Emitted, Options};
+use crate::code::Code;
+use crate::debug::DebugInfo;
+use crate::flat_memory::GlobalLayout;
+use crate::select::Select;
 use select::Selector;
 
 pub fn emit(module: &Module, options: &Options) -> Result<Emitted, Diagnostic> {
     let function = module.function(module.entry);
-    let (places, variables) = lay_out_globals(&module.globals);
-    let mut debug = DebugInfo {
-        globals: describe(&module.globals, |index| Slot::Global(places[index])),
-        ..DebugInfo::default()
-    };
+    let layout = GlobalLayout::new(&module.globals);
+    let mut debug = DebugInfo::with_numbered_globals(&module.globals, |id| layout.place(id));
     let mut code = Code::new(options, peephole::improve);
     // A VM tells that the condition comes first by `else` targets, none of which may be 0.
-    let branches_back = |(index, block): (usize, &toolkit_ir::Block)| matches!(block.terminator, Terminator::Branch(_, [_, otherwise]) if otherwise.index() <= index);
-    if options.condition_first && function.blocks.iter().enumerate().any(branches_back) {
+    if options.condition_first && has_backward_else(function) {
         code.emit(Nop);
     }
-    let mut selector = Selector {
-        module,
-        function,
-        options,
-        places: &places,
-        scratch: variables,
-        uses_scratch: false,
-        code,
-    };
+    let mut selector =
+        Selector { module, function, options, layout: &layout, uses_scratch: false, code };
     selector.body(function);
-    let variables = variables + u32::from(selector.uses_scratch);
-    let code = selector.code.finish(0, &mut debug, |instruction, _, target| {
-        let address = target as u32 * INSTRUCTION_BYTES;
-        *instruction =
-            if let Jump(_) = instruction { Jump(address) } else { DStore(address as i32) };
-    })?;
+    let variables = layout.scalar_count + u32::from(selector.uses_scratch);
+    let code = selector.code.finish(0, &mut debug, patch)?;
     Ok(Emitted { bytes: mandrill::encode(&Program { variables, code }), debug })
+}
+
+fn has_backward_else(function: &Function) -> bool {
+    function.block_ids().zip(&function.blocks).any(|(id, block)| match block.terminator {
+        Terminator::Branch(_, [_, if_false]) => if_false <= id,
+        _ => false,
+    })
+}
+
+/// An address counts bytes. A conditional jump takes its addresses as constants from the stack.
+fn patch(instruction: &mut mandrill::Instruction, _: usize, target: usize) {
+    let address = target as u32 * INSTRUCTION_BYTES;
+    *instruction = match instruction {
+        Jump(_) => Jump(address),
+        _ => DStore(address as i32),
+    };
 }

@@ -1,4 +1,12 @@
-//! Instruction selection. The stack has 64 bits, and only a store narrows.
+//! Instruction selection for a stack machine: a tree is walked in post-order, so that each operation
+//! finds its operands on top of the stack.
+//!
+//! ```text
+//! @x = i32(i64(@a) + 1L)      =>      dload a; dstore 1; eval +; dwrite x
+//! ```
+//!
+//! Despite its name, `dstore` pushes a constant. The stack has 64 bits and a variable 32, so widening
+//! takes no instruction, and only a write to a variable narrows.
 
 use toolkit_formats::mandrill::Instruction::{self, *};
 use toolkit_formats::mandrill::{HALT, INSTRUCTION_BYTES, Operator};
@@ -6,17 +14,17 @@ use toolkit_ir::{
     BlockId, ExprId, Function, Head, Module, Op, Statement, Terminator, Type, Value, Var,
 };
 
-use crate::Options;
-use crate::code::{Code, Label, Select, is_integer_zero, without_zero_test};
+use crate::backend::Options;
+use crate::code::{Code, Label};
+use crate::flat_memory::GlobalLayout;
+use crate::select::{Select, is_integer_zero, without_zero_test};
 
 pub struct Selector<'s> {
     pub module: &'s Module,
     pub function: &'s Function,
     pub options: &'s Options<'s>,
-    /// The variable number of each scalar, and the first address of each array.
-    pub places: &'s [u32],
-    /// The variable that narrows and discards values.
-    pub scratch: u32,
+    pub layout: &'s GlobalLayout,
+    /// The code needs one more variable, after the module's, to narrow and discard values.
     pub uses_scratch: bool,
     pub code: Code<Instruction>,
 }
@@ -52,21 +60,22 @@ impl Select for Selector<'_> {
         self.two_way(condition, targets.map(|target| self.code.block(target)));
     }
 
-    /// Both operand orders take `then` from the middle, so this form suits either.
+    /// A jump table, entered by a conditional jump to a computed address. Both operand orders take
+    /// `then` from the middle, so with 1 on either side of it this form suits both.
     fn switch(&mut self, position: ExprId, targets: &[BlockId]) {
-        let stubs = self.are_stubs(targets);
-        let table = if stubs { self.code.block(targets[0]) } else { self.code.new_label() };
+        let has_table = self.are_a_table(targets);
+        let table = if has_table { self.code.block(targets[0]) } else { self.code.new_label() };
+        let entry_bytes = if has_table { 2 * INSTRUCTION_BYTES } else { INSTRUCTION_BYTES };
         self.code.emit(DStore(1));
         self.value(position);
-        self.code.emit_all([
-            DStore(INSTRUCTION_BYTES as i32 * if stubs { 2 } else { 1 }),
-            Operator::Mul.eval(),
-        ]);
+        self.code.emit_all([DStore(entry_bytes as i32), Operator::Mul.eval()]);
         self.code.emit_to(DStore(0), table);
         self.code.emit_all([Operator::Add.eval(), DStore(1), Operator::Branch.eval()]);
-        if !stubs {
+        if !has_table {
             self.code.bind(table);
-            targets.iter().for_each(|&target| self.jump(self.code.block(target)));
+            for &target in targets {
+                self.jump(self.code.block(target));
+            }
         }
     }
 
@@ -87,30 +96,38 @@ impl Select for Selector<'_> {
 impl Selector<'_> {
     fn place(&self, var: Var) -> u32 {
         match var {
-            Var::Global(global) => self.places[global.index()],
+            Var::Global(global) => self.layout.place(global),
             Var::Local(_) => unreachable!("the `calls` pass leaves no locals"),
         }
     }
 
     fn write_scratch(&mut self) {
         self.uses_scratch = true;
-        self.code.emit(DWrite(self.scratch));
+        self.code.emit(DWrite(self.layout.scalar_count));
     }
 
     /// Whether the targets follow each other, and each is one load or store and a jump, so that
     /// they are a table already.
-    fn are_stubs(&self, targets: &[BlockId]) -> bool {
-        let exprs = &self.function.exprs;
-        (targets[0].index()..).zip(targets).all(|(index, target)| {
-            let block = &self.function.blocks[index];
-            let is_one_instruction = |statement: &Statement| match exprs.as_op(statement.value) {
-                Some((Op::Push, &[value])) => exprs.as_var(value).is_some(),
-                other => matches!(other, Some((Op::Pop | Op::PopBool, _))),
-            };
-            target.index() == index
-                && matches!(&block.statements[..], [only] if is_one_instruction(only))
-                && matches!(block.terminator, Terminator::Jump(back) if back.index() >= targets[0].index() + targets.len())
+    fn are_a_table(&self, targets: &[BlockId]) -> bool {
+        let positions = targets[0].index()..targets[0].index() + targets.len();
+        positions.clone().zip(targets).all(|(position, target)| {
+            let block = &self.function.blocks[target.index()];
+            let jumps_past_table =
+                matches!(block.terminator, Terminator::Jump(to) if to.index() >= positions.end);
+            target.index() == position
+                && jumps_past_table
+                && matches!(&block.statements[..], [only] if self.is_one_instruction(only))
         })
+    }
+
+    /// True of `push(variable)` and of `variable = pop()`.
+    fn is_one_instruction(&self, statement: &Statement) -> bool {
+        let exprs = &self.function.exprs;
+        match exprs.as_op(statement.value) {
+            Some((Op::Push, &[value])) => exprs.as_var(value).is_some(),
+            Some((Op::Pop | Op::PopBool, _)) => true,
+            _ => false,
+        }
     }
 
     /// A constant condition becomes a plain jump, or a VM could take it for an address.
@@ -134,14 +151,12 @@ impl Selector<'_> {
             }
             _ if self.options.condition_first => {
                 self.value(condition);
-                [if_true, if_false]
-                    .into_iter()
-                    .for_each(|target| self.code.emit_to(DStore(0), target));
+                self.code.emit_to(DStore(0), if_true);
+                self.code.emit_to(DStore(0), if_false);
             }
             _ => {
-                [if_false, if_true]
-                    .into_iter()
-                    .for_each(|target| self.code.emit_to(DStore(0), target));
+                self.code.emit_to(DStore(0), if_false);
+                self.code.emit_to(DStore(0), if_true);
                 self.value(condition);
             }
         }
@@ -174,6 +189,12 @@ impl Selector<'_> {
         }
     }
 
+    fn values(&mut self, operands: &[ExprId]) {
+        for &operand in operands {
+            self.value(operand);
+        }
+    }
+
     fn value(&mut self, id: ExprId) {
         let exprs = &self.function.exprs;
         match exprs.head(id) {
@@ -191,27 +212,31 @@ impl Selector<'_> {
             }
             // Dividing by zero is the one way to fail.
             Head::Fault(trap) => {
-                exprs.operands(id).iter().for_each(|&operand| self.value(operand));
+                self.values(exprs.operands(id));
                 self.code.emit_all([DStore(0), DStore(0)]);
                 self.code.emit_trap(Operator::Div.eval(), trap);
                 self.code.emit(Jump(HALT));
             }
-            call @ Head::Call(_) => self.code.unsupported(call),
+            Head::Call(_) => self.code.unsupported("call"),
         }
     }
 
     fn operation(&mut self, op: Op, operands: &[ExprId]) {
         match (op, operands) {
             (Op::Load | Op::Store, &[array, index, ..]) => {
-                [index, array].into_iter().for_each(|part| self.value(part));
+                self.values(&[index, array]);
                 self.code.emit(Operator::Add.eval());
-                operands[2..].iter().for_each(|&value| self.low_bits(value));
+                if let Some(&stored) = operands.get(2) {
+                    self.low_bits(stored);
+                }
             }
             (Op::WriteInt | Op::WriteAscii | Op::WriteByte, &[value]) => self.low_bits(value),
-            _ => {
-                self.code.emit_all((op == Op::Neg).then_some(DStore(0)));
-                operands.iter().for_each(|&operand| self.value(operand));
+            // The machine has no negation, so this is `0 - value`.
+            (Op::Neg, &[value]) => {
+                self.code.emit(DStore(0));
+                self.value(value);
             }
+            _ => self.values(operands),
         }
         let instruction = match op.wrapping() {
             Op::Add => Operator::Add.eval(),
@@ -230,6 +255,7 @@ impl Selector<'_> {
                 return self.code.emit_all([Operator::Add.eval(), DStore(0), Operator::Ne.eval()]);
             }
             Op::ToI32 if self.function.exprs.ty(operands[0]) == Type::I64 => return self.narrow(),
+            // A value is pushed by leaving it where it is, and popped by using it.
             Op::ToI32 | Op::ToI64 | Op::Push | Op::Pop | Op::PopBool => return,
             Op::Load => MLoad,
             Op::Store => MStore,
@@ -244,13 +270,13 @@ impl Selector<'_> {
             Op::WriteAscii => PutC,
             Op::WriteByte => PutB,
             Op::Exit => Exit,
-            _ => return self.code.unsupported(Head::Op(op)),
+            _ => return self.code.unsupported(op.name()),
         };
         self.code.emit(instruction);
     }
 
     fn narrow(&mut self) {
         self.write_scratch();
-        self.code.emit(DLoad(self.scratch));
+        self.code.emit(DLoad(self.layout.scalar_count));
     }
 }

@@ -1,62 +1,47 @@
 //! The navm backend. Function 0 is the entry function, and all arrays lie in one `alloc` block.
 
 mod frame;
+mod globals;
 mod peephole;
 mod schedule;
 mod select;
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 
 use toolkit_formats::CodeAddress;
-use toolkit_formats::navm::{self, Instruction::*, Program};
+use toolkit_formats::navm::{self, Instruction, Program};
 use toolkit_ir::analysis::{CallGraph, StackUse};
 use toolkit_ir::opt::Level;
-use toolkit_ir::{FunctionId, LocalId, Module, TextId, Type, text::unique_names};
+use toolkit_ir::text::unique_names;
+use toolkit_ir::{LocalId, Module};
 use toolkit_source::Diagnostic;
 
-use crate::code::{Code, Select};
-use crate::debug::describe;
-use crate::{DebugInfo, Emitted, FunctionInfo, Options, Slot};
-use frame::Frame;
+use crate::backend::{Emitted, Options};
+use crate::code::Code;
+use crate::costs::STACK_MODEL;
+use crate::debug::{DebugInfo, FunctionInfo, describe};
+use crate::select::Select;
+use frame::FrameLayout;
+use globals::{Globals, allocate_arrays};
 use schedule::{Kept, schedule};
-use select::Selector;
-
-const SLOT_BYTES: u64 = 8;
-
-/// The global table: the module's globals, in order, and then text as it is needed.
-struct Globals {
-    table: Vec<navm::Global>,
-    texts: HashMap<TextId, u32>,
-    /// The first of 256 globals that each hold one byte.
-    bytes: Option<u32>,
-}
-
-impl Globals {
-    fn add_text(&mut self, bytes: &[u8]) -> u32 {
-        self.table.push(navm::Global { is_const: true, bytes: bytes.to_vec() });
-        self.table.len() as u32 - 1
-    }
-}
+use select::{Selector, swap_with_entry};
 
 pub fn emit(module: &Module, options: &Options) -> Result<Emitted, Diagnostic> {
-    let variable = navm::Global { is_const: false, bytes: vec![0; SLOT_BYTES as usize] };
-    let mut globals =
-        Globals { table: vec![variable; module.globals.len()], texts: HashMap::new(), bytes: None };
-    let mut debug = DebugInfo {
-        globals: describe(&module.globals, |index| Slot::Global(index as u32)),
-        ..DebugInfo::default()
-    };
+    let mut globals = Globals::new(module);
+    let mut debug = DebugInfo::with_numbered_globals(&module.globals, |global| global.0);
     let names =
         unique_names(module.functions.iter().map(|function| function.name.as_str()), '_', &[]);
-    let frames: Vec<Frame> =
-        module.functions.iter().map(|it| Frame::new(it, options.level)).collect();
-    let stack = (options.level == Level::O2)
-        .then(|| StackUse::new(module, &CallGraph::new(module), crate::costs::STACK_MODEL));
+    let frames: Vec<FrameLayout> =
+        module.functions.iter().map(|function| FrameLayout::new(function, options.level)).collect();
+    let stack = match options.level {
+        Level::O2 => Some(StackUse::new(module, &CallGraph::new(module), STACK_MODEL)),
+        Level::O0 | Level::O1 => None,
+    };
     let mut functions = Vec::new();
     for number in module.function_ids() {
         let id = swap_with_entry(module, number);
         let (function, frame) = (module.function(id), frames[id.index()]);
+        // Only scheduling needs a copy of the body.
         let mut body = Cow::Borrowed(function);
         let kept = match &stack {
             Some(stack) if stack.has_spare_stack(id) => schedule(body.to_mut(), stack),
@@ -81,55 +66,27 @@ pub fn emit(module: &Module, options: &Options) -> Result<Emitted, Diagnostic> {
         selector.body(&body);
         let mut code = selector.code;
         code.bind(end);
+
         debug.functions.push(FunctionInfo {
             name: function.name.clone(),
             start: CodeAddress::new(number.index(), 0),
             variables: describe(&function.locals, |index| frame.slot(LocalId::new(index).into())),
         });
         functions.push(navm::Function {
-            name: globals.add_text(names[id.index()].as_bytes()),
+            name: globals.add_constant(names[id.index()].as_bytes()),
             return_slots: frame.return_slots,
             parameter_slots: frame.parameter_slots(),
             local_slots: (function.locals.len() - function.parameter_count) as u32,
-            code: code.finish(number.index(), &mut debug, |branch, at, target| {
-                if let Br(offset) | BrFalse(offset) | BrTrue(offset) = branch {
-                    *offset = target as i32 - at as i32 - 1;
-                }
-            })?,
+            code: code.finish(number.index(), &mut debug, patch)?,
         });
     }
     Ok(Emitted { bytes: navm::encode(&Program { globals: globals.table, functions }), debug })
 }
 
-/// Turns a function's id into its number in the file, and back.
-fn swap_with_entry(module: &Module, id: FunctionId) -> FunctionId {
-    match id {
-        FunctionId(0) => module.entry,
-        _ if id == module.entry => FunctionId(0),
-        _ => id,
-    }
-}
-
-fn element_bytes(array: Type) -> u64 {
-    if array == Type::BoolArray { 1 } else { SLOT_BYTES }
-}
-
-/// An array's global holds the address of its first element.
-fn allocate_arrays(module: &Module, code: &mut Code<navm::Instruction>) {
-    let sizes = (0..).zip(&module.globals).filter_map(|(global, array)| {
-        Some((
-            global,
-            (u64::from(array.length?) * element_bytes(array.ty))
-                .max(1)
-                .next_multiple_of(SLOT_BYTES),
-        ))
-    });
-    let sizes: Vec<(u32, u64)> = sizes.collect();
-    let [(first, size), rest @ ..] = &sizes[..] else { return };
-    code.emit_all([GlobA(*first), Push(sizes.iter().map(|array| array.1).sum()), Alloc, Store64]);
-    let mut offset = *size;
-    for &(global, size) in rest {
-        code.emit_all([GlobA(global), GlobA(*first), Load64, Push(offset), AddI, Store64]);
-        offset += size;
+/// A branch counts from the instruction after it.
+fn patch(branch: &mut Instruction, position: usize, target: usize) {
+    use Instruction::{Br, BrFalse, BrTrue};
+    if let Br(offset) | BrFalse(offset) | BrTrue(offset) = branch {
+        *offset = target as i32 - position as i32 - 1;
     }
 }

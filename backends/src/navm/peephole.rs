@@ -1,20 +1,37 @@
+//! Peephole optimisation: replaces the last few instructions by fewer that do the same.
+//!
+//! ```text
+//! loca 0; load.64; loca 0; load.64        =>      loca 0; load.64; dup
+//! push 2; push 3; shl                     =>      push 16
+//! not; br.true L                          =>      br.false L
+//! ```
+//!
+//! Each rule leaves the stack and memory as they would have been. No jump can land inside the
+//! window, since `Code` shows no instruction from before the last label.
+
 use toolkit_formats::navm::Instruction::{self, *};
 
-pub fn improve(code: &[Instruction]) -> Option<(usize, Vec<Instruction>)> {
+use crate::code::Rewrite;
+
+pub fn improve(code: &[Instruction]) -> Option<Rewrite<Instruction>> {
     let is_variable = |address: Instruction| matches!(address, LocA(_) | ArgA(_) | GlobA(_));
-    Some(match *code {
+    match *code {
         // A variable that is on top already, or will be once it has been duplicated.
         [.., first, Load64, second, Load64] if first == second && is_variable(first) => {
-            (2, vec![Dup])
+            Rewrite::last(2, [Dup])
         }
         [.., first, Load64, Dup, second, Load64] if first == second && is_variable(first) => {
-            (2, vec![Dup])
+            Rewrite::last(2, [Dup])
         }
-        [.., Push(0), AddI | SubI] => (2, vec![]),
-        [.., Push(index), Push(3), Shl] => (3, vec![Push(index << 3)]),
-        [.., StackAlloc(first), StackAlloc(second)] => (2, vec![StackAlloc(first + second)]),
-        [.., Not, BrTrue(offset)] => (2, vec![BrFalse(offset)]),
-        [.., Not, BrFalse(offset)] => (2, vec![BrTrue(offset)]),
-        _ => return None,
-    })
+        // A constant index into an array: an offset of zero, and the scaling to bytes.
+        [.., Push(0), AddI | SubI] => Rewrite::last(2, []),
+        [.., Push(index), Push(3), Shl] => Rewrite::last(3, [Push(index << 3)]),
+        // A call whose first argument is a call.
+        [.., StackAlloc(first), StackAlloc(second)] => {
+            Rewrite::last(2, [StackAlloc(first + second)])
+        }
+        [.., Not, BrTrue(offset)] => Rewrite::last(2, [BrFalse(offset)]),
+        [.., Not, BrFalse(offset)] => Rewrite::last(2, [BrTrue(offset)]),
+        _ => None,
+    }
 }

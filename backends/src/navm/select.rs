@@ -1,17 +1,49 @@
-//! Instruction selection. An `i32` or a `bool` is held in a slot as the same 64-bit number.
+//! Instruction selection for a stack machine: a tree is walked in post-order, so that each operation
+//! finds its operands on top of the stack.
+//!
+//! ```text
+//! x = a + 1       =>      loca x; loca a; load.64; push 1; add.i; store.64
+//! ```
+//!
+//! An `i32` or a `bool` is held in a slot as the same 64-bit number.
 
 use toolkit_formats::navm::Instruction::{self, *};
-use toolkit_ir::{ExprId, Function, Head, Module, Op, Statement, TextId, Trap, Type, Var};
+use toolkit_ir::{
+    ExprId, Function, FunctionId, Head, Module, Op, Statement, TextId, Trap, Type, Var,
+};
 
-use super::{Frame, Globals, Kept, element_bytes, swap_with_entry};
-use crate::code::{Code, Label, Select, is_integer_zero};
-use crate::{Options, Slot};
+use super::frame::FrameLayout;
+use super::globals::{Globals, element_bytes};
+use super::schedule::{Kept, KeptValue};
+use crate::backend::Options;
+use crate::code::{Code, Label};
+use crate::debug::Slot;
+use crate::select::{Select, is_integer_zero};
+
+/// Turns a function's id into its number in the file, and back.
+pub fn swap_with_entry(module: &Module, id: FunctionId) -> FunctionId {
+    match id {
+        FunctionId(0) => module.entry,
+        _ if id == module.entry => FunctionId(0),
+        _ => id,
+    }
+}
+
+/// How the slot on top of the stack tells whether a condition holds. A branch takes any such slot,
+/// so it is made into a proper `bool` only where one is needed.
+#[derive(Clone, Copy)]
+struct Test {
+    /// The slot is zero, instead of non-zero, when the condition holds.
+    is_inverted: bool,
+    is_zero_or_one: bool,
+}
 
 pub struct Selector<'s> {
     pub module: &'s Module,
     pub function: &'s Function,
-    pub frames: &'s [Frame],
-    pub frame: Frame,
+    pub frames: &'s [FrameLayout],
+    /// That of this function.
+    pub frame: FrameLayout,
     pub kept: Kept,
     pub options: &'s Options<'s>,
     pub globals: &'s mut Globals,
@@ -29,15 +61,18 @@ impl Select for Selector<'_> {
 
     fn statement(&mut self, statement: &Statement) {
         let &Statement { target, value, .. } = statement;
-        let kept_target = target.and_then(|target| self.kept.destination(target));
-        if !self.lead_with_kept(value, target.is_some()) {
-            kept_target.unwrap_or(target).into_iter().for_each(|target| self.address(target));
+        let kept_target = target.and_then(|target| self.kept.get(target));
+        // An address goes under the value. If the tree starts with a kept value, it is there already.
+        if let Some(var) = self.kept.read_first_by(&self.function.exprs, value) {
+            self.copy_kept(var, value, target.is_some());
+        } else if let Some(destination) = kept_target.map_or(target, |kept| kept.destination) {
+            self.address(destination);
         }
         self.value(value);
-        match target {
-            Some(_) => self.code.emit_all(kept_target.is_none().then_some(Store64)),
-            None if self.function.exprs.ty(value) != Type::Void => self.code.emit(Pop),
-            None => {}
+        if target.is_some() && kept_target.is_none() {
+            self.code.emit(Store64);
+        } else if target.is_none() && self.function.exprs.ty(value) != Type::Void {
+            self.code.emit(Pop);
         }
     }
 
@@ -46,15 +81,17 @@ impl Select for Selector<'_> {
     }
 
     fn jump_if(&mut self, condition: ExprId, when: bool, to: Label) {
-        self.lead_with_kept(condition, false);
-        let (is_direct, _) = self.test(condition);
-        self.code.emit_to(if when == is_direct { BrTrue(0) } else { BrFalse(0) }, to);
+        if let Some(var) = self.kept.read_first_by(&self.function.exprs, condition) {
+            self.copy_kept(var, condition, false);
+        }
+        let jumps_on_zero = self.test(condition).is_inverted == when;
+        self.code.emit_to(if jumps_on_zero { BrFalse(0) } else { BrTrue(0) }, to);
     }
 
     fn leave(&mut self, result: Option<ExprId>) {
-        let is_in_place =
-            |&result: &ExprId| self.frame.is_in_return_slot(&self.function.exprs, result);
-        if let Some(result) = result.filter(|result| !is_in_place(result)) {
+        if let Some(result) = result
+            && !self.frame.is_in_return_slot(&self.function.exprs, result)
+        {
             self.code.emit(ArgA(0));
             self.value(result);
             self.code.emit(Store64);
@@ -76,15 +113,17 @@ impl Select for Selector<'_> {
 }
 
 impl Selector<'_> {
-    /// If a tree starts with a kept value, makes a copy of it for each read. The value itself
-    /// serves as one, unless it has yet to be stored.
-    fn lead_with_kept(&mut self, root: ExprId, is_assigned: bool) -> bool {
-        let Some((var, reads)) = self.kept.read_by(&self.function.exprs, root) else {
-            return false;
-        };
-        let stays = !is_assigned && self.kept.destination(var) != Some(None);
-        self.code.emit_all((usize::from(!stays)..reads).map(|_| Dup));
-        true
+    /// Puts a copy of the kept value on the stack for each time that the tree reads it. The value
+    /// itself serves as one, unless it must stay to be stored later.
+    fn copy_kept(&mut self, var: Var, root: ExprId, is_assigned: bool) {
+        let mut reads = 0;
+        self.function.exprs.each_read(root, |read| reads += usize::from(read == var));
+        let has_destination =
+            matches!(self.kept.get(var), Some(KeptValue { destination: Some(_) }));
+        let copies = if has_destination && !is_assigned { reads } else { reads - 1 };
+        for _ in 0..copies {
+            self.code.emit(Dup);
+        }
     }
 
     fn address(&mut self, var: Var) {
@@ -97,21 +136,26 @@ impl Selector<'_> {
     }
 
     fn values(&mut self, operands: &[ExprId]) {
-        operands.iter().for_each(|&operand| self.value(operand));
+        for &operand in operands {
+            self.value(operand);
+        }
     }
 
     fn value(&mut self, id: ExprId) {
         let exprs = &self.function.exprs;
         match exprs.head(id) {
             Head::Const(value) => self.code.emit(Push(value.0 as u64)),
-            Head::Get(var) if self.kept.destination(var).is_some() => {}
+            // `copy_kept` has seen to it.
+            Head::Get(var) if self.kept.contains(var) => {}
             Head::Get(var) => {
                 self.address(var);
                 self.code.emit(Load64);
             }
             Head::Call(callee) => {
                 let reserved = self.frames[callee.index()].reserved_slots;
-                self.code.emit_all((reserved > 0).then_some(StackAlloc(reserved)));
+                if reserved > 0 {
+                    self.code.emit(StackAlloc(reserved));
+                }
                 self.values(exprs.operands(id));
                 self.code.emit(Call(swap_with_entry(self.module, callee).0));
             }
@@ -120,58 +164,66 @@ impl Selector<'_> {
                 self.values(exprs.operands(id));
                 self.code.emit_trap(Panic, trap);
             }
-            Head::Op(op)
-                if op.is_comparison() || matches!(op, Op::Not | Op::Differs | Op::AnyBit) =>
-            {
-                match self.test(id) {
-                    (true, true) => {}
-                    (true, false) => self.code.emit_all([Not, Not]),
-                    (false, _) => self.code.emit(Not),
-                }
-            }
+            Head::Op(Op::Not | Op::Differs | Op::AnyBit) => self.truth_value(id),
+            Head::Op(op) if op.is_comparison() => self.truth_value(id),
             Head::Op(op) => self.operation(op, exprs.operands(id)),
         }
     }
 
-    /// Pushes a slot that decides the condition. Tells whether the slot is non-zero when the
-    /// condition holds (or else when it fails), and whether it can only be 0 or 1.
-    fn test(&mut self, condition: ExprId) -> (bool, bool) {
-        let exprs = &self.function.exprs;
-        match exprs.as_op(condition) {
+    /// Pushes 0 or 1. `not` gives one of those for any slot.
+    fn truth_value(&mut self, condition: ExprId) {
+        let test = self.test(condition);
+        if test.is_inverted {
+            self.code.emit(Not);
+        } else if !test.is_zero_or_one {
+            self.code.emit_all([Not, Not]);
+        }
+    }
+
+    /// Pushes a slot that decides the condition.
+    fn test(&mut self, condition: ExprId) -> Test {
+        match self.function.exprs.as_op(condition) {
             Some((Op::Not, &[opposite])) => {
-                let (is_direct, is_bit) = self.test(opposite);
-                (!is_direct, is_bit)
+                let test = self.test(opposite);
+                Test { is_inverted: !test.is_inverted, ..test }
             }
             Some((Op::AnyBit, &[value])) => {
                 self.value(value);
-                (true, false)
+                Test { is_inverted: false, is_zero_or_one: false }
             }
             Some((op, &[left, right])) if op.is_comparison() || op == Op::Differs => {
-                self.value(left);
-                if !is_integer_zero(exprs, right) {
-                    self.value(right);
-                    self.code.emit(if exprs.ty(left).is_float() { CmpF } else { CmpI });
-                }
-                let sign = match op {
-                    Op::Lt | Op::Ge => Some(SetLt),
-                    Op::Gt | Op::Le => Some(SetGt),
-                    _ => None,
-                };
-                self.code.emit_all(sign);
-                (!matches!(op, Op::Eq | Op::Le | Op::Ge), sign.is_some())
+                self.compare(op, left, right)
             }
             _ => {
                 self.value(condition);
-                (true, true)
+                Test { is_inverted: false, is_zero_or_one: true }
             }
         }
+    }
+
+    /// `cmp` gives -1, 0 or 1, and `set.lt` and `set.gt` look at the sign of that. An integer that
+    /// is compared with zero has the right sign as it is.
+    fn compare(&mut self, op: Op, left: ExprId, right: ExprId) -> Test {
+        let exprs = &self.function.exprs;
+        self.value(left);
+        if !is_integer_zero(exprs, right) {
+            self.value(right);
+            self.code.emit(if exprs.ty(left).is_float() { CmpF } else { CmpI });
+        }
+        let is_inverted = matches!(op, Op::Eq | Op::Le | Op::Ge);
+        match op {
+            Op::Lt | Op::Ge => self.code.emit(SetLt),
+            Op::Gt | Op::Le => self.code.emit(SetGt),
+            _ => return Test { is_inverted, is_zero_or_one: false },
+        }
+        Test { is_inverted, is_zero_or_one: true }
     }
 
     fn operation(&mut self, op: Op, operands: &[ExprId]) {
         let ty = operands.first().map_or(Type::Void, |&first| self.function.exprs.ty(first));
         match (op, operands) {
             (Op::Load | Op::Store, &[array, index, ..]) => {
-                return self.element(array, index, operands.get(2));
+                return self.element(array, index, operands.get(2).copied());
             }
             (Op::CheckIndex, &[index, length]) => return self.check_index(index, length),
             _ => self.values(operands),
@@ -189,6 +241,7 @@ impl Selector<'_> {
             (Op::Neg, _) => &[NegI],
             (Op::And | Op::Mask, _) => &[And],
             (Op::Or, _) => &[Or],
+            // Shifting up and down again copies bit 31 into the upper half.
             (Op::ToI32, Type::I64) => &[Push(32), Shl, Push(32), Shr],
             (Op::ToI64, Type::F64) => &[FToI],
             (Op::ToF64, _) => &[IToF],
@@ -203,19 +256,22 @@ impl Selector<'_> {
             (Op::WriteLine, _) => &[PrintLn],
             (Op::WriteByte, _) => return self.write_byte(),
             (Op::Exit, _) => &[Exit],
-            _ => return self.code.unsupported(Head::Op(op)),
+            _ => return self.code.unsupported(op.name()),
         };
         self.code.emit_all(instructions.iter().copied());
     }
 
-    fn element(&mut self, array: ExprId, index: ExprId, stored: Option<&ExprId>) {
+    /// Loads an element, or stores to it if there is a value to be `stored`.
+    fn element(&mut self, array: ExprId, index: ExprId, stored: Option<ExprId>) {
         let is_byte = element_bytes(self.function.exprs.ty(array)) == 1;
         self.values(&[array, index]);
         if !is_byte {
             self.code.emit_all([Push(3), Shl]);
         }
         self.code.emit(AddI);
-        stored.into_iter().for_each(|&value| self.value(value));
+        if let Some(value) = stored {
+            self.value(value);
+        }
         self.code.emit(match (stored, is_byte) {
             (None, true) => Load8,
             (None, false) => Load64,
@@ -242,11 +298,7 @@ impl Selector<'_> {
         if self.options.capabilities.has(Op::ReadByte) {
             return self.code.emit(WriteB);
         }
-        let first = self.globals.bytes.unwrap_or_else(|| {
-            let first = self.globals.table.len() as u32;
-            (0..=u8::MAX).for_each(|byte| _ = self.globals.add_text(&[byte]));
-            *self.globals.bytes.insert(first)
-        });
+        let first = self.globals.byte_table();
         self.code.emit_all([Push(0xff), And, Push(first.into()), AddI, PrintS]);
     }
 
@@ -255,14 +307,8 @@ impl Selector<'_> {
         match self.module.text(text) {
             [] => {}
             &[byte] if byte.is_ascii() => self.code.emit_all([Push(byte.into()), PrintC]),
-            bytes => {
-                let global = self
-                    .globals
-                    .texts
-                    .get(&text)
-                    .copied()
-                    .unwrap_or_else(|| self.globals.add_text(bytes));
-                self.globals.texts.insert(text, global);
+            _ => {
+                let global = self.globals.text(self.module, text);
                 self.code.emit_all([Push(global.into()), PrintS]);
             }
         }

@@ -1,4 +1,7 @@
-//! The runtime library: IR text, linked one routine at a time.
+//! The runtime library, and the linker that copies it into a program one routine at a time.
+//!
+//! The routines are IR text in the files beside this one. Being IR, they are written once for all
+//! targets, and are legalised and optimised together with the program that needs them.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -14,6 +17,7 @@ const SOURCE: &str = concat!(
     include_str!("single.ir"),
     include_str!("decimal.ir"),
     include_str!("scan_float.ir"),
+    // Every module must have an entry function.
     "entry fn @unused() { stop exit(0) }",
 );
 
@@ -24,6 +28,7 @@ static LIBRARY: LazyLock<Module> =
 #[derive(Default)]
 pub struct Linker {
     by_name: HashMap<String, FunctionId>,
+    /// For each global of the library that has been copied, its id in the module.
     globals: HashMap<GlobalId, GlobalId>,
 }
 
@@ -41,6 +46,7 @@ impl Linker {
         let routine = found.unwrap_or_else(|| panic!("the runtime library has no `{name}`"));
         let mut copy = routine.clone();
         copy.name.insert(0, '_');
+        // The routine gets its id before its body is translated, since it may call itself.
         let id = module.add_function(copy.clone());
         self.by_name.insert(name.to_owned(), id);
 
@@ -58,7 +64,7 @@ impl Linker {
                 exprs.add(head, ty, operands)
             })
         });
-        for statement in copy.blocks.iter_mut().flat_map(|block| &mut block.statements) {
+        for statement in copy.statements_mut() {
             statement.target = statement.target.map(|var| self.variable(module, var));
         }
         *module.function_mut(id) = copy;

@@ -14,21 +14,17 @@ use toolkit_ir::text::unique_names;
 use toolkit_ir::{Function, Module};
 use toolkit_source::Diagnostic;
 
-use crate::code::{Code, Select};
-use crate::debug::describe;
-use crate::{DebugInfo, Emitted, FunctionInfo, Options, Slot};
+use crate::backend::{Emitted, Options};
+use crate::code::Code;
+use crate::debug::{DebugInfo, FunctionInfo, Slot, describe};
+use crate::select::Select;
 use select::Selector;
 
+/// Names that mean something to the machine or its assembler.
 const RESERVED: [&str; 5] = ["null", "ASSIGN", "UNARY", "BINARY", "__init__"];
 
 pub fn emit(module: &Module, options: &Options) -> Result<Emitted, Diagnostic> {
-    let names = module
-        .globals
-        .iter()
-        .map(|global| &global.name)
-        .chain(module.functions.iter().map(|function| &function.name));
-    let names: Vec<String> = names.map(|name| name.replace('.', "_")).collect();
-    let names = unique_names(names.iter().map(String::as_str), '_', &RESERVED);
+    let names = global_names(module);
     let taken: HashSet<&str> = names.iter().map(String::as_str).chain(RESERVED).collect();
     let mut constants = Constants::default();
     let operands: Vec<Operand> = names.iter().map(|name| constants.identifier(name)).collect();
@@ -57,15 +53,15 @@ pub fn emit(module: &Module, options: &Options) -> Result<Emitted, Diagnostic> {
             code,
         };
         if id == module.entry {
-            module
-                .globals
-                .iter()
-                .zip(globals)
-                .for_each(|(global, &name)| selector.create(global, name));
+            for (global, &name) in module.globals.iter().zip(globals) {
+                selector.create(global, name);
+            }
         }
-        let arrays =
-            function.locals.iter().zip(&locals).filter(|(local, _)| local.length.is_some());
-        arrays.for_each(|(array, &name)| selector.create(array, name));
+        for (local, &name) in function.locals.iter().zip(&locals) {
+            if local.length.is_some() {
+                selector.create(local, name);
+            }
+        }
         selector.body(function);
 
         debug.functions.push(FunctionInfo {
@@ -73,11 +69,7 @@ pub fn emit(module: &Module, options: &Options) -> Result<Emitted, Diagnostic> {
             start: CodeAddress::new(declarations.len(), 0),
             variables: describe(&function.locals, |index| Slot::Named(local_names[index].clone())),
         });
-        let code = selector.code.finish(declarations.len(), &mut debug, |jump, at, target| {
-            if let Instruction::Goto { offset } | Instruction::If { offset, .. } = jump {
-                *offset = target as i32 - at as i32 - 1;
-            }
-        })?;
+        let code = selector.code.finish(declarations.len(), &mut debug, patch)?;
         if id == module.entry {
             entry = code;
         } else {
@@ -90,18 +82,36 @@ pub fn emit(module: &Module, options: &Options) -> Result<Emitted, Diagnostic> {
     Ok(Emitted { bytes: stvc::encode(&Program { constants, declarations, entry }), debug })
 }
 
-/// A parameter must not hide a global.
+/// A jump counts from the instruction after it.
+fn patch(jump: &mut Instruction, position: usize, target: usize) {
+    if let Instruction::Goto { offset } | Instruction::If { offset, .. } = jump {
+        *offset = target as i32 - position as i32 - 1;
+    }
+}
+
+/// The names of the globals and then of the functions, which share one scope. A dot is kept for
+/// temporaries.
+fn global_names(module: &Module) -> Vec<String> {
+    let globals = module.globals.iter().map(|global| &global.name);
+    let functions = module.functions.iter().map(|function| &function.name);
+    let names: Vec<String> = globals.chain(functions).map(|name| name.replace('.', "_")).collect();
+    unique_names(names.iter().map(String::as_str), '_', &RESERVED)
+}
+
+/// A parameter must not hide a global, or another parameter.
 fn local_names(function: &Function, taken: &HashSet<&str>) -> Vec<String> {
+    let mut names = Vec::new();
     let mut own = HashSet::new();
-    let name = |(index, local): (usize, &toolkit_ir::Variable)| {
-        if index >= function.parameter_count {
-            return format!(".{}", index + 1);
-        }
-        let mut name = local.name.replace('.', "_");
-        while name.is_empty() || taken.contains(name.as_str()) || !own.insert(name.clone()) {
+    for (index, parameter) in function.parameters().iter().enumerate() {
+        let mut name = parameter.name.replace('.', "_");
+        while name.is_empty() || taken.contains(name.as_str()) || own.contains(&name) {
             name += &format!("_{index}");
         }
-        name
-    };
-    function.locals.iter().enumerate().map(name).collect()
+        own.insert(name.clone());
+        names.push(name);
+    }
+    for index in function.parameter_count..function.locals.len() {
+        names.push(format!(".{}", index + 1));
+    }
+    names
 }

@@ -1,4 +1,12 @@
-//! Instruction selection: each node of a tree puts its value in a temporary.
+//! Instruction selection for three-address code: each inner node of a tree puts its value in a
+//! temporary, and the root puts it straight into the statement's target.
+//!
+//! ```text
+//! x = a * b + 1       =>      .4 = a * b
+//!                             x = .4 + 1
+//! ```
+//!
+//! Input, output and conversions go through *ports*, the machine's named system calls.
 
 use toolkit_formats::stvc::Instruction::{self, *};
 use toolkit_formats::stvc::{BinaryOp, Constants, Operand, UnaryOp};
@@ -6,7 +14,8 @@ use toolkit_ir::{
     Effects, ExprId, Function, Head, Module, Op, Statement, Type, Value, Var, Variable,
 };
 
-use crate::code::{Code, Label, Select, without_zero_test};
+use crate::code::{Code, Label};
+use crate::select::{Select, without_zero_test};
 
 pub struct Selector<'s> {
     pub module: &'s Module,
@@ -30,7 +39,9 @@ impl Select for Selector<'_> {
     fn statement(&mut self, statement: &Statement) {
         let target = statement.target.map(|target| self.variable(target));
         let value = self.value(statement.value, target);
-        if let Some(to) = target.filter(|&to| to != value) {
+        if let Some(to) = target
+            && to != value
+        {
             self.code.emit(Assign { to, value });
         }
     }
@@ -69,6 +80,7 @@ impl Select for Selector<'_> {
 }
 
 impl Selector<'_> {
+    /// A variable exists only once it has been assigned, and an array once it has been made.
     pub fn create(&mut self, variable: &Variable, to: Operand) {
         let instruction = match variable.length {
             Some(length) => Array { to, length: self.constants.int(length as i32) },
@@ -92,6 +104,7 @@ impl Selector<'_> {
         }
     }
 
+    /// The first free temporary, which stays free.
     fn scratch(&mut self) -> Operand {
         self.constants.temporary(self.next_scratch)
     }
@@ -107,15 +120,19 @@ impl Selector<'_> {
         let (exprs, first_free) = (&self.function.exprs, self.next_scratch);
         let last_call =
             operands.iter().rposition(|&operand| exprs.effects(operand).contains(Effects::CALLS));
-        let evaluate = |(position, &operand): (usize, &ExprId)| {
+        let mut values = Vec::with_capacity(operands.len());
+        for (position, &operand) in operands.iter().enumerate() {
             let mut value = self.value(operand, None);
-            if Some(position) < last_call && !exprs.effects(operand).is_pure() {
+            let call_follows = last_call.is_some_and(|call| position < call);
+            if call_follows && !exprs.effects(operand).is_pure() {
                 value = self.copy(value);
             }
-            self.next_scratch += u32::from(value == self.scratch());
-            value
-        };
-        let values = operands.iter().enumerate().map(evaluate).collect();
+            // A temporary that holds an operand is taken until all of them are evaluated.
+            if value == self.scratch() {
+                self.next_scratch += 1;
+            }
+            values.push(value);
+        }
         self.next_scratch = first_free;
         values
     }
@@ -128,8 +145,8 @@ impl Selector<'_> {
             Head::Get(var) => self.variable(var),
             Head::Op(op) => self.operation(op, exprs.operands(id), wanted),
             Head::Call(callee) => {
-                let (arguments, to) =
-                    (self.values(exprs.operands(id)), wanted.unwrap_or_else(|| self.scratch()));
+                let arguments = self.values(exprs.operands(id));
+                let to = wanted.unwrap_or_else(|| self.scratch());
                 self.code.emit(Call { to, function: self.functions[callee.index()], arguments });
                 to
             }
@@ -162,13 +179,15 @@ impl Selector<'_> {
 
     fn operation(&mut self, op: Op, operands: &[ExprId], wanted: Option<Operand>) -> Operand {
         let ty = operands.first().map(|&first| self.function.exprs.ty(first));
-        let (values, to) = (self.values(operands), wanted.unwrap_or_else(|| self.scratch()));
+        let values = self.values(operands);
+        let to = wanted.unwrap_or_else(|| self.scratch());
         let instruction = match (op, &values[..], binary(op)) {
             (_, &[left, right], Some(op)) => Binary { to, op, left, right },
             (Op::Neg, &[value], _) => Unary { to, op: UnaryOp::Neg, value },
             (Op::Not, &[value], _) => Unary { to, op: UnaryOp::Not, value },
             (Op::Load, &[sequence, index], _) => GetElement { to, index, sequence },
             (Op::Store, &[sequence, index, value], _) => SetElement { sequence, index, value },
+            // A product has the wider type of its operands.
             (Op::ToF64, &[left], _) => {
                 Binary { to, op: BinaryOp::Mul, left, right: self.constants.double(1.0) }
             }
@@ -193,7 +212,7 @@ impl Selector<'_> {
                 return self.port_on_copy("getchar", unused);
             }
             _ => {
-                self.code.unsupported(Head::Op(op));
+                self.code.unsupported(op.name());
                 return to;
             }
         };
