@@ -65,10 +65,8 @@ fn binary(exprs: &mut Exprs, op: Op, a: ExprId, b: ExprId) -> Option<ExprId> {
         return None;
     }
     let Some(Value(constant)) = exprs.as_const(b) else {
-        return match exprs.as_const(a) {
-            Some(_) => Some(build(exprs, op.mirrored()?, &[b, a])),
-            None => constant_last(exprs, op, a, b),
-        };
+        let is_constant_first = exprs.as_const(a).is_some();
+        return if is_constant_first { Some(build(exprs, op.mirrored()?, &[b, a])) } else { None };
     };
     let can_drop = exprs.effects(a).is_read_only();
     match (op.wrapping(), constant) {
@@ -110,14 +108,4 @@ fn reassociate(exprs: &mut Exprs, op: Op, a: ExprId, outer: i64) -> Option<ExprI
     };
     let combined = exprs.constant(exprs.ty(x), Value(combined));
     Some(build(exprs, inner_op, &[x, combined]))
-}
-
-/// `x + 48 - x / 10 * 10` is `x - x / 10 * 10 + 48`, whose reads of `x` are neighbours.
-fn constant_last(exprs: &mut Exprs, op: Op, a: ExprId, b: ExprId) -> Option<ExprId> {
-    let (inner_op @ (Op::Add | Op::Sub), &[x, constant]) = exprs.as_op(a)? else { return None };
-    exprs.as_const(constant).filter(|_| matches!(op, Op::Add | Op::Sub))?;
-    exprs.is_same_value(x, exprs.first_leaf(b)).then(|| {
-        let variable = exprs.op(op, &[x, b]);
-        exprs.op(inner_op, &[variable, constant])
-    })
 }
