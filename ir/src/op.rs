@@ -183,7 +183,7 @@ operations! {
     ReadWordI64 = "read_word_i64", Input, Mapped(0, &[], I64), WRITES;
     /// `ReadWordI64`, but for a float.
     ReadWordF64 = "read_word_f64", Input, Mapped(0, &[], F64), WRITES;
-    /// `ReadWordI64` for 32 bits, but vertical tab and form feed separate words too.
+    /// `ReadWordI64` for 32 bits, but any Unicode white space, in UTF-8, separates words.
     ReadWordI32 = "read_word_i32", Input, Mapped(0, &[], I32), WRITES;
     /// As C's `scanf`: as much as looks like a number, or 0. Integers wrap.
     ScanI64 = "scan_i64", Input, Mapped(0, &[], I64), WRITES;

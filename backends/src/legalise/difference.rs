@@ -49,7 +49,7 @@ impl fmt::Display for Difference {
                  end of input, is a run-time error"
             }
             Difference::FewerSpaces => {
-                "a vertical tab or form feed does not separate numbers in the input"
+                "only spaces, tabs and line ends separate numbers in the input"
             }
             Difference::OneNumberPerLine => {
                 "the input must hold one 32-bit number on each line; anything else, or the end of \

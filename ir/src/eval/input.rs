@@ -8,10 +8,13 @@ use crate::op::Op;
 use crate::trap::Trap;
 use crate::types::{Type, Value};
 
-/// What separates the words of `read_word_i64` and `read_word_f64`.
-const WORD_SPACE: &[u8] = b" \t\r\n";
 /// What C's `scanf` skips.
 const C_SPACE: &[u8] = b" \t\r\n\x0b\x0c";
+
+/// What separates the words of `read_word_i64` and `read_word_f64`.
+fn is_plain_space(character: char) -> bool {
+    matches!(character, ' ' | '\t' | '\r' | '\n')
+}
 
 /// Standard input, of which one byte can be looked at before it is taken.
 pub struct Input<'i>(pub &'i mut dyn BufRead);
@@ -22,9 +25,9 @@ impl Input<'_> {
             Op::ReadByte => Value(self.next_if(|_| true)?.map_or(-1, i64::from)),
             Op::ReadByteOrZero => Value(self.next_if(|_| true)?.map_or(0, i64::from)),
             Op::ReadByteOrFault => Value(self.next_if(|_| true)?.ok_or(Trap::EndOfInput)?.into()),
-            Op::ReadWordI64 => Value(self.word(WORD_SPACE)?),
-            Op::ReadWordI32 => Value(self.word::<i32>(C_SPACE)?.into()),
-            Op::ReadWordF64 => Value::from_float(self.word(WORD_SPACE)?),
+            Op::ReadWordI64 => Value(self.word(is_plain_space)?),
+            Op::ReadWordI32 => Value(self.word::<i32>(char::is_whitespace)?.into()),
+            Op::ReadWordF64 => Value::from_float(self.word(is_plain_space)?),
             Op::ScanI64 => self.scan_integer()?,
             Op::ScanI32 => self.scan_integer()?.fit(Type::I32),
             Op::ScanF64 => Value::from_float(self.scan_float()?.parse().unwrap_or(0.0)),
@@ -50,10 +53,27 @@ impl Input<'_> {
         Ok(text)
     }
 
-    fn word<T: FromStr>(&mut self, space: &[u8]) -> Result<T, Cause> {
-        self.take_while(|byte| space.contains(&byte))?;
-        let word = self.take_while(|byte| !space.contains(&byte))?;
-        self.next_if(|_| true)?;
+    /// Decodes UTF-8. What is malformed gives a character that no number holds.
+    fn next_char(&mut self) -> io::Result<Option<char>> {
+        let Some(first) = self.next_if(|_| true)? else { return Ok(None) };
+        let mut bytes = vec![first];
+        // The leading ones of the first byte count the bytes of the character.
+        for _ in 1..first.leading_ones() {
+            bytes.extend(self.next_if(|_| true)?);
+        }
+        Ok(String::from_utf8_lossy(&bytes).chars().next())
+    }
+
+    /// Skips space, and takes a word and the one character of space that ends it.
+    fn word<T: FromStr>(&mut self, is_space: fn(char) -> bool) -> Result<T, Cause> {
+        let mut word = String::new();
+        while let Some(character) = self.next_char()? {
+            if !is_space(character) {
+                word.push(character);
+            } else if !word.is_empty() {
+                break;
+            }
+        }
         word.parse().map_err(|_| Trap::BadInput.into())
     }
 
