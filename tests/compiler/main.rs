@@ -7,6 +7,7 @@ mod differential;
 mod fuzz;
 mod generate;
 mod ir_input;
+mod ir_round_trip;
 mod legalising;
 mod navm_stack;
 mod numerics;

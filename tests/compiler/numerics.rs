@@ -30,7 +30,9 @@ fn check(targets: &[&str], body: &str, case: impl Fn(&mut Rng) -> (String, Strin
         let (mut module, machine) =
             (toolkit_ir::text::parse(&source).unwrap(), capabilities(target));
         toolkit_ir::transform::drop_unused_functions(&mut module, |_| false);
-        module.functions.iter_mut().for_each(|function| function.always_inline = false);
+        for function in &mut module.functions {
+            function.always_inline = false;
+        }
         legalise(&mut module, &machine, Level::O1, None).unwrap();
         let options = Options { capabilities: &machine, level: Level::O1, condition_first: false };
         let backend = match target.trim_end_matches("-ext") {
