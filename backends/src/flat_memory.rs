@@ -1,4 +1,5 @@
-//! Where globals lie on a machine with numbered variables and, apart from those, one indexed memory.
+//! Where globals lie on a machine with numbered variables and, apart from those, one indexed
+//! memory.
 
 use toolkit_ir::{GlobalId, Variable};
 

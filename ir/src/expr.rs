@@ -1,7 +1,8 @@
 //! Expression trees, in an arena that only grows.
 //!
 //! A node is never changed. To rewrite a tree is to add new nodes that share the unchanged parts of
-//! the old one, so an [`ExprId`] stays valid, and each node can cache the effects of its whole tree.
+//! the old one, so an [`ExprId`] stays valid, and each node can cache the effects of its whole
+//! tree.
 
 use crate::effects::Effects;
 use crate::ids::{ExprId, FunctionId, TextId};

@@ -49,7 +49,8 @@ const INTEGERS: &[Type] = &[I32, I64];
 const NUMBERS: &[Type] = &[I32, I64, F32, F64];
 const SCALARS: &[Type] = &Type::SCALARS;
 
-/// Makes the enum, and a method for each column, from rows of `Variant = name, class, shape, effects`.
+/// Makes the enum, and a method for each column, from rows of `Variant = name, class, shape,
+/// effects`.
 macro_rules! operations {
     ($(
         $(#[$doc:meta])*

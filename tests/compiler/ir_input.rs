@@ -1,4 +1,5 @@
-//! IR text as a language. Whatever it says either works on every target, or is refused at its place.
+//! IR text as a language. Whatever it says either works on every target, or is refused at its
+//! place.
 
 use toolkit::{Profile, compile};
 use toolkit_ir::{Op, OpClass, Type, text};
@@ -144,6 +145,14 @@ fn what_a_front_end_would_promise_is_not_trusted() {
 
     let wraps = entry("write_int(i32(add_fits(read_word_i32(), 1) < 0))");
     assert_eq!(same_everywhere(&wraps, b"2147483647\n").0, "1");
+}
+
+#[test]
+fn any_name_and_an_empty_array_suit_every_target() {
+    let source = "global @: i32 global @1: [i64; 0] global @.1: i32
+        fn @_start(null: i32, empty: [i64]) -> i32 { return null + @ }
+        entry fn @2() { @ = 3 @.1 = @_start(4, @1) write_int(@.1) stop exit(0) }";
+    assert_eq!(same_everywhere(source, b"").0, "7");
 }
 
 #[test]

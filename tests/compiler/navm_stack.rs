@@ -25,13 +25,15 @@ fn optimised_code_does_the_same_and_draws_no_warning() {
         let language = Language::ALL[seed as usize % Language::ALL.len()];
         let sample = generate(language, seed);
         let [plain, optimised] =
-            [0, 2].map(|it| on_navm(language, &sample.source, &format!("optimise = {it}")));
-        let [expected, found] = [&plain, &optimised].map(|it| behaviour(it, &sample.input));
+            [0, 2].map(|level| on_navm(language, &sample.source, &format!("optimise = {level}")));
+        let [expected, found] =
+            [&plain, &optimised].map(|program| behaviour(program, &sample.input));
         assert_eq!(found, expected, "seed {seed}\n{}", sample.source);
         let navm = &toolkit_vms::NAVM;
         let config = Config { extended: true, ..Config::default() };
         let loaded = (navm.load)(optimised.bytecode().unwrap(), &config).unwrap();
-        let warnings: Vec<String> = loaded.check().into_iter().map(|it| it.message).collect();
+        let warnings: Vec<String> =
+            loaded.check().into_iter().map(|warning| warning.message).collect();
         assert!(warnings.is_empty(), "seed {seed}: {warnings:?}\n{}", sample.source);
     });
 }
@@ -70,7 +72,10 @@ fn no_level_needs_more_stack_under_a_recursion() {
         let expected = run(0, sizes.len());
         let least = sizes[sizes.partition_point(|&slots| run(0, slots) != expected)];
         // After a fault, too small a stack could pass for the right result.
-        for level in (1..=2).filter(|_| expected.1.is_some()) {
+        if expected.1.is_none() {
+            return;
+        }
+        for level in 1..=2 {
             assert_eq!(run(level, least), expected, "seed {seed}, -O{level}\n{source}");
         }
     });

@@ -1,5 +1,5 @@
-//! Instruction selection for a stack machine: a tree is walked in post-order, so that each operation
-//! finds its operands on top of the stack.
+//! Instruction selection for a stack machine: a tree is walked in post-order, so that each
+//! operation finds its operands on top of the stack.
 //!
 //! ```text
 //! @x = a + 1      =>      LoadVar 0 a; LoadConst 1; BinOpAdd; StoreGlobal x

@@ -1,5 +1,6 @@
 //! Scalar replacement of arrays, for a machine without indexed memory: each element becomes a
-//! variable, a *cell*, and each array gets a function that reads one and a function that writes one.
+//! variable, a *cell*, and each array gets a function that reads one and a function that writes
+//! one.
 //!
 //! ```text
 //! global @a: [i32; 2]             global @t: i32

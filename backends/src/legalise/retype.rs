@@ -1,4 +1,5 @@
-//! Replaces one type by another throughout a module, for the passes that change how floats are held.
+//! Replaces one type by another throughout a module, for the passes that change how floats are
+//! held.
 
 use toolkit_ir::{ExprId, Exprs, Head, Module, Type};
 

@@ -10,9 +10,9 @@
 //! its body stands where it was called. Each routine computes exactly what its operation does, or
 //! else a warning says how it differs.
 //!
-//! A routine is IR too, and may use operations that the machine lacks. It is added at the end of the
-//! module, so the same loop reaches it later. That ends because each routine is linked only once,
-//! and each `inline` one is written with simpler operations than the one that it replaces.
+//! A routine is IR too, and may use operations that the machine lacks. It is added at the end of
+//! the module, so the same loop reaches it later. That ends because each routine is linked only
+//! once, and each `inline` one is written with simpler operations than the one that it replaces.
 
 use toolkit_ir::transform::{drop_unused_functions, drop_unused_globals, inline_calls};
 use toolkit_ir::{ExprId, Exprs, FunctionId, Head, Module, Op, Statement, Terminator, Type, opt};

@@ -1,8 +1,8 @@
 //! Float promotion: an `f32` is held in an `f64`, and rounded after every operation.
 //!
 //! ```text
-//! var x: f32                      var x: f64
-//! x = x * y + 1.0f        =>      x = @_round(@_round(x * y) + 1.0)
+//! var x: f32                  var x: f64
+//! x = x * y + 1.0f    =>      x = @_round_by_splitting(@_round_by_splitting(x * y) + 1.0)
 //! ```
 //!
 //! Every `f32` is also an `f64`. The result is now rounded twice, first to a double and then to a

@@ -6,9 +6,9 @@
 //! dload 3; dwrite 3                           =>      (nothing)
 //! ```
 //!
-//! Each rule leaves the stack and the variables as they would have been. No jump can land inside the
-//! window, and no `dstore` in it is an address that has yet to be filled in, since `Code` shows no
-//! instruction from before the last label or reference to one.
+//! Each rule leaves the stack and the variables as they would have been. No jump can land inside
+//! the window, and no `dstore` in it is an address that has yet to be filled in, since `Code` shows
+//! no instruction from before the last label or reference to one.
 
 use toolkit_formats::mandrill::Instruction::{self, *};
 use toolkit_formats::mandrill::Operator;

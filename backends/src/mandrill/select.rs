@@ -1,12 +1,12 @@
-//! Instruction selection for a stack machine: a tree is walked in post-order, so that each operation
-//! finds its operands on top of the stack.
+//! Instruction selection for a stack machine: a tree is walked in post-order, so that each
+//! operation finds its operands on top of the stack.
 //!
 //! ```text
 //! @x = i32(i64(@a) + 1L)      =>      dload a; dstore 1; eval +; dwrite x
 //! ```
 //!
-//! Despite its name, `dstore` pushes a constant. The stack has 64 bits and a variable 32, so widening
-//! takes no instruction, and only a write to a variable narrows.
+//! Despite its name, `dstore` pushes a constant. The stack has 64 bits and a variable 32, so
+//! widening takes no instruction, and only a write to a variable narrows.
 
 use toolkit_formats::mandrill::Instruction::{self, *};
 use toolkit_formats::mandrill::{HALT, INSTRUCTION_BYTES, Operator};

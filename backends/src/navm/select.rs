@@ -1,5 +1,5 @@
-//! Instruction selection for a stack machine: a tree is walked in post-order, so that each operation
-//! finds its operands on top of the stack.
+//! Instruction selection for a stack machine: a tree is walked in post-order, so that each
+//! operation finds its operands on top of the stack.
 //!
 //! ```text
 //! x = a + 1       =>      loca x; loca a; load.64; push 1; add.i; store.64
@@ -62,7 +62,8 @@ impl Select for Selector<'_> {
     fn statement(&mut self, statement: &Statement) {
         let &Statement { target, value, .. } = statement;
         let kept_target = target.and_then(|target| self.kept.get(target));
-        // An address goes under the value. If the tree starts with a kept value, it is there already.
+        // An address goes under the value. If the tree starts with a kept value, it is there
+        // already.
         if let Some(var) = self.kept.read_first_by(&self.function.exprs, value) {
             self.copy_kept(var, value, target.is_some());
         } else if let Some(destination) = kept_target.map_or(target, |kept| kept.destination) {

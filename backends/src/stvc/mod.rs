@@ -89,13 +89,18 @@ fn patch(jump: &mut Instruction, position: usize, target: usize) {
     }
 }
 
-/// The names of the globals and then of the functions, which share one scope. A dot is kept for
-/// temporaries.
+/// The names of the globals and then of the functions, which share one scope.
 fn global_names(module: &Module) -> Vec<String> {
     let globals = module.globals.iter().map(|global| &global.name);
     let functions = module.functions.iter().map(|function| &function.name);
-    let names: Vec<String> = globals.chain(functions).map(|name| name.replace('.', "_")).collect();
+    let names: Vec<String> = globals.chain(functions).map(|name| identifier(name)).collect();
     unique_names(names.iter().map(String::as_str), '_', &RESERVED)
+}
+
+/// A name in the IR may hold dots and start with a digit, but one on this machine is as in C.
+fn identifier(name: &str) -> String {
+    let prefix = if name.starts_with(|first: char| first.is_ascii_digit()) { "_" } else { "" };
+    format!("{prefix}{}", name.replace('.', "_"))
 }
 
 /// A parameter must not hide a global, or another parameter.
@@ -103,7 +108,7 @@ fn local_names(function: &Function, taken: &HashSet<&str>) -> Vec<String> {
     let mut names = Vec::new();
     let mut own = HashSet::new();
     for (index, parameter) in function.parameters().iter().enumerate() {
-        let mut name = parameter.name.replace('.', "_");
+        let mut name = identifier(&parameter.name);
         while name.is_empty() || taken.contains(name.as_str()) || own.contains(&name) {
             name += &format!("_{index}");
         }

@@ -12,7 +12,8 @@
 //!
 //! Constants are computed by the code that the evaluator uses, so the two cannot disagree. An
 //! operation that would fault is left to do so at run time, and `x * 0` is `0` only if evaluating
-//! `x` has no effect. Floats get almost no algebra: NaN and signed zero break nearly every identity.
+//! `x` has no effect. Floats get almost no algebra: NaN and signed zero break nearly every
+//! identity.
 
 use crate::expr::Exprs;
 use crate::ids::ExprId;

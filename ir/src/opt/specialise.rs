@@ -2,15 +2,15 @@
 //! that it is called with. It does for recursions what inlining does for other calls.
 //!
 //! ```text
-//! fn @power(x: i32, n: i32) -> i32 {          fn @power.1(x: i32) -> i32 { return x * @power.2(x) }
-//!     if n == 0 { return 1 }          =>      fn @power.2(x: i32) -> i32 { return x * @power.3(x) }
-//!     return x * @power(x, n - 1)             fn @power.3(x: i32) -> i32 { return 1 }
+//! fn @power(x: i32, n: i32) -> i32 {      fn @power.1(x: i32) -> i32 { return x * @power.2(x) }
+//!     if n == 0 { return 1 }        =>    fn @power.2(x: i32) -> i32 { return x * @power.3(x) }
+//!     return x * @power(x, n - 1)         fn @power.3(x: i32) -> i32 { return 1 }
 //! }
-//! y = @power(x, 2)                            y = @power.1(x)
+//! y = @power(x, 2)                        y = @power.1(x)
 //! ```
 //!
-//! A copy starts by assigning the constants to what were its parameters, so it computes what the call
-//! did. Propagating them decides its tests, and makes the arguments of its own recursive calls
+//! A copy starts by assigning the constants to what were its parameters, so it computes what the
+//! call did. Propagating them decides its tests, and makes the arguments of its own recursive calls
 //! constant, which asks for more copies. All the copies that one call leads to are its *family*. A
 //! family is kept only if it is complete within a budget, so that it never calls the original.
 

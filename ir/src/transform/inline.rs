@@ -7,9 +7,9 @@
 //!                                 x = n * n
 //! ```
 //!
-//! Each call first gets a statement of its own, so that blocks can be put in its place. The callee's
-//! locals become new locals of the caller, the arguments are assigned to them in order, and each
-//! `return` becomes an assignment and a jump to the code after the call.
+//! Each call first gets a statement of its own, so that blocks can be put in its place. The
+//! callee's locals become new locals of the caller, the arguments are assigned to them in order,
+//! and each `return` becomes an assignment and a jump to the code after the call.
 
 use cranelift_entity::EntitySet;
 

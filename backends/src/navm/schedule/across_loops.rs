@@ -1,5 +1,5 @@
-//! Register promotion, with the top of the stack as the only register: keeps one variable, usually a
-//! counter or a sum, there for the whole of each innermost loop.
+//! Register promotion, with the top of the stack as the only register: keeps one variable, usually
+//! a counter or a sum, there for the whole of each innermost loop.
 //!
 //! ```text
 //!                                     kept = i                    loca i; loca i; load.64
@@ -9,9 +9,9 @@
 //!                                     i = kept                    store.64
 //! ```
 //!
-//! It is safe if the loop has one entrance, where the variable is loaded, and if every exit stores it.
-//! Meanwhile its slot is stale, so each statement that names it must have it as its leader, and no
-//! callee may be able to see it.
+//! It is safe if the loop has one entrance, where the variable is loaded, and if every exit stores
+//! it. Meanwhile its slot is stale, so each statement that names it must have it as its leader, and
+//! no callee may be able to see it.
 
 use std::collections::BTreeMap;
 

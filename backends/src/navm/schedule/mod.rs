@@ -9,10 +9,10 @@
 //! kept value must be the first thing that a statement reads, and the address where it ends up must
 //! be pushed before it.
 //!
-//! Each kept value becomes a new local that has no slot. It is *opened* by a statement that
-//! assigns it, *updated* by one that also reads it, and *closed* by one that reads it into its
-//! destination; without a destination, by its only reader. It is safe because kept values are opened
-//! and closed like brackets, and every other statement leaves the stack as it found it.
+//! Each kept value becomes a new local that has no slot. It is *opened* by a statement that assigns
+//! it, *updated* by one that also reads it, and *closed* by one that reads it into its destination;
+//! without a destination, by its only reader. It is safe because kept values are opened and closed
+//! like brackets, and every other statement leaves the stack as it found it.
 
 mod across_loops;
 mod kept;

@@ -2,9 +2,9 @@
 //! statement of the block that reads it, as in a swap.
 //!
 //! ```text
-//! t = a           loca t; loca a; load.64; store.64               loca b; loca a; load.64
-//! a = b           loca a; loca b; load.64; store.64       =>      loca a; loca b; load.64; store.64
-//! b = t           loca b; loca t; load.64; store.64               store.64
+//! t = a    loca t; loca a; load.64; store.64          loca b; loca a; load.64
+//! a = b    loca a; loca b; load.64; store.64    =>    loca a; loca b; load.64; store.64
+//! b = t    loca b; loca t; load.64; store.64          store.64
 //! ```
 //!
 //! Each block is walked backwards. A statement that starts by reading a local for the last time
