@@ -155,8 +155,9 @@ impl StackUse {
                 need.peak = need.peak.max(at_entry + callee_peak);
                 need.deepest = need.deepest.max(at_entry + callee.deepest);
             }
-            (Head::Op(op), &[_, right]) if op.is_comparison() && self.model.has_zero_test => {
-                if exprs.as_const(right) == Some(Value::ZERO) && !exprs.ty(right).is_float() {
+            (Head::Op(op), &[_, right]) if op.is_comparison() => {
+                let is_zero = exprs.as_const(right) == Some(Value::ZERO);
+                if self.model.has_zero_test && is_zero && !exprs.ty(right).is_float() {
                     operands = &operands[..1];
                 }
             }
