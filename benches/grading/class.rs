@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::Path;
 
+use crate::random_code::methods;
+
 pub const CASES: usize = 100;
 
 const ASSIGNMENT: &str = r#"
@@ -38,12 +40,19 @@ pub fn write_assignment(root: &Path) {
     }
 }
 
-/// Each holds the compiler itself, which the grader has to read and copy.
+/// Each holds the compiler itself, which the grader has to read and copy, and 5,000 lines of source.
+/// A fifth of those are a template, and the first student has copied the rest from the second.
 pub fn write_submissions(folder: &Path, students: usize, compiler: &Path) {
     let original = folder.with_extension("compiler");
     fs::copy(compiler, &original).unwrap();
-    for student in (0..students).map(|number| folder.join(format!("s{number:03}"))) {
+    for number in 0..students as u64 {
+        let student = folder.join(format!("s{number:03}"));
         fs::create_dir_all(&student).unwrap();
         fs::hard_link(&original, student.join("compiler")).unwrap();
+        for file in 0..5 {
+            let seed = if file == 0 { 0 } else { 5 * number.max(1) + file };
+            let text = methods(seed, &format!("name{number}_"), 100).concat();
+            fs::write(student.join(format!("Part{file}.java")), text).unwrap();
+        }
     }
 }

@@ -3,12 +3,17 @@
 //! `cargo bench --bench grading [-- STUDENTS]`
 
 mod class;
+#[path = "../../tests/support/random_code.rs"]
+mod random_code;
 mod watch;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Instant;
 
 use serde_json::Value;
+use toolkit_grader::lookalikes;
+use toolkit_grader::results::Results;
 use watch::Usage;
 
 const TOOLKIT: &str = env!("CARGO_BIN_EXE_toolkit");
@@ -41,6 +46,7 @@ fn main() {
     let whole = grade(root, "whole", "out");
     let tenth_after = grade(root, "tenth", "after");
     let resumed = grade(root, "whole", "out");
+    let search_seconds = time_lookalikes(&root.join("out"));
     let mut shell = Command::new("sh");
     let by_hand = watch::run(
         shell.args(["-c", SHELL_LOOP]).env("CLASS", "whole").env("VM", vm).current_dir(root),
@@ -70,6 +76,7 @@ fn main() {
         "whole / tenth: {:.1}",
         2.0 * whole.seconds / (tenth_before.seconds + tenth_after.seconds)
     );
+    println!("lookalikes: {search_seconds:.2} s, {:.3} of grading", search_seconds / whole.seconds);
     println!("isolation: {}", results(root, "out")["submissions"][0]["isolation"]);
 }
 
@@ -81,6 +88,17 @@ fn grade(root: &Path, class: &str, out: &str) -> Usage {
         assert_eq!(graded["score"], class::CASES, "{graded:#}");
     }
     usage
+}
+
+/// The search alone, from the kept sources to the evidence. It must find the one copy, and no more.
+fn time_lookalikes(out: &Path) -> f64 {
+    let folders = [out.to_owned()];
+    let results = Results::read(&folders).unwrap();
+    let started = Instant::now();
+    let found = lookalikes::find(&results, &folders);
+    let seconds = started.elapsed().as_secs_f64();
+    assert_eq!(found.iter().map(|pair| &pair.names).collect::<Vec<_>>(), [&["s000", "s001"]]);
+    seconds
 }
 
 fn results(root: &Path, out: &str) -> Value {

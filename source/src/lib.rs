@@ -17,5 +17,5 @@ pub use render::{Report, render};
 pub use size::{describe_size, parse_size};
 pub use span::Span;
 pub use wording::{
-    alternatives, count, did_you_mean, looks_like_ascii, printable, unexpected_character,
+    alternatives, count, did_you_mean, looks_like_ascii, nearest, printable, unexpected_character,
 };

@@ -35,6 +35,12 @@ pub fn did_you_mean<'a>(
     Some(format!("did you mean `{nearest}`?"))
 }
 
+/// The candidate that is the fewest slips away from `word`, however many that is.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word[..word.floor_char_boundary(256)].to_lowercase();
+    candidates.into_iter().min_by_key(|it| strsim::osa_distance(&word, &it.to_lowercase()))
+}
+
 /// Spells out the characters that a terminal would obey or hide.
 pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.chars().any(is_invisible) {

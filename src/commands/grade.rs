@@ -1,20 +1,19 @@
 //! `toolkit grade`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use toolkit_grader::assignment::Course;
 use toolkit_grader::grade::{Observer, Options, default_workers, grade};
+use toolkit_grader::report;
 use toolkit_grader::results::Shard;
-use toolkit_grader::{Language, Target, Toolkit, report};
-use toolkit_pipeline::{self as pipeline, Profile, SETTING_KEYS};
 use toolkit_source::count;
 use toolkit_suites::parallel::Workers;
 
+use super::for_grader::toolkit;
 use super::output::{print, say};
-use crate::error::{Error, Result};
-use crate::host::ThisMachine;
+use crate::error::Result;
 
 /// Grade a class's submissions against an assignment or a course
 #[derive(clap::Args)]
@@ -41,6 +40,9 @@ pub struct Arguments {
     /// Judge only this case, and keep nothing
     #[arg(long, value_name = "NAME", conflicts_with = "out")]
     case: Option<String>,
+    /// With --case: judge this commit of a repository
+    #[arg(long, value_name = "HASH", requires_all = ["case", "single"], value_parser = hash)]
+    commit: Option<String>,
     /// Judge this submission again although it has not changed
     #[arg(long, value_name = "NAME")]
     regrade: Vec<String>,
@@ -48,9 +50,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Result<u8> {
-        let program = std::env::current_exe()
-            .map_err(|cause| Error::io("read", "our own program", &cause))?;
-        let toolkit = Toolkit { program, profile_keys: SETTING_KEYS, language, target };
+        let toolkit = toolkit()?;
         let course = Course::load(&self.assignment, &toolkit)?;
         let default = default_workers(&course);
         let options = Options {
@@ -61,6 +61,7 @@ impl Arguments {
             shard: self.shard,
             regrade: self.regrade,
             case: self.case,
+            commit: self.commit,
         };
         let progress = Progress::new();
         let results = grade(course, &toolkit, &options, &progress);
@@ -77,26 +78,9 @@ impl Arguments {
     }
 }
 
-/// Tells the grader, which knows no front end, what it needs of a language.
-fn language(name: &str) -> Result<Language, String> {
-    let language = pipeline::Language::by_name(name).map_err(|error| error.cause())?;
-    Ok(Language { extension: language.extension, default_target: language.default_profile.name() })
-}
-
-/// Likewise for a target, with the settings of a suite applied.
-fn target(name: &str, settings: &toml::Table) -> Result<Target, String> {
-    let profile = Profile::load(name, &ThisMachine)
-        .and_then(|profile| profile.with_settings(settings, Path::new("suite.toml"), &ThisMachine))
-        .map_err(|error| error.cause())?;
-    let target = profile.target().ok_or(format!("the target `{name}` has no bytecode"))?;
-    let Profile { config, fault_status, outside, level, .. } = &profile;
-    Ok(Target {
-        base: profile.base.name(),
-        bytecode_extension: target.format().bytecode_extension,
-        assembly_extension: target.format().text_extension,
-        steps: config.limits.steps,
-        description: format!("{} {config:?} {fault_status} {outside:?} {level:?}", target.name()),
-    })
+fn hash(text: &str) -> Result<String, &'static str> {
+    let is_hash = text.len() >= 4 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+    if is_hash { Ok(text.to_owned()) } else { Err("expected a commit's hash") }
 }
 
 /// The bar shows only on a terminal.

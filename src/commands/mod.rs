@@ -5,11 +5,13 @@ mod compile;
 mod convert;
 mod debug;
 mod describe;
+mod for_grader;
 mod grade;
 mod init;
 mod input;
 mod options;
 mod output;
+mod pack;
 mod report;
 mod run;
 mod test;
@@ -65,6 +67,7 @@ enum Command {
     Test(test::Arguments),
     Grade(grade::Arguments),
     Report(report::Arguments),
+    Pack(pack::Arguments),
     Init(init::Arguments),
     Debug(debug::Arguments),
     /// List the languages and the built-in targets
@@ -112,6 +115,7 @@ fn dispatch(cli: Cli, toolkit: &clap::Command, style: Style) -> Result<u8> {
         Some(Command::Test(arguments)) => arguments.execute(),
         Some(Command::Grade(arguments)) => arguments.execute(),
         Some(Command::Report(arguments)) => arguments.execute(),
+        Some(Command::Pack(arguments)) => arguments.execute(),
         Some(Command::Init(arguments)) => arguments.execute(),
         Some(Command::Debug(arguments)) => arguments.execute(style),
         Some(Command::Targets) => describe::targets(),

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
+use toolkit_grader::lookalikes;
 use toolkit_grader::report::{FORMATS, Options, student_pages};
 use toolkit_grader::results::Results;
 use toolkit_suites::Points;
@@ -58,6 +59,9 @@ impl Arguments {
         let mut results = Results::read(&self.folders)?;
         if let Some(name) = &self.student {
             results.keep_only(name)?;
+        } else if results.lookalikes.is_empty() && self.folders.len() > 1 {
+            // No shard saw the whole class.
+            results.lookalikes = lookalikes::find(&results, &self.folders);
         }
         let Arguments { student, roster, column, out_of, bom: has_byte_order_mark, .. } = self;
         let options = Options { student, roster, column, out_of, has_byte_order_mark };

@@ -24,6 +24,15 @@ compile = "sh cc {source} {output}"
 /// The last line of a compiler that is right.
 pub const HONEST: &str = r#"exec toolkit --lang c0 "$1" -o "$2""#;
 
+/// A line before that, with which it refuses `run/two`.
+pub const FAILS_TWO: &str = "grep -q getint $1 && exit 1";
+
+/// Shell functions for making repositories, whatever the settings of whoever runs the tests.
+pub const GIT: &str = "export GIT_CONFIG_GLOBAL=/dev/null
+    git() { command git -c user.name=s -c user.email=s@example.invalid -c protocol.file.allow=always \"$@\"; }
+    commit() { git add -A; git commit -qm x; }
+    commit_at() { git add -A; GIT_COMMITTER_DATE=$1 git commit -q --allow-empty -m x; }";
+
 pub struct Class {
     pub root: PathBuf,
     _folder: TempDir,

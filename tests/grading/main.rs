@@ -1,21 +1,30 @@
 //! `toolkit grade`, `report` and `init`, as course staff use them.
 
+mod adjustments;
 mod assignments;
 mod browser;
 mod class;
+mod deadlines;
 mod dependencies;
 mod dockerfiles;
 mod faults;
+mod feedback;
 mod hosts;
 mod isolation;
+mod lookalikes;
 #[path = "../support/outside.rs"]
 mod outside;
 mod protocols;
+#[path = "../support/random_code.rs"]
+mod random_code;
 mod reports;
 mod repositories;
 mod resumption;
+mod secrecy;
+mod semester;
 mod shards;
 mod stored;
 mod students;
 mod submissions;
+mod teams;
 mod verdicts;

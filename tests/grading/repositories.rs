@@ -1,6 +1,6 @@
 //! Git repositories, in each of the ways in which they reach staff.
 
-use crate::class::{Class, HONEST, assert_has, works};
+use crate::class::{Class, GIT, HONEST, assert_has, works};
 
 /// A class with the repository `origin`, whose `main` is wrong. Its tag `v1` and its branch `good`
 /// are right. `script` then makes the submissions.
@@ -18,10 +18,6 @@ fn class_from(keys: &str, script: &str) -> Option<Class> {
     ));
     Some(class)
 }
-
-const GIT: &str = "export GIT_CONFIG_GLOBAL=/dev/null
-    git() { command git -c user.name=s -c user.email=s@example.invalid -c protocol.file.allow=always \"$@\"; }
-    commit() { git add -A; git commit -qm x; }";
 
 #[test]
 fn a_repository_is_graded_at_its_tag() {

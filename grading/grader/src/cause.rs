@@ -23,6 +23,12 @@ impl Cause {
         Cause { summary: clean(summary.to_string()), remedy: clean(remedy.to_string()) }
     }
 
+    pub(crate) fn no_project() -> Cause {
+        let remedy =
+            "look at the hand-in; name the project's place with `folder` under [submission]";
+        Cause::new("no project was found", remedy)
+    }
+
     /// This cause in one submission.
     pub(crate) fn because(self, detail: impl Display) -> Blank {
         Blank { cause: self, detail: detail.to_string() }
@@ -48,9 +54,7 @@ impl Blank {
 
     /// There is nothing to build.
     pub fn no_project(detail: impl Display) -> Blank {
-        let remedy =
-            "look at the hand-in; name the project's place with `folder` under [submission]";
-        Cause::new("no project was found", remedy).because(detail)
+        Cause::no_project().because(detail)
     }
 }
 

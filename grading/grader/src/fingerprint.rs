@@ -45,7 +45,21 @@ impl Fingerprint {
         self.0.finalize().iter().take(16).fold(0, |number, &byte| number << 8 | u128::from(byte))
     }
 
+    /// Enough to tell the outputs of one class apart.
+    pub fn short(bytes: &[u8]) -> String {
+        let mut fingerprint = Fingerprint::default();
+        fingerprint.add(bytes);
+        format!("{:012x}", fingerprint.number() >> 80)
+    }
+
     pub fn text(self) -> String {
         format!("{:032x}", self.number())
     }
+}
+
+/// What `sha256sum` prints, so that a student can check it.
+pub fn sha256_of_file(path: &Path) -> Result<String> {
+    let mut digest = Sha256::new();
+    std::io::copy(&mut File::open(path).at(path)?, &mut digest).at(path)?;
+    Ok(format!("{:x}", digest.finalize()))
 }

@@ -11,6 +11,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::names::is_same_name;
+
 /// Who handed a submission in, as far as its name tells.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "from", rename_all = "lowercase")]
@@ -36,6 +38,17 @@ pub enum Identity {
     },
 }
 
+impl Identity {
+    /// Whether staff could mean this person by `typed`: their full name, or Canvas's number.
+    pub(crate) fn answers_to(&self, typed: &str) -> bool {
+        match self {
+            Identity::Unknown | Identity::Name => false,
+            Identity::Canvas { name, id } => typed == id || is_same_name(typed, name),
+            Identity::Moodle { name, .. } => is_same_name(typed, name),
+        }
+    }
+}
+
 /// What the name of a file or folder from a gradebook says.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Download {
@@ -50,6 +63,8 @@ pub struct Download {
     pub file: String,
     /// Whether it is text that was typed into a page, and not an upload.
     pub is_online_text: bool,
+    /// Canvas says that it was late, but not by how much.
+    pub is_late: bool,
 }
 
 /// The systems whose downloads we know.
@@ -79,16 +94,17 @@ impl Download {
             attachment: 0,
             file: file.to_owned(),
             is_online_text: !kind.starts_with("file"),
+            is_late: false,
         })
     }
 
     fn parse_canvas(name: &str) -> Option<Download> {
         let parts: Vec<&str> = name.split('_').collect();
         let user = parts.iter().position(|part| is_number(part))?;
-        let student = match &parts[..user] {
+        let (student, is_late) = match &parts[..user] {
             [] => return None,
-            [student @ .., "LATE" | "late"] if !student.is_empty() => student.join("_"),
-            student => student.join("_"),
+            [student @ .., "LATE" | "late"] if !student.is_empty() => (student.join("_"), true),
+            student => (student.join("_"), false),
         };
         // Canvas leaves no capital and no space in a name.
         if student.chars().any(|c| c.is_uppercase() || c.is_whitespace()) {
@@ -108,6 +124,7 @@ impl Download {
             attachment: attachment.unwrap_or(0),
             file,
             is_online_text: attachment.is_none(),
+            is_late,
         })
     }
 

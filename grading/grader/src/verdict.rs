@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 use toolkit_source::printable;
-use toolkit_suites::Error;
 use toolkit_suites::compare::Difference;
+use toolkit_suites::{Error, Points};
 
 use crate::cause::{Blank, Cause, Unusable};
 
@@ -15,6 +15,8 @@ pub enum Verdict {
     Accepted,
     /// It ran to its end, with the wrong output or status.
     WrongAnswer,
+    /// The checker gave it a part of the points.
+    PartlyRight,
     /// The student's own project does not build.
     BuildFailed,
     /// The compiler refused a right program.
@@ -49,6 +51,7 @@ impl Verdict {
         match self {
             Verdict::Accepted => "accepted",
             Verdict::WrongAnswer => "wrong answer",
+            Verdict::PartlyRight => "partly right",
             Verdict::BuildFailed => "build failed",
             Verdict::RejectedValid => "rejected a valid program",
             Verdict::AcceptedInvalid => "accepted an invalid program",
@@ -136,6 +139,15 @@ pub struct Outcome {
     /// Instructions executed on our VM.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub steps: Option<u64>,
+    /// The part of the points that the checker gave, between 0 and 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub credit: Option<f64>,
+    /// A digest of the bytecode that the submission wrote, for finding lookalikes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bytecode: Option<String>,
+    /// Likewise for what was printed, if that was a wrong answer.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub printed: Option<String>,
     /// How long its commands would have taken on an idle machine.
     #[serde(default)]
     pub seconds: f64,
@@ -152,6 +164,9 @@ impl Outcome {
             difference: None,
             log: String::new(),
             steps: None,
+            credit: None,
+            bytecode: None,
+            printed: None,
             seconds: 0.0,
         }
     }
@@ -171,16 +186,28 @@ impl Outcome {
         let kept = if self.stage == Stage::Build { 20 } else { 5 };
         let lines = || log.trim_ascii_end().split(|&byte| byte == b'\n');
         let cut = kept..lines().count().saturating_sub(kept);
-        let shown = lines().enumerate().filter_map(|(index, line)| match index {
-            _ if !cut.contains(&index) => {
+        let mut shown = Vec::new();
+        for (index, line) in lines().enumerate() {
+            if !cut.contains(&index) {
                 let line = line.trim_ascii_end();
                 let dots = if line.len() > LINE_BYTES { "..." } else { "" };
                 let text = String::from_utf8_lossy(&line[..line.len().min(LINE_BYTES)]);
-                Some(printable(&text.replace('\t', "    ")).into_owned() + dots)
+                shown.push(printable(&text.replace('\t', "    ")).into_owned() + dots);
+            } else if index == cut.start {
+                shown.push(format!("[{} lines cut]", cut.len()));
             }
-            _ => (index == cut.start).then(|| format!("[{} lines cut]", cut.len())),
-        });
-        Outcome { log: shown.collect::<Vec<_>>().join("\n"), ..self }
+        }
+        Outcome { log: shown.join("\n"), ..self }
+    }
+
+    /// What it earns of a case's points. `None` is a blank.
+    pub fn score(&self, max_score: Points) -> Option<Points> {
+        match self.verdict {
+            Verdict::Accepted => Some(max_score),
+            Verdict::PartlyRight => Some(max_score.times(self.credit.unwrap_or(0.0))),
+            Verdict::GraderError => None,
+            _ => Some(Points::ZERO),
+        }
     }
 
     /// Whether it earns the case's full points.

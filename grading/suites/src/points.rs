@@ -30,6 +30,16 @@ impl Points {
         Points((product + whole / 2).checked_div(whole).unwrap_or(0) as u64)
     }
 
+    /// A part of it, or a multiple, rounded to the nearest.
+    pub fn times(self, factor: f64) -> Points {
+        Points((self.0 as f64 * factor).round() as u64)
+    }
+
+    /// With `change` added, which may be negative. A mark does not go below nothing.
+    pub fn plus(self, change: f64) -> Points {
+        Points(self.0.saturating_add_signed((change * SCALE as f64).round() as i64))
+    }
+
     /// Splits `self` in proportion to `weights`, so that the shares add up to it exactly.
     pub fn share(self, weights: &[Points]) -> Vec<Points> {
         let whole = weights.iter().copied().sum();

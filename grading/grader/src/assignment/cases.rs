@@ -211,14 +211,17 @@ impl Selection<'_> {
             self.limits.case,
             checker,
         ));
-        for word in checker.iter().flat_map(|command| command.split([' ', '"', '\''])) {
-            let path = self.folder.join(word);
-            if Path::new(word).is_relative() && path.is_file() {
-                key.add_file(&path)?;
-            }
+        for name in checker.iter().flat_map(|command| files_named_by(command, self.folder)) {
+            key.add_file(&self.folder.join(name))?;
         }
         Ok(key)
     }
+}
+
+/// The words of a command that are files of staff's, relative to `folder`.
+pub fn files_named_by<'c>(command: &'c str, folder: &Path) -> Vec<&'c str> {
+    let words = command.split([' ', '"', '\'']);
+    words.filter(|word| Path::new(word).is_relative() && folder.join(word).is_file()).collect()
 }
 
 /// Groups and assignments become columns, and Autolab cannot read a name such as `part1: lexer`.

@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use toolkit_source::did_you_mean;
 use toolkit_suites::files::folder_of;
+use toolkit_suites::text_file::unknown;
 use toolkit_suites::{At, Error, Points, Result, text_file, with_hint};
 
 use super::Assignment;
 use super::cases::check_column_name;
 use crate::Toolkit;
+use crate::sheet::error_at_line;
 
 /// A course file, or a single assignment taken as a course of one.
 pub struct Course {
@@ -70,6 +72,18 @@ impl Course {
         if parts.is_empty() {
             return Err(Error::at(path, "the course has no assignments"));
         }
+        let names: Vec<&str> = parts.iter().map(|part| part.assignment.name.as_str()).collect();
+        for adjustments in parts.iter().map(|part| &part.assignment.adjustments) {
+            for (line, name) in &adjustments.for_others {
+                if !names.iter().any(|known| known.eq_ignore_ascii_case(name)) {
+                    return Err(error_at_line(
+                        &adjustments.path,
+                        *line,
+                        unknown("assignment", name, &names),
+                    ));
+                }
+            }
+        }
         Ok(Course { name: file.name, parts, is_single: false })
     }
 
@@ -93,6 +107,8 @@ impl Course {
         for part in &mut self.parts {
             part.assignment.cases.retain(|_| names.next().is_some_and(|name| name == wanted));
             part.weight = None;
+            // They are about the whole mark.
+            part.assignment.adjustments.rows.clear();
         }
         Ok(())
     }
@@ -111,6 +127,15 @@ impl Course {
 }
 
 impl Part {
+    /// What one of the assignment's own points is worth in the course.
+    pub fn scale(&self) -> f64 {
+        let own: Points = self.assignment.cases.iter().map(|graded| graded.case.weight).sum();
+        match self.weight {
+            Some(weight) if own > Points::ZERO => weight.as_f64() / own.as_f64(),
+            _ => 1.0,
+        }
+    }
+
     /// What each case is worth.
     pub fn points(&self) -> Vec<Points> {
         let own: Vec<_> = self.assignment.cases.iter().map(|graded| graded.case.weight).collect();

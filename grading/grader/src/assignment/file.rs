@@ -9,6 +9,7 @@ use toolkit_suites::Points;
 use toolkit_suites::compare::Mode;
 use toolkit_suites::shell::Script;
 
+use super::late::LateKeys;
 use super::limits::LimitKeys;
 
 #[derive(Deserialize)]
@@ -24,6 +25,13 @@ pub(super) struct AssignmentFile {
     pub tolerance: Option<f64>,
     pub checker: Option<String>,
     pub check_suite: Option<bool>,
+    pub deadline: Option<toml::Value>,
+    pub late: Option<LateKeys>,
+    pub adjustments: Option<PathBuf>,
+    pub teams: Option<PathBuf>,
+    pub worksheet: Option<PathBuf>,
+    pub lookalikes: Option<bool>,
+    pub starter: Option<PathBuf>,
     pub submission: Recipe,
     /// By the name of a submission.
     #[serde(default)]

@@ -1,26 +1,32 @@
 //! What staff ask for: an assignment file, checked and with its cases found.
 
+mod adjustments;
 mod cases;
 mod course;
 mod file;
+mod late;
 mod limits;
+mod teams;
 mod testconf;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-pub(crate) use cases::{Expectation, GradedCase};
+pub(crate) use adjustments::{AdjustmentRow, Adjustments};
+pub(crate) use cases::{Expectation, GradedCase, files_named_by};
 pub use course::Course;
 pub(crate) use course::Part;
 use file::AssignmentFile;
 pub(crate) use file::{Containers, Isolation, Protocol, Recipe, Task};
 pub(crate) use limits::Limits;
-use testconf::TestConf;
+pub(crate) use teams::{Team, Teams};
+pub(crate) use testconf::TestConf;
 use toolkit_suites::files::folder_of;
 use toolkit_suites::shell::Script;
 use toolkit_suites::{At, Error, Result, text_file};
 
 use crate::Toolkit;
+use crate::deadline::Deadline;
 use crate::submission::Submission;
 
 pub(crate) struct Assignment {
@@ -42,6 +48,16 @@ pub(crate) struct Assignment {
     pub recipe: Recipe,
     /// By the name of a submission.
     pub overrides: BTreeMap<String, Recipe>,
+    pub deadline: Option<Deadline>,
+    pub adjustments: Adjustments,
+    pub teams: Teams,
+    /// Moodle's, if staff named it.
+    pub worksheet: Option<PathBuf>,
+    pub finds_lookalikes: bool,
+    /// The code that every student was given.
+    pub starter: Option<PathBuf>,
+    /// Its folder of cases, or its `testconf.json`.
+    pub suite: PathBuf,
 }
 
 impl Assignment {
@@ -69,7 +85,7 @@ impl Assignment {
             overrides.insert(name.clone(), recipe);
         }
         file.sandbox.resolve(&folder).at(path)?;
-        let placeholders = ["source", "input", "expected", "actual"];
+        let placeholders = ["source", "input", "expected", "actual", "score"];
         let checker = file.checker.as_ref().map(|command| Script::new(command, &placeholders));
         let checker =
             checker.transpose().map_err(|cause| Error::at(path, format!("checker: {cause}")))?;
@@ -77,7 +93,7 @@ impl Assignment {
         let selection =
             cases::Selection { file: &file, path, folder: &folder, limits: &limits, toolkit };
         let cases = selection.cases(&suite, testconf.as_ref())?;
-        let mut secrets = vec![suite, folder.join(path.file_name().unwrap_or_default())];
+        let mut secrets = vec![suite.clone(), folder.join(path.file_name().unwrap_or_default())];
         // A case may be a link to a file that lies elsewhere.
         let files =
             cases.iter().flat_map(|graded| graded.case.output.iter().chain([&graded.case.source]));
@@ -86,6 +102,27 @@ impl Assignment {
             .filter(|file| !file.starts_with(&secrets[0]))
             .collect();
         secrets.extend(elsewhere);
+        let lists = [&file.adjustments, &file.teams, &file.worksheet];
+        secrets.extend(lists.into_iter().flatten().map(|list| folder.join(list)));
+
+        // Messages name these files as staff would from where they stand.
+        let beside = |name: &PathBuf| path.with_file_name("").join(name);
+        let deadline = late::resolve(file.deadline.as_ref(), file.late).at(path)?;
+        let adjustments = match &file.adjustments {
+            Some(name) => Adjustments::read(&beside(name), &file.name, deadline.map(|it| it.at))?,
+            None => Adjustments::default(),
+        };
+        let teams = match &file.teams {
+            Some(name) => Teams::read(&beside(name))?,
+            None => Teams::default(),
+        };
+        if file.worksheet.is_some() && deadline.is_none() {
+            return Err(Error::at(path, "`worksheet` needs a `deadline`"));
+        }
+        let starter = file.starter.as_ref().map(beside);
+        if let Some(starter) = starter.as_ref().filter(|starter| !starter.is_dir()) {
+            return Err(Error::at(path, format!("starter: {} is no folder", starter.display())));
+        }
         Ok(Assignment {
             name: file.name,
             file: path.to_owned(),
@@ -100,6 +137,13 @@ impl Assignment {
             variables: testconf.map(|conf| conf.variables()).unwrap_or_default(),
             recipe: file.submission,
             overrides,
+            deadline,
+            adjustments,
+            teams,
+            worksheet: file.worksheet.as_ref().map(beside),
+            finds_lookalikes: file.lookalikes.unwrap_or(true),
+            starter,
+            suite,
         })
     }
 

@@ -14,11 +14,11 @@ const FILE_NAME: &str = "testconf.json";
 /// Its `run` commands start the course's VM. Ours takes their place, so they are not read.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct TestConf {
+pub struct TestConf {
     pub name: String,
     pub time_limit: Option<f64>,
     #[serde(default)]
-    vars: BTreeMap<String, String>,
+    pub vars: BTreeMap<String, String>,
     #[serde(alias = "mapped_dir")]
     mapped_dir: MappedDir,
     test_groups: BTreeMap<String, Vec<Entry>>,

@@ -1,164 +1,216 @@
-//! From verdicts to marks. Points are applied only here, so changing them judges nothing again.
+//! From verdicts to marks. Points, penalties and adjustments are applied only here, so changing
+//! them judges nothing again.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::ptr;
+use std::collections::BTreeSet;
 
+use chrono::FixedOffset;
 use toolkit_source::printable;
 use toolkit_suites::Points;
 use toolkit_suites::shell::quote;
 
-use super::schedule::Done;
+use super::record::Record;
 use super::settle::settle;
-use crate::assignment::{Assignment, Course};
-use crate::fingerprint::Fingerprint;
-use crate::results::{CaseInfo, CaseResult, Graded, GroupScore, Results, Shard, VERSION};
+use super::student::{Entry, Student};
+use super::versions::{Plan, Version};
+use crate::assignment::{Course, Part};
+use crate::cause::Cause;
+use crate::results::{Account, Adjustment, CaseResult, Graded, Results};
 use crate::submission::Submission;
-use crate::{Identity, Outcome, Stage, Verdict};
+use crate::{Outcome, Stage, Verdict, dates};
 
-pub fn empty_results(
+/// What was judged for one student on one assignment.
+pub struct Judged<'a> {
+    pub plan: &'a Plan,
+    /// One for each of the plan's versions.
+    pub records: Vec<&'a Record>,
+}
+
+/// What one version of a student's work would get.
+struct Candidate<'a> {
+    account: Account,
+    outcomes: Vec<Outcome>,
+    notes: Vec<String>,
+    record: Option<&'a Record>,
+}
+
+/// One student's row. `judged` has an entry for each assignment.
+pub fn mark(
+    results: &Results,
     course: &Course,
-    references: &[Done<'_>],
-    class: &[&str],
-    shard: Option<Shard>,
-) -> Results {
-    let (mut cases, mut suite) = (Vec::new(), Fingerprint::of(&course.name));
-    for part in &course.parts {
-        let assignment = &part.assignment;
-        let reference = done_for(references, assignment);
-        for (graded, max_score) in assignment.cases.iter().zip(part.points()) {
-            let outcome = reference.and_then(|done| done.record.outcome(graded));
-            let info = CaseInfo {
-                name: course.qualified(part, &graded.case.name),
-                group: if course.is_single { &graded.group } else { &assignment.name }.clone(),
-                max_score,
-                hidden: graded.case.hidden,
-                reference_steps: outcome.and_then(|outcome| outcome.steps),
-                doubt: outcome.filter(|outcome| !outcome.passed()).map(doubt),
-            };
-            suite.add_value(&(&info.name, &info.group, max_score, info.hidden, &graded.key));
-            cases.push(info);
-        }
-        suite.add_value(&(&assignment.recipe, &assignment.overrides));
-    }
-    Results {
-        version: VERSION,
-        name: course.name.clone(),
-        is_course: !course.is_single,
-        suite: suite.text(),
-        class: Fingerprint::of(&class).text(),
-        shard,
-        seen: None,
-        cases,
-        submissions: Vec::new(),
-    }
-}
-
-fn doubt(outcome: &Outcome) -> String {
-    match (outcome.verdict, outcome.log.lines().next()) {
-        (Verdict::RejectedValid, Some(line)) => format!("{}: {line}", outcome.verdict.label()),
-        _ => outcome.summary(),
-    }
-}
-
-fn done_for<'a, 'b>(all: &'a [Done<'b>], assignment: &Assignment) -> Option<&'a Done<'b>> {
-    all.iter().find(|done| ptr::eq(done.site.assignment, assignment))
-}
-
-pub fn add_submissions(results: &mut Results, course: &Course, records: Vec<Done<'_>>) {
-    let mut by_name = BTreeMap::<&str, Vec<Done<'_>>>::new();
-    for done in records {
-        let Some(submission) = done.entrant.submission() else { continue };
-        by_name.entry(&submission.name).or_default().push(done);
-    }
-    results.submissions =
-        by_name.into_iter().map(|(name, records)| mark(results, course, name, &records)).collect();
-}
-
-fn mark(results: &Results, course: &Course, name: &str, records: &[Done<'_>]) -> Graded {
-    let (mut judged, mut notes, mut isolation) = (Vec::new(), Vec::new(), BTreeSet::new());
-    for part in &course.parts {
-        let assignment = &part.assignment;
-        let Some(done) = done_for(records, assignment) else {
-            let missing = Outcome::new(Verdict::NotRun, Stage::Build, "nothing was handed in");
-            judged.extend(assignment.cases.iter().map(|_| (missing.clone(), None)));
-            continue;
-        };
-        let settled = settle(assignment, &done.record);
-        let prefix =
-            if course.is_single { String::new() } else { format!("{}: ", assignment.name) };
-        notes.extend(
-            settled.notes.iter().map(|note| printable(&(prefix.clone() + note)).into_owned()),
-        );
-        isolation.extend(done.record.findings.isolation.clone());
-        let words = [&assignment.file]
-            .into_iter()
-            .chain(done.entrant.submission().map(|it| &it.uploads[0].path));
-        let words: Vec<_> = words.map(|path| quote(&path.to_string_lossy())).collect();
-        judged.extend(settled.outcomes.into_iter().zip(&assignment.cases).map(
-            |(outcome, graded)| {
-                let repeat = || {
-                    format!(
-                        "toolkit grade {} --single --case={}",
-                        words.join(" "),
-                        quote(&graded.case.name)
-                    )
-                };
-                let repeat = (!outcome.passed()).then(repeat);
-                (outcome, repeat)
-            },
-        ));
-    }
-    let case_result = |((outcome, repeat), info): ((Outcome, _), &CaseInfo)| {
-        let score = match outcome.verdict {
-            Verdict::Accepted => Some(info.max_score),
-            Verdict::GraderError => None,
-            _ => Some(Points::ZERO),
-        };
-        CaseResult { name: info.name.clone(), score, outcome, repeat }
-    };
-    let cases: Vec<CaseResult> = judged.into_iter().zip(&results.cases).map(case_result).collect();
-    let group_score = |(group, max_score): (&str, Points)| {
-        let members = cases.iter().zip(&results.cases).filter(|(_, info)| info.group == group);
-        GroupScore {
-            name: group.to_owned(),
-            score: members.map(|(case, _)| case.score).sum(),
-            max_score,
-        }
-    };
-    let submissions: Vec<_> = records.iter().filter_map(|done| done.entrant.submission()).collect();
-    let mut aliases: BTreeSet<String> =
-        submissions.iter().flat_map(|it| it.aliases.clone()).collect();
-    aliases.remove(name);
-    let findings = || records.iter().map(|done| &done.record.findings);
-    Graded {
-        name: name.to_owned(),
-        identity: identity_over(&submissions),
-        aliases: aliases.into_iter().collect(),
-        image: findings().find_map(|it| Some(printable(it.image.as_ref()?).into_owned())),
-        build_seconds: findings().map(|it| it.build_seconds).sum(),
-        score: cases.iter().map(|case| case.score).sum(),
+    student: &Student<'_>,
+    judged: &[Judged<'_>],
+) -> Graded {
+    let mut graded = Graded {
+        name: student.name.clone(),
+        identity: student.identity.clone(),
+        aliases: student.aliases.iter().cloned().collect(),
         max_score: results.max_score(),
-        steps: cases
-            .iter()
-            .filter(|case| case.outcome.passed())
-            .filter_map(|case| case.outcome.steps)
-            .sum(),
-        groups: results.groups().into_iter().map(group_score).collect(),
-        isolation: isolation.into_iter().collect(),
-        notes,
-        cases,
+        ..Graded::default()
+    };
+    let mut isolation = BTreeSet::new();
+    for ((part, entry), judged) in course.parts.iter().zip(&student.entries).zip(judged) {
+        let Candidate { account, outcomes, notes, record } = best(part, entry, judged);
+        let prefix = if course.is_single { String::new() } else { format!("{}: ", account.name) };
+        for note in notes {
+            graded.notes.push(printable(&format!("{prefix}{note}")).into_owned());
+        }
+        if let Some(Record { findings, .. }) = record {
+            isolation.extend(findings.isolation.clone());
+            graded.build_seconds += findings.build_seconds;
+            graded.image =
+                graded.image.or(findings.image.as_deref().map(|it| printable(it).into()));
+        }
+        for (outcome, case) in outcomes.into_iter().zip(&part.assignment.cases) {
+            let info = &results.cases[graded.cases.len()];
+            let mut result = CaseResult {
+                name: info.name.clone(),
+                score: outcome.score(info.max_score),
+                outcome,
+                repeat: None,
+            };
+            if result.outcome.passed() {
+                graded.steps += result.outcome.steps.unwrap_or(0);
+            } else if let (Some(submission), Some(_)) = (entry.submission, record) {
+                result.repeat = Some(repeat_command(part, submission, &account, &case.case.name));
+            }
+            graded.cases.push(result);
+        }
+        graded.assignments.push(account);
+    }
+    graded.isolation = isolation.into_iter().collect();
+    graded.groups = results.subtotals(&graded.cases);
+    graded.add_up(results.is_course);
+    graded
+}
+
+fn repeat_command(part: &Part, submission: &Submission, account: &Account, case: &str) -> String {
+    let assignment = quote(&part.assignment.file.to_string_lossy());
+    let work = quote(&submission.uploads[0].path.to_string_lossy());
+    let mut command = format!("toolkit grade {assignment} {work} --single --case={}", quote(case));
+    if let (Some(commit), Some(_)) = (&account.commit, account.deadline) {
+        command += &format!(" --commit={commit}");
+    }
+    command
+}
+
+/// The latest version, unless the one on time earns more.
+fn best<'a>(part: &Part, entry: &Entry<'_>, judged: &Judged<'a>) -> Candidate<'a> {
+    let mut candidates = Vec::new();
+    for (version, record) in judged.plan.versions.iter().zip(&judged.records) {
+        candidates.push(candidate(part, entry, version, record));
+    }
+    let mut candidates = candidates.into_iter();
+    let mut best = match (candidates.next(), candidates.next()) {
+        (None, _) => nothing(part, entry),
+        (Some(only), None) => only,
+        (Some(late), Some(on_time)) => better(late, on_time),
+    };
+    best.notes.extend(judged.plan.notes.clone());
+    if let Some(doubt) = entry.conflict.as_ref().or(judged.plan.doubt.as_ref()) {
+        best.account.doubt = Some(doubt.cause.clone());
+        if !doubt.detail.is_empty() {
+            best.notes.push(doubt.message());
+        }
+    }
+    if best.account.is_marked_late && best.account.deadline.is_none() {
+        best.notes.push(
+            "it is marked LATE; the assignment has no `deadline`, so that costs nothing".into(),
+        );
+    }
+    // Only now, so that a mark that staff have set does not sway the choice of version.
+    best.account.adjustments =
+        entry.adjustments.iter().map(|it| scaled(it, part.scale())).collect();
+    best.account.settle();
+    best
+}
+
+fn better<'a>(late: Candidate<'a>, on_time: Candidate<'a>) -> Candidate<'a> {
+    // A commit from before the project began has earned nothing, whoever looks.
+    let is_empty =
+        |it: &Candidate<'_>| it.outcomes.iter().all(|case| case.cause == Some(Cause::no_project()));
+    let most_if_late = {
+        let mut perfect = Account { earned: Some(late.account.max_score), ..late.account.clone() };
+        perfect.settle();
+        perfect.score
+    };
+    let is_late_better = match (late.account.score, on_time.account.score) {
+        (Some(late), Some(on_time)) => late >= on_time,
+        // Where a blank could be the better mark, it stands.
+        (None, on_time) => on_time <= most_if_late,
+        (Some(_), None) => is_empty(&on_time),
+    };
+    let (mut chosen, other, when) =
+        if is_late_better { (late, on_time, "on time") } else { (on_time, late, "late") };
+    if let (Some(commit), Some(score)) = (&other.account.commit, other.account.score) {
+        let short = &commit[..commit.len().min(10)];
+        chosen.notes.push(format!("its last commit that was {when}, {short}, would get {score}"));
+    }
+    chosen
+}
+
+fn candidate<'a>(
+    part: &Part,
+    entry: &Entry<'_>,
+    version: &Version,
+    record: &'a Record,
+) -> Candidate<'a> {
+    let settled = settle(&part.assignment, record);
+    let mut account = blank_account(part, entry);
+    let scores = settled.outcomes.iter().zip(part.points()).map(|(it, points)| it.score(points));
+    account.earned = scores.sum();
+
+    let utc = FixedOffset::east_opt(0).expect("it is in range");
+    let offset = account.deadline.map_or(utc, |deadline| *deadline.at.offset());
+    let findings = &record.findings;
+    account.commit = version.commit.clone().or(findings.commit.clone());
+    account.handed_in = version.time;
+    // A deadline has its own rules. Without one, the date is only for the record.
+    if account.deadline.is_none() && account.handed_in.is_none() {
+        account.handed_in = findings.committed.and_then(|it| dates::from_seconds(it, offset));
+    }
+    account.digest = match &findings.sha256 {
+        Some(digest) => Some(format!("sha256:{digest}")),
+        None if account.commit.is_none() => record.content.as_ref().map(|it| format!("files:{it}")),
+        None => None,
+    };
+    account.graded_at = record.judged_at.and_then(|it| dates::from_seconds(it, offset));
+    if part.assignment.finds_lookalikes {
+        account.sources = record.sources.clone();
+    }
+    account.settle();
+    Candidate { account, outcomes: settled.outcomes, notes: settled.notes, record: Some(record) }
+}
+
+fn nothing<'a>(part: &Part, entry: &Entry<'_>) -> Candidate<'a> {
+    let cause = if entry.submission.is_some() {
+        "it has no commit that came in time"
+    } else {
+        "nothing was handed in"
+    };
+    let outcomes =
+        vec![Outcome::new(Verdict::NotRun, Stage::Build, cause); part.assignment.cases.len()];
+    let account = Account { earned: Some(Points::ZERO), ..blank_account(part, entry) };
+    Candidate { account, outcomes, notes: Vec::new(), record: None }
+}
+
+/// What is known before anything is judged.
+fn blank_account(part: &Part, entry: &Entry<'_>) -> Account {
+    Account {
+        name: part.assignment.name.clone(),
+        max_score: part.points().into_iter().sum(),
+        deadline: entry.deadline(part.assignment.deadline),
+        is_marked_late: entry.submission.is_some_and(Submission::is_marked_late),
+        submission: entry.submission.map(|submission| submission.name.clone()),
+        team: entry.team.clone(),
+        ..Account::default()
     }
 }
 
-/// One student's identity over the assignments of a course.
-fn identity_over(submissions: &[&Submission]) -> Identity {
-    let mut whole = submissions[0].identity.clone();
-    for submission in submissions {
-        if let Identity::Moodle { participants: all, .. } = &mut whole
-            && let Identity::Moodle { participants, .. } = &submission.identity
-        {
-            all.extend(participants.clone());
-        }
+/// From the assignment's own points to the course's.
+fn scaled(adjustment: &Adjustment, scale: f64) -> Adjustment {
+    Adjustment {
+        add: adjustment.add.map(|points| (points * scale * 1000.0).round() / 1000.0),
+        set: adjustment.set.map(|mark| mark.times(scale)),
+        ..adjustment.clone()
     }
-    whole
 }

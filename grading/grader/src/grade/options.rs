@@ -22,6 +22,8 @@ pub struct Options {
     pub regrade: Vec<String>,
     /// Judge only this case.
     pub case: Option<String>,
+    /// With `case`: judge this commit, whatever the deadline would pick.
+    pub commit: Option<String>,
 }
 
 /// Hears from any thread how the work goes.

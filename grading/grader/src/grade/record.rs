@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::UNIX_EPOCH;
 
 use serde::{Deserialize, Serialize};
 use toolkit_suites::Result;
@@ -22,7 +23,13 @@ const VERSION: u32 = 2;
 pub struct Record {
     /// Changes with the submission and with the way it is built and called.
     key: String,
+    /// Our digest of what was handed in.
+    pub content: Option<String>,
     pub findings: Findings,
+    /// The key of its source files, once they are kept.
+    pub sources: Option<String>,
+    /// When it last got a verdict, in seconds since 1970.
+    pub judged_at: Option<i64>,
     /// If it could not be made ready: the verdict on every case.
     pub failure: Option<Outcome>,
     /// By the case's name, with the key that the case had.
@@ -31,8 +38,8 @@ pub struct Record {
 
 impl Record {
     pub fn path(out: &Path, site: &Site<'_>, entrant: Entrant<'_>) -> PathBuf {
-        let name =
-            Fingerprint::of(&(&site.assignment.name, entrant.submission().map(|it| &it.name)));
+        let version = entrant.submission().map(|it| (&it.name, &it.commit));
+        let name = Fingerprint::of(&(&site.assignment.name, version));
         out.join(FOLDER).join(name.text() + ".json")
     }
 
@@ -47,16 +54,18 @@ impl Record {
             assignment.limits.build,
             &assignment.variables,
         );
-        let mut key = Fingerprint::of(&(VERSION, way));
+        let mut content = None;
         if let Some(submission) = entrant.submission() {
-            key.add(submission.fingerprint(site.left_out)?.text().as_bytes());
+            content = Some(submission.fingerprint(site.left_out)?.text());
         }
-        let key = key.text();
+        let key = Fingerprint::of(&(VERSION, way, &content)).text();
         let stored =
             path.and_then(|path| serde_json::from_slice::<Record>(&fs::read(path).ok()?).ok());
-        let mut record = stored
-            .filter(|record| record.key == key)
-            .unwrap_or(Record { key, ..Record::default() });
+        let mut record = stored.filter(|record| record.key == key).unwrap_or(Record {
+            key,
+            content,
+            ..Record::default()
+        });
         // Our own failures are tried again.
         record.failure.take_if(|failure| failure.verdict == Verdict::GraderError);
         record.cases.retain(|_, (_, outcome)| outcome.verdict != Verdict::GraderError);
@@ -74,6 +83,11 @@ impl Record {
         self.cases.clear();
     }
 
+    /// Notes that a verdict was given just now.
+    pub fn touch(&mut self) {
+        self.judged_at = Some(UNIX_EPOCH.elapsed().unwrap_or_default().as_secs() as i64);
+    }
+
     pub fn save(&self, path: &Path) -> Result<()> {
         replace_file_with(path, |file| Ok(serde_json::to_writer(file, self)?))
     }
@@ -84,6 +98,7 @@ impl Record {
     }
 
     pub fn add(&mut self, case: &GradedCase, outcome: Outcome) {
+        self.touch();
         self.cases.insert(case.case.name.clone(), (case.key.clone(), outcome));
     }
 }

@@ -18,15 +18,15 @@ use super::settle::settle;
 use crate::assignment::GradedCase;
 use crate::fingerprint::Fingerprint;
 use crate::judge::{Entrant, Findings, Scratch, Site, TrustedRunner, Workspace, judge};
-use crate::{Outcome, Stage};
+use crate::{Outcome, Stage, lookalikes};
 
 /// A kill loses no more work than this, besides the cases that were running.
 const SAVE_INTERVAL: Duration = Duration::from_millis(250);
 const IDLE_INTERVAL: Duration = Duration::from_millis(5);
 
-/// One submission to one assignment.
+/// One version of one submission to one assignment.
 pub struct Job<'a> {
-    pub site: &'a Site<'a>,
+    site: &'a Site<'a>,
     entrant: Entrant<'a>,
     state: Mutex<State<'a>>,
 }
@@ -45,12 +45,6 @@ struct State<'a> {
     helpers: u32,
 }
 
-pub struct Done<'a> {
-    pub site: &'a Site<'a>,
-    pub entrant: Entrant<'a>,
-    pub record: Record,
-}
-
 struct Scheduler<'a, 'b> {
     jobs: &'b [Job<'a>],
     options: &'b Options,
@@ -61,13 +55,13 @@ struct Scheduler<'a, 'b> {
     has_failed: AtomicBool,
 }
 
-/// Fails only if results cannot be kept; any other trouble becomes a verdict.
-pub fn run<'a>(
-    jobs: Vec<Job<'a>>,
+/// Gives a record for each job, in order. Fails only if results cannot be kept; any other trouble becomes a verdict.
+pub fn run(
+    jobs: Vec<Job<'_>>,
     scratch: &Scratch,
     options: &Options,
     observer: &dyn Observer,
-) -> Result<Vec<Done<'a>>> {
+) -> Result<Vec<Record>> {
     let (claimed, leading, has_failed) = Default::default();
     let scheduler = Scheduler { jobs: &jobs, options, observer, claimed, leading, has_failed };
     let mut result = Ok(());
@@ -80,12 +74,9 @@ pub fn run<'a>(
         .for_each(&seats, work, |_, ended| result = result.clone().and(ended))
         .map_err(Error::new)?;
     result?;
-    let done = |Job { site, entrant, state }| Done {
-        site,
-        entrant,
-        record: state.into_inner().unwrap_or_else(PoisonError::into_inner).record,
-    };
-    Ok(jobs.into_iter().map(done).collect())
+    let record =
+        |job: Job<'_>| job.state.into_inner().unwrap_or_else(PoisonError::into_inner).record;
+    Ok(jobs.into_iter().map(record).collect())
 }
 
 impl<'a> Scheduler<'a, '_> {
@@ -124,8 +115,13 @@ impl<'a> Scheduler<'a, '_> {
         let mut findings = Findings::default();
         let opened = Workspace::open(site, job.entrant, &mut findings);
         findings.build_seconds = started.elapsed().as_millis() as f64 / 1000.0;
+        let sources = match (&self.options.out, findings.sources.take()) {
+            (Some(out), Some(sources)) => Some(lookalikes::keep(&sources, out)?),
+            _ => None,
+        };
         let mut state = job.state();
         state.record.findings = findings;
+        state.record.sources = sources;
         match opened {
             Ok(workspace) => {
                 state.built = Some((started.elapsed(), Instant::now()));
@@ -134,6 +130,7 @@ impl<'a> Scheduler<'a, '_> {
             }
             Err(failure) => {
                 state.record.failure = Some(*failure);
+                state.record.touch();
                 self.observer.advance(pending, true);
                 state.save()
             }

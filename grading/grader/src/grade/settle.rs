@@ -55,7 +55,7 @@ fn nothing_works(assignment: &Assignment, outcomes: &[Outcome]) -> bool {
     for (case, outcome) in assignment.cases.iter().zip(outcomes) {
         if case.expectation != Expectation::Invalid {
             let has_compiled = assignment.task == Task::Compiler && outcome.stage > Stage::Compile;
-            if outcome.passed() || has_compiled {
+            if outcome.passed() || outcome.credit.is_some() || has_compiled {
                 return false;
             }
             has_valid_case = true;

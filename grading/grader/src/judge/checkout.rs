@@ -51,48 +51,77 @@ const CHECK_OUT: &str = r#"
     )
     restore . "$TOOLKIT_TAG" 0"#;
 
-/// Checks out `tag` in the repository at `top`. Without a tag the files stay as they are, unless
-/// there are none.
+/// Prints the commit and its date, unless the files differ from it.
+const DESCRIBE: &str = r#"
+    git() { command git -c core.fileMode=false -c core.fsmonitor=false -c log.showSignature=false "$@"; }
+    [ -z "$(git status --porcelain --ignore-submodules)" ] && git log -1 --format='%H %ct'"#;
+
+/// Checks out `commit`, or else `tag`, in the repository at `top`. With neither the files stay as
+/// they are, unless there are none.
 pub fn check_out(
     shell: &mut Shell<'_>,
     top: &Path,
+    commit: Option<&str>,
     tag: Option<Tag<'_>>,
     findings: &mut Findings,
 ) -> Result<(), Stop> {
-    if top.join(".git").symlink_metadata().is_err() && is_bare(top) {
-        give_work_tree(top)?;
-    }
-    let has_files = fs::read_dir(top).at(top)?.count() > 1;
-    if has_files && tag.is_none() {
-        return Ok(());
-    }
-    let wanted = tag.map_or("HEAD", |tag| tag.name);
-    let listed = git(shell, top, LIST, wanted)?;
-    let names: Vec<&str> = listed.lines().collect();
-    let revision = match (tag, tag.and_then(|tag| find(tag.name, &names))) {
-        (_, Some(revision)) => revision,
-        (Some(tag), None) if tag.is_required => {
-            return Err(Unusable::Refused(format!("it has no tag `{}`", tag.name)).into());
+    let has_files = open(top)?;
+    let revision = match commit {
+        Some(commit) => {
+            git(shell, top, LIST, commit)?;
+            Some(commit.to_owned())
         }
-        (_, None) => {
-            if let Some(Tag { name, .. }) = tag {
-                findings
-                    .notes
-                    .push(format!("it has no tag `{name}`, so its latest files were graded"));
-            }
-            if has_files {
-                return Ok(());
-            }
-            latest(&names, findings)?
-        }
+        None if has_files && tag.is_none() => None,
+        None => revision(shell, top, tag, has_files, &mut findings.notes)?,
     };
-    if let Some(path) = git(shell, top, CHECK_OUT, revision)?.lines().next() {
+    if let Some(revision) = revision
+        && let Some(path) = git(shell, top, CHECK_OUT, &revision)?.lines().next()
+    {
         let cause =
             Cause::new("a submodule was not handed in", "clone it with --recurse-submodules");
         findings.notes.push(format!("its submodule `{path}` is empty"));
         findings.doubt(Condition::NothingWorks, cause.because(format!("`{path}`")));
     }
+    // This is only for the record, so it may fail.
+    let described = git(shell, top, DESCRIBE, "").unwrap_or_default();
+    if let Some((hash, seconds)) = described.trim().split_once(' ')
+        && hash.bytes().all(|byte| byte.is_ascii_hexdigit())
+    {
+        findings.commit = Some(hash.to_owned());
+        findings.committed = seconds.parse().ok();
+    }
+    check_is_real(top)?;
     Ok(())
+}
+
+/// Gives a bare repository a work tree, and says whether any file is checked out.
+pub fn open(top: &Path) -> Result<bool, Stop> {
+    if top.join(".git").symlink_metadata().is_err() && is_bare(top) {
+        give_work_tree(top)?;
+    }
+    Ok(fs::read_dir(top).at(top)?.count() > 1)
+}
+
+/// What `tag` names, or else the latest commit. `None` if there is no such tag and `files_will_do`.
+pub fn revision(
+    shell: &mut Shell<'_>,
+    top: &Path,
+    tag: Option<Tag<'_>>,
+    files_will_do: bool,
+    notes: &mut Vec<String>,
+) -> Result<Option<String>, Stop> {
+    let listed = git(shell, top, LIST, tag.map_or("HEAD", |tag| tag.name))?;
+    let names: Vec<&str> = listed.lines().collect();
+    if let Some(Tag { name, is_required }) = tag {
+        if let Some(revision) = find(name, &names) {
+            return Ok(Some(revision.to_owned()));
+        }
+        if is_required {
+            return Err(Unusable::Refused(format!("it has no tag `{name}`")).into());
+        }
+        notes.push(format!("it has no tag `{name}`, so its latest files were graded"));
+    }
+    if files_will_do { Ok(None) } else { Ok(Some(latest(&names, notes)?.to_owned())) }
 }
 
 /// A clone has the branches of its origin under other names.
@@ -112,7 +141,7 @@ fn remote_branch(name: &str) -> Option<&str> {
 
 /// `HEAD`, unless it names a branch that nobody pushed, as when a server expects `master` and gets
 /// `main`.
-fn latest<'a>(names: &[&'a str], findings: &mut Findings) -> Result<&'a str, Stop> {
+fn latest<'a>(names: &[&'a str], notes: &mut Vec<String>) -> Result<&'a str, Stop> {
     if names.contains(&"HEAD") {
         return Ok("HEAD");
     }
@@ -133,12 +162,12 @@ fn latest<'a>(names: &[&'a str], findings: &mut Findings) -> Result<&'a str, Sto
             Cause::new("its HEAD names no branch", "name one with `tag` under [submission]");
         return Err(cause.because(format!("it has {}", branches.join(", "))).into());
     };
-    findings.notes.push(format!("its HEAD names no branch, so `{branch}` was graded"));
+    notes.push(format!("its HEAD names no branch, so `{branch}` was graded"));
     Ok(revision)
 }
 
 /// Gives what the script printed. Whatever git fails on says nothing about the student's work.
-fn git(shell: &mut Shell<'_>, top: &Path, script: &str, tag: &str) -> Result<String, Stop> {
+pub fn git(shell: &mut Shell<'_>, top: &Path, script: &str, tag: &str) -> Result<String, Stop> {
     let mut call = shell.build_call(Script(script.to_owned()).words(), top);
     call.variables.insert(variable("tag"), tag.to_owned());
     let finished = shell.run(&call)?;

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::signs::tells_of_a_missing_file;
 use crate::cause::Blank;
+use crate::submission::Sources;
 use crate::{Outcome, Stage};
 
 /// It is kept with the verdicts, since it bears on them only once all are in.
@@ -15,6 +16,15 @@ pub struct Findings {
     pub image: Option<String>,
     /// How long it took to unpack and build.
     pub build_seconds: f64,
+    /// What was built, if that is a commit.
+    pub commit: Option<String>,
+    /// That commit's date, in seconds since 1970.
+    pub committed: Option<i64>,
+    /// Of the one file that was handed in, if it was one.
+    pub sha256: Option<String>,
+    /// The project's source files before it was built. They are kept apart from the record.
+    #[serde(skip)]
+    pub sources: Option<Sources>,
     pub notes: Vec<String>,
     /// Notes that are worth making only if nothing works.
     pub suspicions: Vec<String>,

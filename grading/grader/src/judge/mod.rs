@@ -5,16 +5,18 @@
 //! | `scratch`, `host`, `engine`, `site` | What a run shares: its folders, and what this machine allows |
 //! | `runtimes`, `cache`, `shell` | One copy of a submission in its sandbox |
 //! | `ending`, `signs`, `versions`, `findings` | How a command ended, and whose fault that is |
-//! | `checkout`, `judge_toml`, `replay`, `container_build`, `prepare` | From a hand-in to its commands |
-//! | `workspace`, `trusted`, `trial` | One case |
+//! | `checkout`, `history`, `judge_toml`, `replay`, `container_build`, `prepare` | From a hand-in to its commands |
+//! | `workspace`, `trusted`, `checker`, `trial` | One case |
 
 mod cache;
+mod checker;
 mod checkout;
 mod commands;
 mod container_build;
 mod ending;
 mod engine;
 mod findings;
+mod history;
 mod host;
 mod judge_toml;
 mod prepare;
@@ -31,6 +33,8 @@ mod versions;
 mod workspace;
 
 pub use findings::Findings;
+pub use history::{Commit, History};
+pub use prepare::history_of;
 pub use scratch::Scratch;
 pub use site::Site;
 pub use trial::judge;

@@ -10,15 +10,18 @@ use toolkit_suites::shell::Script;
 use super::checkout::{Tag, check_out};
 use super::commands::{Commands, Place, mandrill_stage};
 use super::findings::{Condition, Findings};
+use super::history::{self, History};
 use super::judge_toml::{self, Job};
 use super::shell::Shell;
+use super::site::Site;
 use super::{container_build, replay};
 use crate::assignment::{Protocol, Recipe};
 use crate::cause::{Blank, Unusable};
+use crate::fingerprint::sha256_of_file;
 use crate::folders::check_is_real;
 use crate::submission::project::{self, Found, Goal, Landmark};
 use crate::submission::repository::is_repository;
-use crate::submission::{Submission, Tree, files_in};
+use crate::submission::{Sources, Submission, Tree, files_in};
 use crate::verdict::Stop;
 
 /// Makes `submission` ready in `shell`, and gives the commands that call it.
@@ -34,12 +37,18 @@ pub fn prepare(
 
     let mut tree = Tree::new(&shell.folders.work);
     submission.unpack(&mut tree, shell.site.left_out)?;
-    let mut search = Search { shell, tree, recipe, findings, is_checked_out: false };
-    let top = search.project(submission);
+    if let [upload] = &submission.uploads[..]
+        && upload.path.is_file()
+    {
+        findings.sha256 = Some(sha256_of_file(&upload.path)?);
+    }
+    let mut search = Search { shell, tree, submission, findings, step: RepositoryStep::CheckOut };
+    let top = search.project();
     let notes = search.tree.notes;
     findings.notes.extend(notes);
     let top = top?;
     inspect_scripts(shell, &top, findings);
+    findings.sources = Some(Sources::read(&top));
 
     shell.copy_caches()?;
     shell.set_network(assignment.isolation.build_network);
@@ -55,6 +64,21 @@ pub fn prepare(
     shell.set_network(false);
     findings.isolation = shell.layer_names();
     Ok(commands)
+}
+
+/// The commits of the repository that the project lies in. `None` if it lies in none.
+pub fn history_of(site: &Site<'_>, submission: &Submission) -> Result<Option<History>, Stop> {
+    let (shell, findings) = (&mut Shell::new(site, true)?, &mut Findings::default());
+    let mut tree = Tree::new(&shell.folders.work);
+    submission.unpack(&mut tree, site.left_out)?;
+    let mut search =
+        Search { shell, tree, submission, findings, step: RepositoryStep::ReadHistory };
+    let found = search.project();
+    match search.step {
+        // Whether the project is in it is a question for each commit.
+        RepositoryStep::Done(history) => Ok(history),
+        _ => found.map(|_| None),
+    }
 }
 
 fn build(shell: &mut Shell<'_>, scripts: &[Script], folder: &Path) -> Result<(), Stop> {
@@ -97,16 +121,25 @@ fn build_by_judge_toml(
 struct Search<'a, 'b> {
     shell: &'a mut Shell<'b>,
     tree: Tree,
-    recipe: &'a Recipe,
+    submission: &'a Submission,
     findings: &'a mut Findings,
-    is_checked_out: bool,
+    step: RepositoryStep,
+}
+
+/// What to do with the first repository that the search meets.
+enum RepositoryStep {
+    CheckOut,
+    ReadHistory,
+    Done(Option<History>),
 }
 
 impl Search<'_, '_> {
     /// Gives the real path of the project.
-    fn project(&mut self, submission: &Submission) -> Result<PathBuf, Stop> {
+    fn project(&mut self) -> Result<PathBuf, Stop> {
+        let submission = self.submission;
+        let recipe = self.shell.site.assignment.recipe_for(submission);
         let mut start = PathBuf::new();
-        if let Some(folder) = &self.recipe.folder {
+        if let Some(folder) = &recipe.folder {
             let found = self.find(&start, &[vec![Landmark::Folder(folder.clone())]])?;
             let is_that_folder =
                 submission.uploads.iter().any(|it| folder.ends_with(it.own_stem()));
@@ -119,7 +152,7 @@ impl Search<'_, '_> {
             }
             check_is_real(&self.tree.root().join(&start))?;
         }
-        let landmarks = landmarks(self.recipe);
+        let landmarks = landmarks(recipe);
         let found = self.find(&start, &landmarks)?;
         if found.has_neighbours {
             self.findings
@@ -139,22 +172,30 @@ impl Search<'_, '_> {
     }
 
     fn find(&mut self, start: &Path, landmarks: &[Vec<Landmark>]) -> Result<Found, Stop> {
-        let goal = Goal { landmarks, stops_at_repository: !self.is_checked_out };
+        let is_done = matches!(self.step, RepositoryStep::Done(_));
+        let goal = Goal { landmarks, stops_at_repository: !is_done };
         let found = project::find(&mut self.tree, start, &goal)?;
         let top: PathBuf = self.tree.root().join(&found.folder).components().collect();
-        if self.is_checked_out || !is_repository(&top) {
+        if is_done || !is_repository(&top) {
             return Ok(found);
         }
-        let task = self.shell.site.assignment.task;
-        let tag = match (&self.recipe.tag, self.recipe.protocol) {
+        let assignment = self.shell.site.assignment;
+        let (task, recipe) = (assignment.task, assignment.recipe_for(self.submission));
+        let tag = match (&recipe.tag, recipe.protocol) {
             (Some(name), _) => Some(Tag { name, is_required: true }),
             (None, Some(Protocol::Mandrill)) => {
                 Some(Tag { name: mandrill_stage(task), is_required: false })
             }
             (None, _) => None,
         };
-        check_out(self.shell, &top, tag, self.findings)?;
-        self.is_checked_out = true;
+        let mut history = None;
+        if matches!(self.step, RepositoryStep::CheckOut) {
+            check_out(self.shell, &top, self.submission.commit.as_deref(), tag, self.findings)?;
+        } else if !self.tree.came_from_an_archive(&found.folder) {
+            // What is in an archive was handed in as files, which may be newer than any commit.
+            history = Some(history::read(self.shell, &top, tag)?);
+        }
+        self.step = RepositoryStep::Done(history);
         self.find(&found.folder, landmarks)
     }
 }

@@ -7,12 +7,14 @@ use toolkit_suites::At;
 use toolkit_suites::compare::{Comparison, Mode};
 use toolkit_suites::suite::Mismatch;
 
+use super::checker::check;
 use super::commands::Answer;
 use super::ending::{abnormal_end, is_crash};
 use super::signs::crash_in;
 use super::trusted::TrustedRunner;
 use super::workspace::Workspace;
 use crate::assignment::{Expectation, GradedCase, Task};
+use crate::fingerprint::Fingerprint;
 use crate::verdict::Stop;
 use crate::{Outcome, Stage, Verdict};
 
@@ -58,12 +60,15 @@ impl Trial<'_, '_, '_> {
                 }
                 let product = self.workspace.product(case, finished)?;
                 if task == Task::Lexer {
-                    self.compare(&product, case.case.status)
-                } else if self.workspace.has_own_vm() {
+                    return self.compare(&product, case.case.status);
+                }
+                let ran = if self.workspace.has_own_vm() {
                     self.run_submitted("bytecode", &product)
                 } else {
                     self.run_on_our_vm(&product)
-                }
+                };
+                let outcome = ran.unwrap_or_else(|stop| *stop);
+                Ok(Outcome { bytecode: Some(Fingerprint::short(&product)), ..outcome })
             }
         }
     }
@@ -168,7 +173,7 @@ impl Trial<'_, '_, '_> {
         let run = self.trusted.run(self.workspace.site, self.case, bytecode)?;
         let outcome = match (self.compare(&run.stdout, run.status)?, run.fault) {
             // A case may expect a fault, by its exit status.
-            (compared, Some(fault)) if !compared.passed() => {
+            (compared, Some(fault)) if !compared.passed() && compared.credit.is_none() => {
                 Outcome { difference: compared.difference, ..fault }
             }
             (compared, _) => compared,
@@ -181,15 +186,21 @@ impl Trial<'_, '_, '_> {
         let is_compared = case.output.is_some() && site.assignment.checker.is_none();
         let mismatch = if is_compared {
             case.check(stdout, status, Mode::Lines)?
+        } else if status != case.status {
+            Some(Mismatch::Status { expected: case.status, actual: status })
         } else {
-            (status != case.status)
-                .then_some(Mismatch::Status { expected: case.status, actual: status })
+            None
         };
-        match (mismatch, &site.assignment.checker) {
-            (Some(mismatch), _) => Ok(wrong_answer(mismatch)),
-            (None, Some(checker)) => Ok(self.trusted.check(site, self.case, checker, stdout)),
-            (None, None) => Ok(Outcome::accepted(Stage::Compare)),
+        let mut outcome = match (mismatch, &site.assignment.checker) {
+            (Some(mismatch), _) => wrong_answer(mismatch),
+            (None, Some(checker)) => check(self.trusted, site, self.case, checker, stdout)?,
+            (None, None) => Outcome::accepted(Stage::Compare),
+        };
+        // To print nothing is everybody's wrong answer.
+        if outcome.verdict == Verdict::WrongAnswer && !stdout.trim_ascii().is_empty() {
+            outcome.printed = Some(Fingerprint::short(stdout));
         }
+        Ok(outcome)
     }
 }
 

@@ -7,14 +7,12 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 use toolkit_sandbox::{Budget, End, Finished, Job, Sandbox, Setup};
-use toolkit_suites::shell::{Script, variable};
 use toolkit_suites::{At, Error, Result};
 
 use super::ending::abnormal_end;
 use super::scratch::{NEUTRAL_STEM, Scratch};
 use super::site::Site;
 use crate::assignment::GradedCase;
-use crate::cause::Cause;
 use crate::folders::text;
 use crate::verdict::Stop;
 use crate::{Outcome, Stage, Verdict};
@@ -55,7 +53,7 @@ impl<'a> TrustedRunner<'a> {
         Ok(TrustedRunner { scratch, sandbox: None, folder, seconds: 0.0 })
     }
 
-    fn execute(&mut self, job: &Job, stdin: &[u8]) -> Result<Finished> {
+    pub(super) fn execute(&mut self, job: &Job, stdin: &[u8]) -> Result<Finished> {
         let start = || Sandbox::start(&self.scratch.program, &Setup::default());
         let mut sandbox = self.sandbox.take().map_or_else(start, Ok).map_err(Error::new)?;
         let finished = sandbox.run(job, stdin).map_err(Error::new)?;
@@ -72,7 +70,7 @@ impl<'a> TrustedRunner<'a> {
         Job { words, folder: self.folder.clone(), environment, budget }
     }
 
-    fn put(&self, name: &str, bytes: &[u8]) -> Result<PathBuf> {
+    pub(super) fn put(&self, name: &str, bytes: &[u8]) -> Result<PathBuf> {
         let path = self.folder.join(name);
         // Some file systems write a file out at once if it is overwritten, but not if it is new.
         let _ = fs::remove_file(&path);
@@ -149,8 +147,9 @@ impl<'a> TrustedRunner<'a> {
         };
         let (verdict, stage) = match outcome.as_str() {
             "exited" | "fault" => {
+                let has_fault = outcome == "fault";
                 let fault =
-                    (outcome == "fault").then(|| failure(Verdict::RuntimeError, Stage::Run));
+                    if has_fault { Some(failure(Verdict::RuntimeError, Stage::Run)) } else { None };
                 return Ok(Run { stdout: finished.stdout, status, steps, fault });
             }
             "load_error" => (Verdict::MalformedBytecode, Stage::Load),
@@ -161,61 +160,10 @@ impl<'a> TrustedRunner<'a> {
         };
         Err(failure(verdict, stage).into())
     }
-
-    /// Status 0 accepts and 1 does not. Anything else is the checker's failure, not the student's.
-    pub(super) fn check(
-        &mut self,
-        site: &Site<'_>,
-        case: &GradedCase,
-        checker: &Script,
-        actual: &[u8],
-    ) -> Outcome {
-        let (stage, budget) = (Stage::Compare, site.assignment.limits.build);
-        let mut run = || {
-            let files = [
-                ("source", case.case.source.clone()),
-                ("input", self.put("input", &case.case.read_input()?)?),
-                ("expected", self.put("expected", &case.case.read_output()?)?),
-                ("actual", self.put("actual", actual)?),
-            ];
-            let mut environment = site.staff_environment();
-            environment.extend(files.map(|(name, path)| (variable(name), text(&path))));
-            let folder = site.assignment.folder.clone();
-            self.execute(&Job { words: checker.words(), folder, environment, budget }, &[])
-        };
-        let finished = match run() {
-            Ok(finished) => finished,
-            Err(error) => return Outcome::blank(stage, error.into()),
-        };
-        // Python and Java also exit with 1 on an uncaught exception.
-        let stderr = String::from_utf8_lossy(&finished.stderr);
-        let has_crashed = ["Traceback (most recent call last)", "Exception in thread"]
-            .iter()
-            .any(|it| stderr.contains(it));
-        match finished.end {
-            End::Exited(0) => Outcome::accepted(stage),
-            End::Exited(1) if !has_crashed => {
-                let said = [finished.stdout, finished.stderr].concat();
-                Outcome::new(
-                    Verdict::WrongAnswer,
-                    stage,
-                    format!("the checker says no: {}", first_line(&said)),
-                )
-                .with_log(&said)
-            }
-            _ => {
-                let failure = abnormal_end(&finished, &budget, Verdict::GraderError, stage);
-                let cause = Cause::new("the checker failed", "mend the assignment's `checker`");
-                Outcome {
-                    log: failure.log,
-                    ..Outcome::blank(stage, cause.because(failure.message))
-                }
-            }
-        }
-    }
 }
 
-fn first_line(log: &[u8]) -> String {
+/// Without the heading that our own messages have.
+pub fn first_line(log: &[u8]) -> String {
     let log = String::from_utf8_lossy(&log[..log.len().min(300)]);
     let line = log.trim_start().lines().next().unwrap_or_default();
     line.trim_start_matches("run-time ").trim_start_matches("error: ").to_owned()

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, json};
 use toolkit_source::printable;
-use toolkit_suites::Result;
+use toolkit_suites::{Points, Result};
 
 use super::format::{Options, Report};
 use super::terminal::failures;
@@ -25,7 +25,7 @@ pub fn cut(text: &str, most_bytes: usize) -> String {
     if kept.len() < text.len() { format!("{kept}\n[cut]") } else { kept.to_owned() }
 }
 
-/// A case, with a name and feedback that give nothing away if it is hidden.
+/// A case, with its name and feedback cut to size.
 pub struct Shown<'a> {
     pub info: &'a CaseInfo,
     pub case: &'a CaseResult,
@@ -34,32 +34,38 @@ pub struct Shown<'a> {
     pub feedback: String,
 }
 
-/// Each case, as the student may see it.
+/// The results of the one submission, as its student may see them.
+pub fn view(results: &Results) -> Result<Results> {
+    Ok(results.as_seen_by(results.only_submission()?))
+}
+
+/// Each case of a [`view`].
 pub fn shown<'a>(results: &'a Results, graded: &'a Graded) -> Vec<Shown<'a>> {
     let failed = graded.cases.iter().filter(|case| !case.outcome.passed()).count();
     let allowance = (MOST_FEEDBACK_BYTES / failed.max(1)).min(MOST_CASE_BYTES);
-    let (mut all, mut hidden) = (Vec::new(), 0);
+    let mut all = Vec::new();
     for (info, case) in results.cases_of(graded) {
-        let mut shown =
-            Shown { info, case, name: printable(&info.name).into_owned(), feedback: String::new() };
-        if info.hidden {
-            hidden += 1;
-            shown.name = format!("hidden case {hidden}");
-        } else if !case.outcome.passed() {
-            shown.feedback = cut(&case.feedback(), allowance);
-        }
-        all.push(shown);
+        let has_feedback = !info.hidden && !case.outcome.passed();
+        let feedback =
+            if has_feedback { cut(&case.feedback(info), allowance) } else { String::new() };
+        all.push(Shown { info, case, name: printable(&info.name).into_owned(), feedback });
     }
     all
 }
 
+/// How the mark came about, and then the notes.
+fn remarks(graded: &Graded) -> Vec<String> {
+    [graded.explanations(), graded.notes.clone()].concat()
+}
+
 /// Without any score, Gradescope shows a failed autograder and not a zero.
 pub fn gradescope(results: &Results, _: &Options) -> Result<Report> {
-    let graded = results.only_submission()?;
+    let results = &view(results)?;
+    let graded = &results.submissions[0];
     let seconds: f64 = graded.cases.iter().map(|case| case.outcome.seconds).sum();
     let mut report = json!({
         "execution_time": seconds.round(),
-        "output": if graded.score.is_some() { graded.notes.join("\n") } else { NO_MARK.to_owned() },
+        "output": if graded.score.is_some() { remarks(graded).join("\n") } else { NO_MARK.to_owned() },
         "output_format": "text",
         "test_output_format": "text",
         "test_name_format": "text",
@@ -93,11 +99,23 @@ pub fn gradescope(results: &Results, _: &Options) -> Result<Report> {
 /// feedback then says that they are no mark.
 pub fn autolab(results: &Results, _: &Options) -> Result<Report> {
     let graded = results.only_submission()?;
-    let feedback = cut(&failures(results, graded, false), MOST_FEEDBACK_BYTES);
-    let notes: String = graded.notes.iter().map(|note| format!("{note}\n")).collect();
-    let scores: Map<_, _> =
-        graded.groups.iter().map(|group| (group.name.clone(), json!(group.score))).collect();
-    let last_line =
-        graded.score.map_or(NO_MARK.to_owned(), |_| json!({ "scores": scores }).to_string());
-    Ok(format!("{notes}{feedback}\n{last_line}\n").into())
+    let seen = results.as_seen_by(graded);
+    let feedback = cut(&failures(&seen, &seen.submissions[0], false), MOST_FEEDBACK_BYTES);
+    let remarks: String = remarks(graded).iter().map(|remark| format!("{remark}\n")).collect();
+    let last_line = match graded.score {
+        Some(score) => json!({ "scores": problems(graded, score) }).to_string(),
+        None => NO_MARK.to_owned(),
+    };
+    Ok(format!("{remarks}{feedback}\n{last_line}\n").into())
+}
+
+/// Autolab adds its problems up, so a penalty or an adjustment is spread over them.
+fn problems(graded: &Graded, score: Points) -> Map<String, serde_json::Value> {
+    let earned: Option<Vec<Points>> = graded.groups.iter().map(|group| group.score).collect();
+    let weights = match earned {
+        Some(earned) if earned.iter().any(|&points| points > Points::ZERO) => earned,
+        _ => graded.groups.iter().map(|group| group.max_score).collect(),
+    };
+    let names = graded.groups.iter().map(|group| group.name.clone());
+    names.zip(score.share(&weights).into_iter().map(|share| json!(share))).collect()
 }

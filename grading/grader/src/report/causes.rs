@@ -6,7 +6,7 @@ use std::fmt::Write;
 use toolkit_source::printable;
 use toolkit_suites::Points;
 
-use crate::results::{CaseInfo, CaseResult, Graded, Results};
+use crate::results::{CaseInfo, CaseResult, Results};
 use crate::{Cause, Verdict};
 
 /// More names than this would hide the next group.
@@ -18,11 +18,15 @@ type Groups<'a> = BTreeMap<Cause, Vec<&'a str>>;
 pub fn summary(results: &Results) -> String {
     let (mut blanks, mut zeros) = (Groups::new(), Groups::new());
     for graded in &results.submissions {
-        for cases in assignments(results, graded) {
-            let score: Option<Points> = cases.iter().map(|(_, case)| case.score).sum();
-            let (groups, cause) = match score {
-                None => (&mut blanks, cause_of_blank(&cases)),
-                Some(Points::ZERO) => (&mut zeros, cause_of_zero(&cases)),
+        let all: Vec<_> = results.cases_of(graded).collect();
+        for (index, account) in graded.assignments.iter().enumerate() {
+            let cases = &all[results.cases_of_assignment(index)];
+            // A zero that staff set needs no mending, and one for lateness has its line above.
+            let (groups, cause) = match account.score {
+                None => (&mut blanks, account.why_blank().or_else(|| cause_of_blank(cases))),
+                Some(Points::ZERO) if account.explanation().is_none() => {
+                    (&mut zeros, cause_of_zero(cases))
+                }
                 Some(_) => continue,
             };
             let Some(cause) = cause else { continue };
@@ -33,16 +37,6 @@ pub fn summary(results: &Results) -> String {
         }
     }
     describe("Blank marks, by cause:", blanks) + &describe("Zeros, by cause:", zeros)
-}
-
-/// A submission's cases, for each assignment of a course apart.
-fn assignments<'a>(
-    results: &'a Results,
-    graded: &'a Graded,
-) -> Vec<Vec<(&'a CaseInfo, &'a CaseResult)>> {
-    let cases: Vec<_> = results.cases_of(graded).collect();
-    let parts = cases.chunk_by(|(a, _), (b, _)| !results.is_course || a.group == b.group);
-    parts.map(<[_]>::to_vec).collect()
 }
 
 fn cause_of_blank(cases: &[(&CaseInfo, &CaseResult)]) -> Option<Cause> {

@@ -12,7 +12,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 use toolkit_suites::{Error, Points, Result};
 
-use super::autograders::{NO_MARK, Shown, cut, shown};
+use super::autograders::{NO_MARK, Shown, cut, shown, view};
 use super::format::{Options, Report};
 use crate::results::{Graded, Results};
 
@@ -40,7 +40,8 @@ struct Detail {
 
 /// The step's output, in base64.
 pub fn classroom(results: &Results, _: &Options) -> Result<Report> {
-    let graded = results.only_submission()?;
+    let results = &view(results)?;
+    let graded = &results.submissions[0];
     let mut detail = Detail { named_cases: MOST_TESTS, feedback_bytes: 4000 };
     let (mut json, mut warnings) = (Vec::new(), Vec::new());
     while json.is_empty() || json.len() > MOST_JSON_BYTES {
@@ -67,20 +68,39 @@ fn result(results: &Results, graded: &Graded, detail: Detail, warnings: &mut Vec
     let (passed, failed): (Vec<Shown<'_>>, Vec<Shown<'_>>) =
         shown(results, graded).into_iter().partition(|it| it.case.outcome.passed());
     let max_score = graded.max_score.as_f64();
-    let counts =
-        counts(score.as_f64(), max_score, Counts { passed: passed.len(), failed: failed.len() });
+    let counts = counts(
+        score.as_f64().min(max_score),
+        max_score,
+        Counts { passed: passed.len(), failed: failed.len() },
+    );
     let by_share = max_score * counts.passed as f64 / (counts.passed + counts.failed) as f64;
     if (by_share - score.as_f64()).abs() > TOLERANCE_POINTS {
         warnings.push(format!(
             "the reporter's table will show {by_share:.2}, though its points are {score}"
         ));
     }
-    let tests = [
-        tests(&passed, counts.passed, "pass", detail),
-        tests(&failed, counts.failed, "fail", detail),
-    ];
+    let mut all = tests(&passed, counts.passed, "pass", detail);
+    all.extend(tests(&failed, counts.failed, "fail", detail));
+    make_add_up(&mut all, score);
+    if let (Some(first), explanations @ [_, ..]) = (all.first_mut(), &graded.explanations()[..]) {
+        let own = first["test_code"].as_str().unwrap_or_default();
+        first["test_code"] = format!("{}\n{own}", cut(&explanations.join("\n"), 2000)).into();
+    }
     let status = if failed.is_empty() { "pass" } else { "fail" };
-    json!({ "version": 1, "status": status, "max_score": graded.max_score, "tests": tests.concat() })
+    json!({ "version": 1, "status": status, "max_score": graded.max_score, "tests": all })
+}
+
+/// The reporter has no total of its own, so the first tests carry any penalty or adjustment.
+fn make_add_up(tests: &mut [Value], score: Points) {
+    let score_of =
+        |test: &Value| Points::try_from(test["score"].as_f64().unwrap_or(0.0)).unwrap_or_default();
+    let mut lacking = score.as_f64() - tests.iter().map(score_of).sum::<Points>().as_f64();
+    for test in tests {
+        let before = score_of(test);
+        let after = before.plus(lacking);
+        lacking -= after.as_f64() - before.as_f64();
+        test["score"] = json!(after);
+    }
 }
 
 /// The fewest tests whose share is the score's, with room for every case if that can be had.

@@ -1,8 +1,9 @@
 //! What every format is given, and what it gives back.
 
-use std::path::PathBuf;
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
 
-use toolkit_suites::{Points, Result};
+use toolkit_suites::{Error, Points, Result};
 
 use crate::results::Results;
 
@@ -29,6 +30,22 @@ pub struct Options {
     pub out_of: Option<Points>,
     /// Whether to begin a spreadsheet with the byte-order mark that Excel needs.
     pub has_byte_order_mark: bool,
+}
+
+impl Options {
+    /// For the formats that cannot do without one.
+    pub(super) fn roster(&self) -> Result<&Path> {
+        let problem = "this format needs --roster, the CSV file that the gradebook exports";
+        self.roster.as_deref().ok_or_else(|| Error::new(problem))
+    }
+
+    /// A report on one student is for that student to see.
+    pub(super) fn view<'r>(&self, results: &'r Results) -> Result<Cow<'r, Results>> {
+        match self.student {
+            Some(_) => Ok(Cow::Owned(results.as_seen_by(results.only_submission()?))),
+            None => Ok(Cow::Borrowed(results)),
+        }
+    }
 }
 
 /// A finished report.

@@ -10,12 +10,17 @@ use super::format::{Options, Report, mark};
 use crate::Verdict;
 use crate::results::{CaseInfo, CaseResult, Results};
 
-pub fn report(results: &Results, _: &Options) -> Result<Report> {
+pub fn report(results: &Results, options: &Options) -> Result<Report> {
+    let results = &*options.view(results)?;
     let mut report = quick_junit::Report::new(text(&results.name));
     for graded in &results.submissions {
         let mut suite = TestSuite::new(text(&graded.name));
         suite.add_property(("score", &*mark(graded.score)));
         suite.add_property(("max_score", &*graded.max_score.to_string()));
+        suite.add_property(("earned", &*mark(graded.earned)));
+        for explanation in graded.explanations() {
+            suite.add_property(("adjustments", &*text(&explanation)));
+        }
         suite.add_test_cases(
             results.cases_of(graded).map(|(info, case)| test_case(&graded.name, info, case)),
         );
@@ -34,7 +39,9 @@ fn test_case(student: &str, info: &CaseInfo, case: &CaseResult) -> TestCase {
     status.set_type(case.outcome.verdict.label());
     // A CI server may show this file to the student.
     if !info.hidden {
-        status.set_message(text(&case.outcome.summary())).set_description(text(&case.feedback()));
+        status
+            .set_message(text(&case.outcome.summary()))
+            .set_description(text(&case.feedback(info)));
     }
     let mut test = TestCase::new(text(&info.name), status);
     // CI servers know a test by its class and name, whatever suite it is in.

@@ -22,7 +22,7 @@ pub static FORMATS: &[Format] = &[
     Format {
         name: "table",
         description: "Marks for the terminal",
-        write: |results, _| Ok(table(results).into()),
+        write: |results, options| Ok(table(&*options.view(results)?).into()),
     },
     Format { name: "json", description: "results.json, with shards joined", write: json },
     Format {

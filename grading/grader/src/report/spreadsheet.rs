@@ -4,7 +4,8 @@ use toolkit_source::printable;
 use toolkit_suites::{Error, Result};
 
 use super::format::{Options, Report, mark};
-use crate::results::{Graded, Results};
+use crate::dates::show;
+use crate::results::{CaseInfo, Graded, Results};
 
 const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
@@ -28,26 +29,48 @@ pub fn write(rows: &[Vec<String>], options: &Options, warnings: &[String]) -> Re
     })
 }
 
-/// A row for each submission, and a column for each group and case.
+/// Come last, and only where a mark depends on more than its cases, so that no other column moves.
+const TERMS: [&str; 6] = ["earned", "penalty", "adjustments", "team", "handed_in", "commit"];
+
+/// A row for each student, and a column for each group and case.
 pub fn csv(results: &Results, options: &Options) -> Result<Report> {
-    let groups = results.groups().into_iter().map(|(name, _)| name);
-    let cases = results.cases.iter().map(|case| &*case.name);
-    let header = ["name", "score", "max_score", "steps"].into_iter().chain(groups).chain(cases);
-    let row = |graded: &Graded| {
-        let totals = [
-            text_cell(&graded.name),
-            mark(graded.score),
-            graded.max_score.to_string(),
-            graded.steps.to_string(),
-        ];
-        let parts = graded
-            .groups
-            .iter()
-            .map(|group| group.score)
-            .chain(graded.cases.iter().map(|case| case.score));
-        totals.into_iter().chain(parts.map(mark)).collect()
-    };
-    let rows =
-        [header.map(text_cell).collect()].into_iter().chain(results.submissions.iter().map(row));
-    write(&rows.collect::<Vec<_>>(), options, &[])
+    let results = &*options.view(results)?;
+    let has_column = |case: &CaseInfo| !case.hidden || options.student.is_none();
+    let has_terms = results.has_terms();
+    let mut header = vec!["name", "score", "max_score", "steps"];
+    header.extend(results.groups().into_iter().map(|(name, _)| name));
+    header.extend(results.cases.iter().filter(|case| has_column(case)).map(|case| &*case.name));
+    if has_terms {
+        header.extend(TERMS);
+    }
+    let mut rows = vec![header.into_iter().map(text_cell).collect()];
+    for graded in &results.submissions {
+        let mut row = vec![text_cell(&graded.name), mark(graded.score)];
+        row.extend([graded.max_score.to_string(), graded.steps.to_string()]);
+        row.extend(graded.groups.iter().map(|group| mark(group.score)));
+        for (info, case) in results.cases_of(graded) {
+            if has_column(info) {
+                row.push(mark(case.score));
+            }
+        }
+        if has_terms {
+            row.extend(terms(graded));
+        }
+        rows.push(row);
+    }
+    write(&rows, options, &[])
+}
+
+fn terms(graded: &Graded) -> [String; TERMS.len()] {
+    let mut teams: Vec<&str> =
+        graded.assignments.iter().filter_map(|it| it.team.as_deref()).collect();
+    teams.dedup();
+    [
+        mark(graded.earned),
+        graded.penalty.to_string(),
+        text_cell(&graded.explanations().join(" | ")),
+        text_cell(&teams.join(" | ")),
+        graded.handed_in.map(show).unwrap_or_default(),
+        text_cell(graded.commit.as_deref().unwrap_or_default()),
+    ]
 }

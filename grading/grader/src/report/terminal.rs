@@ -12,6 +12,7 @@ use crate::{Stage, Verdict};
 
 /// With more groups than this, a row would not fit.
 const MOST_GROUP_COLUMNS: usize = 6;
+const MOST_LOOKALIKES: usize = 10;
 
 /// A row for each submission, and then what staff should look at.
 pub fn table(results: &Results) -> String {
@@ -21,24 +22,51 @@ pub fn table(results: &Results) -> String {
     }
     let has_steps = results.submissions.iter().any(|graded| graded.steps > 0);
     let mut header = vec!["submission".to_owned(), format!("score/{}", results.max_score())];
+    let has_terms = results.has_terms();
+    if has_terms {
+        header.push("earned".to_owned());
+    }
     header.extend(groups.iter().map(|(name, points)| format!("{}/{points}", printable(name))));
-    header.extend(has_steps.then(|| "steps".to_owned()));
+    if has_steps {
+        header.push("steps".to_owned());
+    }
     header.push("failures".to_owned());
 
     let shown = |score: Option<Points>| score.map_or("-".to_owned(), |score| score.to_string());
-    let row = |graded: &Graded| {
+    let mut rows = vec![header];
+    for graded in &results.submissions {
         let mut row = vec![printable(&graded.name).into_owned(), shown(graded.score)];
+        if has_terms {
+            row.push(shown(graded.earned));
+        }
         row.extend(graded.groups.iter().take(groups.len()).map(|group| shown(group.score)));
-        row.extend(has_steps.then(|| graded.steps.to_string()));
-        let failures = graded
-            .failures()
-            .into_iter()
-            .map(|(verdict, cases)| format!("{} ({cases})", verdict.label()));
+        if has_steps {
+            row.push(graded.steps.to_string());
+        }
+        let failures = graded.failures().into_iter();
+        let failures = failures.map(|(verdict, cases)| format!("{} ({cases})", verdict.label()));
         row.push(failures.collect::<Vec<_>>().join(", "));
-        row
-    };
-    let rows: Vec<_> = [header].into_iter().chain(results.submissions.iter().map(row)).collect();
-    align(&rows) + &remarks(results) + &causes::summary(results)
+        rows.push(row);
+    }
+    align(&rows) + &remarks(results) + &lookalikes(results) + &causes::summary(results)
+}
+
+fn lookalikes(results: &Results) -> String {
+    if results.lookalikes.is_empty() {
+        return String::new();
+    }
+    let mut text = "\nLookalikes, whose evidence is in the HTML report:\n".to_owned();
+    for lookalike in results.lookalikes.iter().take(MOST_LOOKALIKES) {
+        let [one, other] = &lookalike.names;
+        let place =
+            if results.is_course { format!(" in {}", lookalike.assignment) } else { String::new() };
+        let line = format!("{one} and {other}{place}: {}", lookalike.summary());
+        text += &format!("  {}\n", printable(&line));
+    }
+    if results.lookalikes.len() > MOST_LOOKALIKES {
+        text += &format!("  and {} more\n", results.lookalikes.len() - MOST_LOOKALIKES);
+    }
+    text
 }
 
 /// The first and last columns go to the left, and the numbers between them to the right.
@@ -76,7 +104,11 @@ fn remarks(results: &Results) -> String {
         let outcomes: Vec<_> = shown.map(|(_, case)| &case.outcome).collect();
         let ours = outcomes.iter().find(|outcome| outcome.verdict == Verdict::GraderError);
         let cause = ours.or_else(|| outcomes.iter().find(|outcome| outcome.stage == Stage::Build));
-        let notes = cause.map(|outcome| outcome.summary()).into_iter().chain(graded.notes.clone());
+        let notes = cause
+            .map(|outcome| outcome.summary())
+            .into_iter()
+            .chain(graded.notes.clone())
+            .chain(graded.explanations());
         lines.extend(notes.map(|note| format!("{}: {note}", graded.name)));
     }
     let doubted: Vec<_> =
@@ -102,7 +134,7 @@ pub fn failures(results: &Results, graded: &Graded, with_hidden: bool) -> String
     shown.dedup_by(|(_, case), (_, previous)| case.repeats(previous));
     for (info, case) in shown {
         let lines: Vec<_> =
-            case.feedback().lines().map(|line| printable(line).into_owned()).collect();
+            case.feedback(info).lines().map(|line| printable(line).into_owned()).collect();
         let _ = writeln!(text, "{}: {}\n", printable(&info.name), lines.join("\n    "));
     }
     text

@@ -161,7 +161,7 @@ fn submission_of(mut uploads: Vec<Upload>, assignment: &str) -> Submission {
             (name, download.identity(assignment))
         }
     };
-    Submission { name, identity, uploads, aliases, notes }
+    Submission { name, identity, uploads, aliases, notes, commit: None }
 }
 
 /// Keeps the latest of the uploads that had one name, and a folder in place of the archive that

@@ -8,11 +8,13 @@ pub mod listing;
 pub mod project;
 pub mod repository;
 
+mod sources;
 mod tree;
 mod upload;
 
 use std::path::{Path, PathBuf};
 
+pub use sources::Sources;
 use toolkit_suites::Result;
 pub use tree::{Entry, Tree, files_in};
 pub use upload::{Upload, fingerprint_of_folder};
@@ -34,6 +36,8 @@ pub struct Submission {
     pub aliases: Vec<String>,
     /// On uploads that were passed over.
     pub notes: Vec<String>,
+    /// The commit that a deadline has picked from its repository.
+    pub commit: Option<String>,
 }
 
 impl Submission {
@@ -42,8 +46,22 @@ impl Submission {
         self.name == name || self.aliases.iter().any(|alias| alias == name)
     }
 
+    /// Whether it could be a repository as staff cloned it, and not something that was uploaded.
+    pub fn may_be_a_clone(&self) -> bool {
+        self.identity == Identity::Name && self.uploads[0].path.is_dir()
+    }
+
+    /// Whether Canvas says so.
+    pub fn is_marked_late(&self) -> bool {
+        self.uploads.iter().any(|upload| upload.download.as_ref().is_some_and(|it| it.is_late))
+    }
+
     /// Of its content alone, so that copying it elsewhere changes nothing.
     pub fn fingerprint(&self, left_out: &[PathBuf]) -> Result<Fingerprint> {
+        // Whatever is pushed later leaves a commit as it was.
+        if let Some(commit) = &self.commit {
+            return Ok(Fingerprint::of(commit));
+        }
         let mut fingerprint = Fingerprint::default();
         for upload in &self.uploads {
             fingerprint.add(upload.fingerprint(left_out)?.text().as_bytes());

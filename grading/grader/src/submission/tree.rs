@@ -62,6 +62,11 @@ impl Tree {
         &self.root
     }
 
+    /// Whether `name` was unpacked from an archive inside the tree.
+    pub fn came_from_an_archive(&self, name: &Path) -> bool {
+        self.opened.iter().any(|it| it.content.as_ref().is_ok_and(|top| name.starts_with(top)))
+    }
+
     /// `name` in `folder`, with a number before it if it is taken.
     pub fn free_name(&self, folder: &Path, name: &str) -> PathBuf {
         let mut free = folder.join(name);

@@ -12,7 +12,7 @@ use crate::fingerprint::Fingerprint;
 use crate::identity::Download;
 
 /// A file with one of these endings may be all that a student hands in.
-const SOURCE_EXTENSIONS: [&str; 27] = [
+pub const SOURCE_EXTENSIONS: [&str; 27] = [
     "c", "cc", "cpp", "cs", "cxx", "dart", "g4", "go", "h", "hpp", "hs", "jar", "java", "js", "kt",
     "l", "lua", "ml", "pl", "py", "rb", "rkt", "rs", "scala", "sh", "ts", "y",
 ];

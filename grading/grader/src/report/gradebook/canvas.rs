@@ -4,10 +4,10 @@ use toolkit_suites::{Error, Points, Result};
 
 use super::columns::{Column, rows};
 use super::matching::{Student, pair};
-use super::roster::Roster;
+use crate::report::format::{Options, Report};
 use crate::report::spreadsheet::write;
-use crate::report::{Options, Report};
 use crate::results::Results;
+use crate::sheet::{Row, Sheet};
 
 const POINTS_POSSIBLE: &str = "Points Possible";
 
@@ -17,12 +17,13 @@ pub fn canvas(results: &Results, options: &Options) -> Result<Report> {
         row.iter().position(|cell| cell.eq_ignore_ascii_case("Section")).filter(|&at| at >= 2)
     };
     let wanted = "runs from Student and ID to Section";
-    let mut roster = Roster::read(options, wanted, |row| section_in(row).is_some())?;
+    let mut roster = Sheet::read(options.roster()?, wanted, |row| section_in(row).is_some())?;
     let section = section_in(&roster.header).unwrap_or_default();
-    let maxima = roster.rows.iter().find(|row| row[0].contains(POINTS_POSSIBLE)).cloned();
-    roster.rows.retain(|row| {
-        !row[0].contains(POINTS_POSSIBLE) && row[..section].iter().any(|cell| !cell.is_empty())
-    });
+    let has_maxima = |row: &Row| row.cells[0].contains(POINTS_POSSIBLE);
+    let maxima = roster.rows.iter().find(|row| has_maxima(row)).map(|row| row.cells.clone());
+    roster
+        .rows
+        .retain(|row| !has_maxima(row) && row.cells[..section].iter().any(|cell| !cell.is_empty()));
 
     let (mut columns, mut warnings) = (Column::all(results, options), Vec::new());
     for column in &mut columns {
@@ -51,12 +52,12 @@ pub fn canvas(results: &Results, options: &Options) -> Result<Report> {
     write(&rows, options, &[warnings, matches.warnings].concat())
 }
 
-fn students(roster: &Roster, section: usize) -> Vec<Student> {
+fn students(roster: &Sheet, section: usize) -> Vec<Student> {
     // An account may ask for the two halves of a name in columns of their own.
     let id = roster.column(&["id"]).filter(|&at| at > 0 && at < section).unwrap_or(1);
     let account = roster.column(&["root account"]);
     let mut students = Vec::new();
-    for row in &roster.rows {
+    for Row { cells: row, .. } in &roster.rows {
         let name = row[..id].join(", ");
         let turned = name.split_once(',').map(|(last, first)| format!("{first} {last}"));
         let identifiers = (id..section).filter(|&at| Some(at) != account);

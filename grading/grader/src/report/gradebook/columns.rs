@@ -3,10 +3,10 @@
 use toolkit_suites::Points;
 
 use super::matching::Matches;
-use super::roster::Roster;
 use crate::report::format::{Options, mark};
 use crate::report::spreadsheet::text_cell;
 use crate::results::{Graded, Results};
+use crate::sheet::Sheet;
 
 /// An assignment, or with `--column` a whole course.
 pub struct Column {
@@ -50,7 +50,7 @@ impl Column {
 
 /// A header, and a row for each student who has a mark: the roster's `kept` columns, then ours.
 pub fn rows(
-    roster: &Roster,
+    roster: &Sheet,
     kept: &[usize],
     columns: &[Column],
     matches: &Matches<'_>,
@@ -63,7 +63,7 @@ pub fn rows(
         let marks: Vec<String> = columns.iter().map(|column| mark(column.score(graded))).collect();
         // An empty cell could wipe a mark that is already in the gradebook.
         if marks.iter().any(|mark| !mark.is_empty()) {
-            rows.push([start(row), marks].concat());
+            rows.push([start(&row.cells), marks].concat());
         }
     }
     rows

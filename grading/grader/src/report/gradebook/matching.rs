@@ -7,8 +7,10 @@
 //! | Any other | An identifier or the full name, with nothing left over but words such as `lab3` |
 //!
 //! A match holds only if it is the one student for that submission, and the one submission for
-//! that student.
+//! that student. In a course, a student may go by one name in Canvas and another in git; such rows
+//! are joined if no assignment has work under both.
 
+use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
 
 use unicode_normalization::UnicodeNormalization;
@@ -16,7 +18,8 @@ use unicode_normalization::char::is_combining_mark;
 
 use crate::Identity;
 use crate::identity::is_number;
-use crate::results::{Graded, Results};
+use crate::names::{name_key, words};
+use crate::results::{Account, Graded, Results};
 
 /// Students add these to a name, perhaps with a number. They tell nobody apart.
 const LABELS: [&str; 14] = [
@@ -54,7 +57,7 @@ pub struct Student {
 /// The outcome of matching a class.
 pub struct Matches<'a> {
     /// For each student, in order.
-    pub submissions: Vec<Option<&'a Graded>>,
+    pub submissions: Vec<Option<Cow<'a, Graded>>>,
     /// On every student and submission that is left over, and every blank.
     pub warnings: Vec<String>,
 }
@@ -73,21 +76,51 @@ pub fn pair<'a>(students: &[Student], results: &'a Results) -> Matches<'a> {
     }
     let mut submissions = Vec::new();
     for (claims, Student { label, .. }) in claims.iter().zip(students) {
-        submissions.push(if let [only] = claims[..] { Some(only) } else { None });
-        match claims[..] {
-            [] => warnings.push(format!("no submission: {label}")),
-            [only] if only.score.is_none() => {
-                warnings.push(format!("left blank after a grader error: `{}`", only.name));
-            }
-            [_] => {}
-            _ => {
+        let joined = join(claims, results.is_course);
+        match &joined {
+            Some(graded) if graded.score.is_none() => warnings.push(left_blank(graded)),
+            Some(_) => {}
+            None if claims.is_empty() => warnings.push(format!("no submission: {label}")),
+            None => {
                 for Graded { name, .. } in claims {
                     warnings.push(format!("unmatched: `{name}` is one of several for {label}"));
                 }
             }
         }
+        submissions.push(joined);
     }
     Matches { submissions, warnings }
+}
+
+/// The marks of all the rows that fit one student. `None` if two are for the same assignment.
+fn join<'a>(claims: &[&'a Graded], is_course: bool) -> Option<Cow<'a, Graded>> {
+    let (&first, others) = claims.split_first()?;
+    let mut joined = Cow::Borrowed(first);
+    let has_mark =
+        |account: &Account| account.submission.is_some() || !account.adjustments.is_empty();
+    for other in others {
+        // The first release did not say which assignments a row has work for.
+        if !other.assignments.iter().any(has_mark) {
+            return None;
+        }
+        let joined = joined.to_mut();
+        for (own, account) in joined.assignments.iter_mut().zip(&other.assignments) {
+            match (has_mark(own), has_mark(account)) {
+                (true, true) => return None,
+                (false, true) => *own = account.clone(),
+                (_, false) => {}
+            }
+        }
+        joined.add_up(is_course);
+    }
+    Some(joined)
+}
+
+fn left_blank(graded: &Graded) -> String {
+    match graded.assignments.iter().find_map(Account::why_blank) {
+        Some(cause) => format!("left blank, since {}: `{}`", cause.summary, graded.name),
+        None => format!("left blank after a grader error: `{}`", graded.name),
+    }
 }
 
 type Rows = BTreeSet<usize>;
@@ -195,26 +228,6 @@ impl<'a> Index<'a> {
         }
         rows
     }
-}
-
-/// In small letters. A number beside a Chinese name is a word of its own, as in `2024001张三`.
-fn words(text: &str) -> Vec<String> {
-    // macOS writes an accent as a character apart.
-    let text = text.nfc().collect::<String>().to_lowercase();
-    let mut words = Vec::new();
-    for part in text.split(|c: char| !c.is_alphanumeric()) {
-        let letters: Vec<char> = part.chars().collect();
-        let is_chinese = |c: &char| *c >= '\u{3400}';
-        for word in letters.chunk_by(|a, b| is_chinese(a) == is_chinese(b)) {
-            words.push(word.iter().collect());
-        }
-    }
-    words
-}
-
-/// Letter case, spaces and punctuation differ between a roster and a file name.
-fn name_key(name: &str) -> String {
-    words(name).concat()
 }
 
 /// Whether a download's name shares no word with the student's, though both are in Latin letters.

@@ -7,12 +7,12 @@ use toolkit_suites::{Error, Points, Result};
 
 use super::columns::{Column, rows};
 use super::matching::{Student, pair};
-use super::roster::Roster;
 use crate::Identity;
-use crate::identity::is_number;
+use crate::report::format::{Options, Report};
 use crate::report::spreadsheet::{text_cell, write};
-use crate::report::{Options, Report};
 use crate::results::Results;
+use crate::sheet::{Row, Sheet};
+use crate::worksheet::{self, participant};
 
 // In English, Chinese, German, French, Spanish and Portuguese.
 const FIRST_NAME: &[&str] =
@@ -82,14 +82,8 @@ const NO_DETAIL: [&str; 7] = [":", "：", "(", "（", "total", "last downloaded"
 
 /// An import of the same kind as the roster.
 pub fn moodle(results: &Results, options: &Options) -> Result<Report> {
-    let is_header = |row: &[String]| {
-        row.iter().filter(|cell| !cell.is_empty()).count() > (row.len() / 2).max(1)
-    };
-    let roster = Roster::read(options, "has two columns or more", is_header)?;
-    let is_participants = |&at: &usize| {
-        !roster.rows.is_empty() && roster.rows.iter().all(|row| participant(&row[at]).is_some())
-    };
-    let participants = (0..roster.header.len()).find(is_participants);
+    let roster = worksheet::read_export(options.roster()?)?;
+    let participants = worksheet::participants_column(&roster);
     match (participants, roster.column(GRADE), roster.column(MAXIMUM)) {
         (Some(participants), Some(grade), Some(maximum)) => {
             Worksheet { roster, participants, grade, maximum }.fill(results, options)
@@ -98,14 +92,7 @@ pub fn moodle(results: &Results, options: &Options) -> Result<Report> {
     }
 }
 
-/// The number in a cell such as `Participant 77`.
-fn participant(cell: &str) -> Option<&str> {
-    let (word, number) = cell.split_at(cell.find(|c: char| c.is_ascii_digit())?);
-    let is_a_word = word.chars().count() >= 3 && !word.contains('@');
-    (is_a_word && is_number(number)).then_some(number)
-}
-
-fn gradebook(roster: &Roster, results: &Results, options: &Options) -> Result<Report> {
+fn gradebook(roster: &Sheet, results: &Results, options: &Options) -> Result<Report> {
     const USUAL_MAXIMUM: f64 = 100.0;
     let is_detail = |&at: &usize| {
         let title = roster.header[at].to_lowercase();
@@ -123,9 +110,10 @@ fn gradebook(roster: &Roster, results: &Results, options: &Options) -> Result<Re
 }
 
 /// `details` are the columns that may say who a student is.
-fn students(roster: &Roster, details: &[usize]) -> Vec<Student> {
-    let cells =
-        |at: usize| roster.rows.iter().map(move |row| &row[at]).filter(|cell| !cell.is_empty());
+fn students(roster: &Sheet, details: &[usize]) -> Vec<Student> {
+    let cells = |at: usize| {
+        roster.rows.iter().map(move |row| &row.cells[at]).filter(|cell| !cell.is_empty())
+    };
     let (mut identifiers, mut texts) = (Vec::new(), Vec::new());
     for &at in details {
         let title = roster.header[at].to_lowercase();
@@ -148,7 +136,7 @@ fn students(roster: &Roster, details: &[usize]) -> Vec<Student> {
             _ => texts.get(..2).unwrap_or_default().to_vec(),
         };
     let mut students = Vec::new();
-    for row in &roster.rows {
+    for Row { cells: row, .. } in &roster.rows {
         let pick =
             |columns: &[usize]| columns.iter().map(|&at| row[at].clone()).collect::<Vec<_>>();
         let (mut parts, identifiers) = (pick(&name_columns), pick(&identifiers));
@@ -168,7 +156,7 @@ fn students(roster: &Roster, details: &[usize]) -> Vec<Student> {
 
 /// A grading worksheet, with the numbers of its columns.
 struct Worksheet {
-    roster: Roster,
+    roster: Sheet,
     participants: usize,
     grade: usize,
     maximum: usize,
@@ -182,11 +170,14 @@ impl Worksheet {
         details.retain(|&at| at != self.participants);
         let mut students = students(roster, &details);
         for (student, row) in students.iter_mut().zip(&roster.rows) {
-            student.participant = participant(&row[self.participants]).map(str::to_owned);
+            student.participant = participant(&row.cells[self.participants]).map(str::to_owned);
         }
-        let (mut matches, mut column) =
-            (pair(&students, results), self.column(&students, results, options)?);
-        let maximum = &roster.rows[0][self.maximum];
+        let mut results = results.clone();
+        let late = self.apply_times(&mut results)?;
+        let mut column = self.column(&students, &results, options)?;
+        let mut matches = pair(&students, &results);
+        matches.warnings.extend(late);
+        let maximum = &roster.rows[0].cells[self.maximum];
         if options.out_of.is_none()
             && let Ok(theirs) = maximum.replace(',', ".").parse::<Points>()
             && theirs != column.out_of
@@ -200,8 +191,8 @@ impl Worksheet {
         let as_text = |cell: &String| if cell == "-" { cell.clone() } else { text_cell(cell) };
         let mut rows = vec![roster.header.iter().map(as_text).collect()];
         for (row, graded) in roster.rows.iter().zip(&matches.submissions) {
-            if let Some(score) = graded.and_then(|graded| column.score(graded)) {
-                let mut row: Vec<String> = row.iter().map(as_text).collect();
+            if let Some(score) = graded.as_ref().and_then(|graded| column.score(graded)) {
+                let mut row: Vec<String> = row.cells.iter().map(as_text).collect();
                 // Moodle reads the decimal mark that it wrote.
                 let decimal_mark = if maximum.contains(',') { "," } else { "." };
                 row[self.grade] = score.to_string().replace('.', decimal_mark);
@@ -209,6 +200,40 @@ impl Worksheet {
             }
         }
         write(&rows, options, &matches.warnings)
+    }
+
+    /// If the class was graded without this worksheet, its times must still count. Gives a warning for
+    /// each mark that they change.
+    fn apply_times(&self, results: &mut Results) -> Result<Vec<String>> {
+        let mut accounts = results.submissions.iter().flat_map(|graded| &graded.assignments);
+        let untimed = accounts
+            .find(|it| it.deadline.is_some() && it.handed_in.is_none() && it.submission.is_some());
+        let (Some(deadline), true) =
+            (untimed.and_then(|it| it.deadline), worksheet::has_times(&self.roster))
+        else {
+            return Ok(Vec::new());
+        };
+        let times = worksheet::times(&self.roster, deadline.at)?;
+        let mut warnings = Vec::new();
+        for graded in &mut results.submissions {
+            let Identity::Moodle { participants, .. } = &graded.identity else { continue };
+            for account in graded.assignments.iter_mut().filter(|it| it.handed_in.is_none()) {
+                let before = account.score;
+                account.handed_in =
+                    participants.get(&account.name).and_then(|it| times.get(it)).copied();
+                account.settle();
+                if account.score != before {
+                    warnings.push(format!(
+                        "`{}` is late by this worksheet: {}. For the other reports to agree, grade again \
+                         with the worksheet beside the submissions",
+                        graded.name,
+                        account.explanation().unwrap_or_default()
+                    ));
+                }
+            }
+            graded.add_up(results.is_course);
+        }
+        Ok(warnings)
     }
 
     /// In a course, the participants' numbers tell which assignment a worksheet is for.
