@@ -1,4 +1,18 @@
-//! Storage allocation for `arrays`: decides where the elements of each array lie.
+//! Static and stack allocation: decides where the elements of each array lie, on a machine without
+//! references. The pass in `arrays.rs` then rewrites the code to match.
+//!
+//! ```text
+//! t: [i32; 9], never passed                   a global of its own
+//! x: [i32; 3], passed to a function     =>    @_pool, from offset 0
+//! y: [i32; 5], passed to a function           @_pool, from offset 3
+//! z: [i32; 2], in a recursive function        @_pool, on a stack that starts at offset 8
+//! ```
+//!
+//! A parameter may stand for a different array at each call. So the passed arrays of one type share
+//! one global, their *pool*, and an offset into it does the work of a reference.
+//!
+//! One fixed place is safe for a local array if its function cannot recurse: only one call is
+//! active at a time, and no local is read before that call has assigned or cleared it.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
@@ -10,10 +24,10 @@ use super::context::Context;
 use super::difference::Difference;
 use crate::capabilities::Feature;
 
-/// In elements: a stack for local arrays that is smaller than this is worth a warning.
+/// A stack of fewer elements than this may well fill up, so a program that uses one is warned.
 const LARGE_STACK: u64 = 1 << 20;
 
-/// Names a variable anywhere in the module.
+/// Names an array variable anywhere in the module. A `Var` names a local only within its function.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Owner {
     Global(GlobalId),
@@ -30,22 +44,23 @@ impl Owner {
     }
 }
 
-/// The place of an array that is the same for the whole run.
+/// Where an array lies, if it stays there for the whole run.
 #[derive(Clone, Copy)]
 pub enum StaticPlace {
+    /// In a global that holds nothing else.
     Global(GlobalId),
-    /// At this offset in the pool.
+    /// At this offset in the pool for its type.
     Pooled(u32),
 }
 
-/// One global array that holds many of the program's.
+/// One global array that holds the passed arrays of one type, and then their type's stack, if any.
 #[derive(Clone, Copy)]
 pub struct Pool {
     pub elements: GlobalId,
     pub stack: Option<PoolStack>,
 }
 
-/// The end of a pool, from which recursive calls take their arrays.
+/// The offsets `start..end` at the end of a pool, from which recursive calls take their arrays.
 #[derive(Clone, Copy)]
 pub struct PoolStack {
     /// The stack pointer: a global that holds the first free offset.
@@ -63,7 +78,8 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Adds the globals that it needs. Reports a gap, and gives `None`, if the arrays do not fit.
+    /// Places every array, and adds the globals for that to `module`. Reports a compile error, and
+    /// gives `None`, if the arrays need more *cells*, or units of storage, than the machine allows.
     pub fn new(module: &mut Module, context: &mut Context) -> Option<Layout> {
         let machine = context.machine;
         let graph = CallGraph::new(module);
@@ -73,11 +89,12 @@ impl Layout {
         let mut cells = 0;
         for (owner, array) in arrays_by_length(module) {
             let Some(length) = array.length else {
-                // A parameter takes no cells, but indexes the pool.
+                // Only a parameter has no length. It takes no cells, but needs a pool to index.
                 layout.pool(module, array.ty);
                 continue;
             };
             let is_on_stack = matches!(owner, Owner::Local(id, _) if graph.is_recursive(id));
+            // The arrays on a stack share it, so the first of each type pays for all of it.
             let new_elements = if !is_on_stack {
                 length.into()
             } else if types_with_stack.insert(array.ty) {
@@ -85,6 +102,7 @@ impl Layout {
             } else {
                 0
             };
+            // Later passes hold such an element as two `i32`s: see `soft_floats` and `halves`.
             let is_held_in_halves = matches!(array.ty, Type::I64Array | Type::F64Array)
                 && !machine.has(Feature::I64Variables);
             cells += if is_held_in_halves { 2 * new_elements } else { new_elements };
@@ -112,6 +130,7 @@ impl Layout {
                 layout.places.insert(owner, StaticPlace::Global(global));
             }
         }
+        // Only now is it known where the passed arrays end, and so where each stack starts.
         for ty in types_with_stack {
             let size = machine.array_stack as u32;
             let start = layout.grow_pool(module, ty, size);
@@ -139,8 +158,9 @@ impl Layout {
     }
 }
 
-/// The library's arrays come first and the user's longest last, so that it is the one to be blamed
-/// for meeting the limit.
+/// Every array variable: first the compiler's own, which have no span, then the user's from short
+/// to long. The error points at the array that crosses the limit, and this order makes that likely
+/// to be a long one that the user can shorten.
 fn arrays_by_length(module: &Module) -> Vec<(Owner, Variable)> {
     let mut arrays = Vec::new();
     let mut add = |owner, variable: &Variable| {

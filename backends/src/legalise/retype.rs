@@ -1,10 +1,21 @@
 //! Replaces one type by another throughout a module, for the passes that change how floats are
-//! held.
+//! held: `single` turns `f32` into `f64`, and `soft_floats` turns `f64` into `i64`.
+//!
+//! ```text
+//! var x: f32                  var x: f64
+//! var a: [f32; 4]     =>      var a: [f64; 4]
+//! x = a[0]                    x = a[0]
+//! ```
+//!
+//! This is no pass of its own. A new type is enough for code that only moves values about, but it
+//! may change what an operation computes. So the caller is shown each node, and must build one that
+//! means the same: `single`, for example, rounds after an addition.
 
 use toolkit_ir::{ExprId, Exprs, Head, Module, Type};
 
-/// A node that is being copied.
+/// A node of an expression tree that is being copied, from the leaves up.
 pub struct Node<'o> {
+    /// What the node does, such as read a variable or add its operands.
     pub head: Head,
     pub old_type: Type,
     pub new_type: Type,
@@ -19,8 +30,11 @@ impl Node<'_> {
     }
 }
 
-/// Changes scalars and arrays of `from` to `to`; `make` builds each node. Constants need no change,
-/// since the IR holds an `f32`, an `f64` and the latter's encoding in the same bits.
+/// Changes scalars and arrays of `from` to `to`. In a function whose trees have such a type, `make`
+/// gives the replacement for every node, whether or not that node's own type changes.
+///
+/// A constant keeps its bits. The IR holds a float of either precision as the 64 bits of an `f64`,
+/// and those bits, read as an `i64`, are its encoding.
 pub fn retype(
     module: &mut Module,
     from: Type,
@@ -45,6 +59,7 @@ pub fn retype(
         }
         function.result = change(function.result);
         if function.exprs.has_type(|ty| change(ty) != ty) {
+            // A node cannot be changed, so each tree is copied from the old nodes to a new set.
             let old = std::mem::take(&mut function.exprs);
             function.map_roots(|exprs, root, _| {
                 exprs.import(&old, root, &mut |exprs, head, old_type, operands| {

@@ -8,15 +8,17 @@
 //!     return
 //! ```
 //!
-//! Lowering and inlining leave many empty blocks and needless jumps. This pass tidies the
-//! control-flow graph in four steps:
+//! Translating syntax trees and inlining leave many empty blocks and needless jumps. A *jump* has
+//! no condition, and a *branch* has one. This pass tidies the control-flow graph in four steps:
 //!
-//! 1. A jump to a test whose outcome is known skips the test.
-//! 2. A jump to an empty block goes to where that block leads.
-//! 3. A branch with one destination becomes a jump, and a branch on `!c` swaps its destinations.
-//! 4. A block that only one jump leads to is appended to the block of that jump.
+//! 1. A jump to a test whose outcome is known skips the test, and one to a bare `return` returns.
+//! 2. An edge to a block that does nothing but jump goes to where that block leads.
+//! 3. A branch whose two destinations are the same becomes a jump. A branch on `!c` becomes one on
+//!    `c`, with its destinations swapped.
+//! 4. A block that only one jump leads to is appended to the block of that jump, if it comes later.
 //!
-//! It is safe because every path still runs the same statements in the same order.
+//! It is safe because every path still runs the same statements in the same order, and a condition
+//! is left out only if evaluating it has no effect.
 
 use super::options::Context;
 use crate::analysis::predecessors;
@@ -44,8 +46,9 @@ pub fn run(function: &mut Function, _: &Context) {
     function.drop_unreachable_blocks();
 }
 
-/// A block that sets a flag and jumps to a test of that flag can skip the test. One that jumps
-/// to a bare return can return.
+/// Step 1: a better terminator for a block that jumps to one without statements. `f = true; goto t`
+/// can go straight to `a` if `t` is only `if f goto a else b`. A jump to a `return` without a value
+/// can return.
 fn shortcut(function: &Function, block: &Block) -> Option<Terminator> {
     let Terminator::Jump(next) = block.terminator else { return None };
     let next = &function.blocks[next.index()];
@@ -67,9 +70,11 @@ fn shortcut(function: &Function, block: &Block) -> Option<Terminator> {
     }
 }
 
+/// Step 3.
 fn simplify_branch(exprs: &Exprs, block: &mut Block) {
     let Terminator::Branch(condition, [if_true, if_false]) = block.terminator else { return };
     if if_true == if_false {
+        // The outcome no longer matters, but a call, a read of input or a fault must still happen.
         if !exprs.effects(condition).is_read_only() {
             block.statements.push(Statement { target: None, value: condition, span: block.span });
         }
@@ -79,13 +84,15 @@ fn simplify_branch(exprs: &Exprs, block: &mut Block) {
     }
 }
 
-/// For each block, the first block with any work in it that control reaches from there.
+/// Step 2: for each block, the first one from there that does more than jump, which may be itself.
+/// If the jumps only go round in a circle, it is a block of that circle.
 fn destinations(function: &Function) -> Vec<BlockId> {
     let mut destinations: Vec<Option<BlockId>> = vec![None; function.blocks.len()];
     let mut path = Vec::new();
     for start in 0..function.blocks.len() {
         let mut at = BlockId::new(start);
-        // Marking each block with itself first also ends an empty endless loop.
+        // Follow the jumps until a block has an answer. Each is first given itself, so the walk
+        // stops at one that does more than jump, and also when it comes round in a circle.
         while destinations[at.index()].is_none() {
             destinations[at.index()] = Some(at);
             path.push(at);
@@ -102,8 +109,10 @@ fn destinations(function: &Function) -> Vec<BlockId> {
     destinations.into_iter().flatten().collect()
 }
 
-/// Appends to each block the later blocks that only it leads to, and leaves those unreachable.
+/// Step 4: appends to each block the later blocks that only it jumps to, and leaves those
+/// unreachable. Taking only later ones spares the first block, which the caller also enters.
 fn merge_chains(function: &mut Function) {
+    // A merge moves edges to another block but adds none, so the counts that matter stay right.
     let predecessors = predecessors(function);
     for index in 0..function.blocks.len() {
         while let Terminator::Jump(next) = function.blocks[index].terminator
@@ -112,6 +121,7 @@ fn merge_chains(function: &mut Function) {
         {
             let next = &mut function.blocks[next.index()];
             let (mut statements, span) = (std::mem::take(&mut next.statements), next.span);
+            // The `return` is only a filler without edges, until the emptied block is dropped.
             let terminator = std::mem::replace(&mut next.terminator, Terminator::Return(None));
             let block = &mut function.blocks[index];
             block.statements.append(&mut statements);
