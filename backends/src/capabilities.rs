@@ -29,10 +29,12 @@ pub enum Feature {
     ArrayReferences,
     /// Memory that takes a computed address.
     IndexedMemory,
+    /// Values of type `ref`, and `new_array`, `load_heap` and `store_heap`.
+    Heap,
 }
 
 /// Each feature with its key in a profile.
-const FEATURES: [(Feature, &str); 11] = [
+const FEATURES: [(Feature, &str); 12] = [
     (Feature::I32, "i32"),
     (Feature::I64, "i64"),
     (Feature::I64Variables, "i64_variables"),
@@ -44,6 +46,7 @@ const FEATURES: [(Feature, &str); 11] = [
     (Feature::ComputedJumps, "computed_jumps"),
     (Feature::ArrayReferences, "array_references"),
     (Feature::IndexedMemory, "indexed_memory"),
+    (Feature::Heap, "heap"),
 ];
 
 /// A feature, or an operation that the machine has with exactly the IR's rule.
@@ -77,7 +80,7 @@ fn is_optional(op: Op) -> bool {
     match op.class() {
         OpClass::Quotient | OpClass::FloatTest | OpClass::Input | OpClass::Exit => true,
         OpClass::Output => op != Op::WriteInt,
-        _ => matches!(op, Op::Rem | Op::Mask | Op::Bits | Op::CheckIndex),
+        _ => matches!(op, Op::Rem | Op::Mask | Op::Bits | Op::CheckIndex | Op::Allocate),
     }
 }
 
@@ -101,6 +104,7 @@ pub struct Capabilities {
     /// The most cells that all arrays may take together.
     pub array_cells: u64,
     /// Elements of each type that are set aside for the local arrays of recursive functions.
+    /// On a machine without indexed memory, the heap gets as many.
     pub array_stack: u64,
     /// The operand stack's size, if it is small enough to limit a recursion.
     pub stack_slots: Option<u64>,

@@ -6,7 +6,7 @@ use crate::types::{Type, Value};
 
 impl Op {
     /// Applies the operation to operands of type `ty`; `b` is ignored if there is only one.
-    /// Gives `None` for an operation on arrays, the stack, input or output.
+    /// Gives `None` for an operation on arrays, the heap, the stack, input or output.
     pub fn apply(self, ty: Type, a: Value, b: Value) -> Option<Result<Value, Trap>> {
         if ty.is_float() && self == Op::DivOrFault && b.float() == 0.0 {
             Some(Err(Trap::DivisionByZero))

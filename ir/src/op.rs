@@ -1,7 +1,7 @@
 //! The table of operations: names, classes, types and effects. `meaning.rs` computes the pure ones.
 
 use crate::effects::Effects;
-use crate::types::Type::{self, Bool, F32, F64, I32, I64, Void};
+use crate::types::Type::{self, Bool, F32, F64, I32, I64, Ref, Void};
 
 /// The families of operations that passes treat alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,8 @@ pub enum OpClass {
     Conversion,
     /// Checks an index, or touches elements.
     Array,
+    /// Makes an array on the heap, or touches an element of one.
+    Heap,
     /// Saves or restores a value on the operand stack.
     Stack,
     /// Reads from standard input.
@@ -39,15 +41,18 @@ enum Shape {
     Closed(usize, &'static [Type]),
     /// This many operands of one type from the list, giving the last type.
     Mapped(usize, &'static [Type], Type),
+    /// Operands of exactly these types, giving the last type.
+    Fixed(&'static [Type], Type),
     Load,
     Store,
-    Clear,
+    /// An array of any type, and then operands of these types.
+    OnArray(&'static [Type]),
 }
-use Shape::{Closed, Mapped};
+use Shape::{Closed, Fixed, Mapped, OnArray};
 
 const INTEGERS: &[Type] = &[I32, I64];
 const NUMBERS: &[Type] = &[I32, I64, F32, F64];
-const SCALARS: &[Type] = &Type::SCALARS;
+const VALUES: &[Type] = &Type::VALUES;
 
 /// Makes the enum, and a method for each column, from rows of `Variant = name, class, shape,
 /// effects`.
@@ -116,9 +121,9 @@ operations! {
     Mask = "mask", Arithmetic, Closed(2, INTEGERS), NONE;
 
     /// `a == b`; false if either is NaN.
-    Eq = "eq", Comparison, Mapped(2, SCALARS, Bool), NONE;
+    Eq = "eq", Comparison, Mapped(2, VALUES, Bool), NONE;
     /// `a != b`; true if either is NaN.
-    Ne = "ne", Comparison, Mapped(2, SCALARS, Bool), NONE;
+    Ne = "ne", Comparison, Mapped(2, VALUES, Bool), NONE;
     /// `a < b`; false if either is NaN.
     Lt = "lt", Comparison, Mapped(2, NUMBERS, Bool), NONE;
     /// `a <= b`; false if either is NaN.
@@ -165,7 +170,22 @@ operations! {
     /// `array[index] = value`. The index is known to be in range.
     Store = "store", Array, Shape::Store, WRITES;
     /// Zeroes the array that a variable owns.
-    Clear = "clear", Array, Shape::Clear, WRITES;
+    Clear = "clear", Array, OnArray(&[]), WRITES;
+    /// Gives a global array of length 0 storage for this many elements, at least one. They have no
+    /// values yet.
+    Allocate = "allocate", Array, OnArray(&[I32]), WRITES;
+    /// Gives back the storage that `Allocate` took.
+    Release = "release", Array, OnArray(&[]), WRITES;
+
+    /// Adds this many zeros, or one if that is not positive, to the end of the heap, and refers to
+    /// the first of them.
+    NewArray = "new_array", Heap, Fixed(&[I32], Ref), WRITES;
+    /// `load_heap(array, index)`: the element that lies `index` places after the array's first,
+    /// whichever array it belongs to. Outside the heap it is 0.
+    LoadHeap = "load_heap", Heap, Fixed(&[Ref, I32], I32), READS;
+    /// `store_heap(value, array, index)`. Outside the heap the value is lost.
+    StoreHeap = "store_heap", Heap, Fixed(&[I32, Ref, I32], Void), WRITES;
+
     /// Saves a value on a stack of its own, for a machine without calls.
     Push = "push", Stack, Mapped(1, &[Bool, I32], Void), WRITES;
     /// Takes back the `i32` that was pushed last.
@@ -194,6 +214,14 @@ operations! {
     ScanF64 = "scan_f64", Input, Mapped(0, &[], F64), WRITES;
     /// `ScanF64`, but rounded once, to a value that an `f32` holds.
     ScanSingle = "scan_single", Input, Mapped(0, &[], F64), WRITES;
+    /// The next character of UTF-8 text; U+FFFD for a malformed one, and 0 at the end. From then on
+    /// a *token* is one character, and no space is skipped before it.
+    ReadCodePoint = "read_code_point", Input, Mapped(0, &[], I32), WRITES;
+    /// Skips Unicode white space, and takes the next token, a word, if it is a number in range.
+    /// Otherwise gives 0 and leaves the token unread.
+    ReadTokenI64 = "read_token_i64", Input, Mapped(0, &[], I64), WRITES;
+    /// The next token, as a new array of its code points and a 0. Faults if there is none.
+    ReadToken = "read_token", Input, Mapped(0, &[], Ref), WRITES;
 
     /// In decimal, with nothing after it.
     WriteInt = "write_int", Output, Mapped(1, INTEGERS, Void), WRITES;
@@ -207,6 +235,10 @@ operations! {
     WriteChar = "write_char", Output, Mapped(1, INTEGERS, Void), WRITES;
     /// A value from 0 to 127 as a byte; nothing for any other.
     WriteAscii = "write_ascii", Output, Mapped(1, &[I32], Void), WRITES;
+    /// A code point in UTF-8, or `?` for a surrogate. Faults on any other number.
+    WriteCodePoint = "write_code_point", Output, Mapped(1, &[I32], Void), WRITES;
+    /// The elements before the first 0, as `WriteCodePoint` would. If it faults it writes nothing.
+    WriteString = "write_string", Output, Mapped(1, &[Ref], Void), WRITES;
     /// The machine's own line end.
     WriteLine = "write_line", Output, Mapped(0, &[], Void), WRITES;
     /// Ends the program with the low 8 bits as its status.
@@ -228,9 +260,14 @@ impl Op {
         match (self.shape(), operands) {
             (Closed(count, allowed), _) if uniform(count, allowed) => Some(operands[0]),
             (Mapped(count, allowed, result), _) if uniform(count, allowed) => Some(result),
+            (Fixed(wanted, result), _) if operands == wanted => Some(result),
             (Shape::Load, &[array, I32]) => array.element(),
             (Shape::Store, &[array, I32, value]) if array.element() == Some(value) => Some(Void),
-            (Shape::Clear, &[array]) if array.element().is_some() => Some(Void),
+            (OnArray(wanted), [array, rest @ ..])
+                if array.element().is_some() && rest == wanted =>
+            {
+                Some(Void)
+            }
             _ => None,
         }
     }
@@ -238,6 +275,12 @@ impl Op {
     /// Whether the operation consumes standard input.
     pub fn is_input(self) -> bool {
         self.class() == OpClass::Input
+    }
+
+    /// Whether it reads characters, not bytes. A program reads in only one of the two ways, since
+    /// each has a look-ahead of its own.
+    pub fn reads_characters(self) -> bool {
+        matches!(self, Op::ReadCodePoint | Op::ReadTokenI64 | Op::ReadToken)
     }
 
     /// Whether the operation deals with the world outside the program: input, output or exit.

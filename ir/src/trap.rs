@@ -11,17 +11,21 @@ pub enum Trap {
     IndexOutOfRange,
     /// A number was to be read, and something else came.
     BadInput,
-    /// A byte was to be read, and none was left.
+    /// A byte or a token was to be read, and none was left.
     EndOfInput,
     /// The space that was set aside for local arrays is used up.
     StackOverflow,
     /// A number that stands for no string literal was printed as a string.
     NoSuchString,
+    /// A number that is no code point was written as a character.
+    BadCharacter,
+    /// The space that was set aside for the heap is used up.
+    HeapOverflow,
 }
 
 impl Trap {
     /// Every variant, for looking one up by name.
-    pub const ALL: [Trap; 7] = [
+    pub const ALL: [Trap; 9] = [
         Trap::DivisionByZero,
         Trap::DivisionOverflow,
         Trap::IndexOutOfRange,
@@ -29,6 +33,8 @@ impl Trap {
         Trap::EndOfInput,
         Trap::StackOverflow,
         Trap::NoSuchString,
+        Trap::BadCharacter,
+        Trap::HeapOverflow,
     ];
 
     /// The word after `fault` in IR text.
@@ -41,6 +47,8 @@ impl Trap {
             Trap::EndOfInput => "end_of_input",
             Trap::StackOverflow => "stack_overflow",
             Trap::NoSuchString => "no_such_string",
+            Trap::BadCharacter => "bad_character",
+            Trap::HeapOverflow => "heap_overflow",
         }
     }
 
@@ -62,6 +70,8 @@ impl Trap {
             (Trap::EndOfInput, _) => "read past the end of input",
             (Trap::StackOverflow, _) => "stack overflow: no room is left for local arrays",
             (Trap::NoSuchString, _) => "the value to print is not a string",
+            (Trap::BadCharacter, _) => "the character to write is not from 0 to 0x10FFFF",
+            (Trap::HeapOverflow, _) => "out of memory: no room is left for new arrays",
         };
         text.to_owned()
     }

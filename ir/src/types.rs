@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// What a variable holds or a tree gives: a scalar, a reference to an array of scalars, or nothing.
+/// What a variable holds or a tree gives: a scalar, a reference to an array, or nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Type {
     /// The type of an expression that is evaluated only for its effect.
@@ -17,6 +17,9 @@ pub enum Type {
     F32,
     /// An IEEE 754 float of double precision.
     F64,
+    /// A reference to an array of `i32` on the heap, or null. Unlike the array types below it is a
+    /// value: it can be assigned, returned and compared. It fits in 32 bits.
+    Ref,
     /// A reference to `bool` elements. No reference carries its array's length.
     BoolArray,
     /// A reference to `i32` elements.
@@ -30,8 +33,12 @@ pub enum Type {
 }
 
 impl Type {
-    /// The types that a constant or an element can have.
+    /// The types that an element can have.
     pub const SCALARS: [Type; 5] = [Type::Bool, Type::I32, Type::I64, Type::F32, Type::F64];
+
+    /// The types that a constant, an assignment or a result can have.
+    pub const VALUES: [Type; 6] =
+        [Type::Bool, Type::I32, Type::I64, Type::F32, Type::F64, Type::Ref];
 
     /// True of `i32` and `i64`, but not of `bool`.
     pub fn is_integer(self) -> bool {
@@ -79,6 +86,7 @@ impl fmt::Display for Type {
             (Type::I64, _) => f.write_str("i64"),
             (Type::F32, _) => f.write_str("f32"),
             (Type::F64, _) => f.write_str("f64"),
+            (Type::Ref, _) => f.write_str("ref"),
             _ => f.write_str("void"),
         }
     }
@@ -90,7 +98,7 @@ impl fmt::Display for Type {
 pub struct Value(pub i64);
 
 impl Value {
-    /// `false`, 0 or +0.0: what a global starts as.
+    /// `false`, 0, +0.0 or null: what a global starts as.
     pub const ZERO: Value = Value(0);
 
     /// Holds a float of either precision.

@@ -4,6 +4,8 @@
 //! - operands, arguments, assignments, conditions and results have the right types;
 //! - an array is a parameter or is owned by its variable, and no such variable is assigned;
 //! - `clear` names an owned array, and the length in `check_index` neither writes nor faults;
+//! - `allocate` and `release` name a global array of length 0;
+//! - the only constant `ref` is null, and no operation makes one from a number;
 //! - `exit` and faults stand only at the root of a `stop`;
 //! - the entry function takes nothing, never returns and is never called.
 
@@ -16,7 +18,7 @@ use crate::function::{Block, Function, Statement, Terminator};
 use crate::ids::ExprId;
 use crate::module::Module;
 use crate::op::Op;
-use crate::types::Type;
+use crate::types::{Type, Value};
 use crate::variable::{Var, Variable};
 
 /// The first rule that a module breaks.
@@ -153,6 +155,12 @@ impl Checker<'_> {
                 let owner = exprs.as_var(array).ok_or("`clear` needs an owner")?;
                 ensure(self.variable(owner)?.length.is_some(), "`clear` needs an owner")
             }
+            Some((Op::Allocate | Op::Release, &[array, ..])) => {
+                let Some(global @ Var::Global(_)) = exprs.as_var(array) else {
+                    return Err("only a global array is allocated");
+                };
+                ensure(self.variable(global)?.length == Some(0), "the array has storage already")
+            }
             _ => Ok(()),
         }
     }
@@ -161,6 +169,7 @@ impl Checker<'_> {
     fn is_well_typed(&self, id: ExprId, operands: &[Type]) -> Checked<bool> {
         let ty = self.function.exprs.ty(id);
         Ok(match self.function.exprs.head(id) {
+            Head::Const(value) if ty == Type::Ref => value == Value::ZERO,
             Head::Const(_) => Type::SCALARS.contains(&ty),
             Head::Get(var) => self.variable(var)?.ty == ty,
             Head::Op(op) => op.result(operands) == Some(ty),

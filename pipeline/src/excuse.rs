@@ -94,6 +94,7 @@ fn fault_at_edge(difference: &Difference) -> Option<FaultKind> {
         | Difference::FewerSpaces
         | Difference::OneNumberPerLine => Some(FaultKind::BadInput),
         Difference::CallDepth { .. } | Difference::ArrayStack { .. } => Some(FaultKind::StackLimit),
+        Difference::HeapSize { .. } => Some(FaultKind::MemoryLimit),
         Difference::NulEndsInput | Difference::ExitStatus | Difference::AsciiOutput => None,
     }
 }
@@ -104,6 +105,9 @@ fn run_to_edge(difference: &Difference, oracle: &Program, input: &[u8]) -> Optio
         Difference::ExitStatus | Difference::AsciiOutput => return None,
         Difference::CallDepth { calls, .. } => return run_to_depth(oracle, input, *calls),
         Difference::ArrayStack { elements } => return run_to_cells(oracle, input, *elements),
+        Difference::HeapSize { elements } => {
+            return run_to_memory(oracle, input, elements * size_of::<i32>() as u64);
+        }
         Difference::NulEndsInput => input.iter().position(|&byte| byte == 0)?,
         Difference::FaultAtEndOfInput => input.len(),
         Difference::WholeWords => first_that_is_no_number(input, u8::is_ascii_whitespace, true),
@@ -129,8 +133,12 @@ fn run_to_cells(oracle: &Program, input: &[u8], elements: u64) -> Option<Transcr
     for global in &module.globals {
         cells += u64::from(global.length.unwrap_or(0));
     }
+    run_to_memory(oracle, input, cells * size_of::<Value>() as u64)
+}
+
+fn run_to_memory(oracle: &Program, input: &[u8], bytes: u64) -> Option<Transcript> {
     let mut small = oracle.clone();
-    small.profile.config.limits.memory_bytes = cells * size_of::<Value>() as u64;
+    small.profile.config.limits.memory_bytes = bytes;
     run_until(&small, input, FaultKind::MemoryLimit)
 }
 

@@ -32,6 +32,11 @@ pub enum Difference {
         /// How many fit, of each type.
         elements: u64,
     },
+    /// It has only a small heap for the arrays that are made at run time.
+    HeapSize {
+        /// How many fit, in all the arrays of a run together.
+        elements: u64,
+    },
 }
 
 impl fmt::Display for Difference {
@@ -60,6 +65,10 @@ impl fmt::Display for Difference {
             }
             Difference::ArrayStack { elements } => {
                 let arrays = "the local arrays of recursive calls";
+                return write!(f, "{arrays} have room for {elements} elements in all");
+            }
+            Difference::HeapSize { elements } => {
+                let arrays = "the arrays and strings that a run makes";
                 return write!(f, "{arrays} have room for {elements} elements in all");
             }
         })

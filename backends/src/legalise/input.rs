@@ -25,9 +25,7 @@ pub fn run(module: &mut Module, context: &mut Context) {
         return;
     }
     // Reading an `f32` as a whole `f64` word would round it twice.
-    let needs_bytes = used
-        .iter()
-        .any(|op| matches!(op, Op::ReadByteOrZero | Op::ReadByteOrFault | Op::ScanSingle));
+    let needs_bytes = used.iter().any(|&op| reads_text(op) || op == Op::ScanSingle);
     for id in module.function_ids() {
         routines::replace(module, id, context, |exprs, node| match exprs.as_op(node) {
             Some((op, _)) if op.is_input() && op != Op::ReadByte => {
@@ -36,6 +34,11 @@ pub fn run(module: &mut Module, context: &mut Context) {
             _ => Plan::Native,
         });
     }
+}
+
+/// Whether the operation reads anything but a number.
+fn reads_text(op: Op) -> bool {
+    matches!(op, Op::ReadByteOrZero | Op::ReadByteOrFault | Op::ReadCodePoint | Op::ReadToken)
 }
 
 fn input_operations(module: &Module) -> Vec<Op> {
@@ -67,16 +70,19 @@ fn is_native(op: Op, module: &Module, machine: &Capabilities) -> bool {
 
 /// Tries what the machine may have, from the most exact to the least.
 fn plan_read(op: Op, needs_bytes: bool, machine: &Capabilities) -> Plan {
-    // These fault at the end of input, so they must tell it from a NUL byte.
+    // These fault at the end of input, or end a token there, so they must tell it from a NUL byte.
     let is_strict =
-        matches!(op, Op::ReadByteOrFault | Op::ReadWordI32 | Op::ReadWordI64 | Op::ReadWordF64);
+        matches!(op, Op::ReadByteOrFault | Op::ReadWordI32 | Op::ReadWordI64 | Op::ReadWordF64)
+            || op.reads_characters();
     if machine.has(Op::ReadByte) || machine.has(Op::ReadByteOrZero) && !is_strict {
         Plan::routine(op.name())
     } else if machine.has(Op::ReadByteOrZero) {
         Plan::Differs(op.name(), Difference::NulEndsInput)
     } else if machine.has(Op::ReadWordI64) && machine.has(Feature::F64) && !needs_bytes {
         match op {
-            Op::ScanI64 => Plan::Differs("i64_by_word_i64", Difference::WholeWords),
+            Op::ScanI64 | Op::ReadTokenI64 => {
+                Plan::Differs("i64_by_word_i64", Difference::WholeWords)
+            }
             Op::ScanI32 => Plan::Differs("i32_by_word_i64", Difference::WholeWords),
             Op::ReadWordI32 => Plan::Differs("checked_i32_by_word_i64", Difference::FewerSpaces),
             Op::ScanF64 => Plan::Differs("f64_by_word_f64", Difference::WholeWords),
@@ -86,13 +92,13 @@ fn plan_read(op: Op, needs_bytes: bool, machine: &Capabilities) -> Plan {
         Plan::Differs(op.name(), Difference::FaultAtEndOfInput)
     } else {
         match op {
-            Op::ScanI64 | Op::ReadWordI64 => {
+            Op::ScanI64 | Op::ReadWordI64 | Op::ReadTokenI64 => {
                 Plan::Differs("i64_by_word_i32", Difference::OneNumberPerLine)
             }
             Op::ScanI32 | Op::ReadWordI32 => {
                 Plan::Differs("i32_by_word_i32", Difference::OneNumberPerLine)
             }
-            Op::ReadByteOrZero | Op::ReadByteOrFault => Plan::Impossible("read a character"),
+            _ if reads_text(op) => Plan::Impossible("read a character"),
             _ => Plan::Impossible("read a float"),
         }
     }

@@ -13,6 +13,7 @@ mod depth;
 mod difference;
 mod gaps;
 mod halves;
+mod heap;
 mod input;
 mod low_bits;
 mod plan;
@@ -39,9 +40,10 @@ struct Pass {
 }
 
 /// A pass may write what a later one removes: `routines` writes calls, `arrays` writes globals.
-const PASSES: [Pass; 12] = [
+const PASSES: [Pass; 13] = [
     Pass { name: "depth", needless_with: None, run: depth::run },
     Pass { name: "input", needless_with: None, run: input::run },
+    Pass { name: "heap", needless_with: Some(Feature::Heap), run: heap::run },
     Pass { name: "single", needless_with: Some(Feature::F32), run: single::run },
     Pass { name: "routines", needless_with: None, run: routines::run },
     Pass { name: "clear", needless_with: None, run: clear::run },

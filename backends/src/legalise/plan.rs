@@ -35,6 +35,17 @@ impl Plan {
         Plan::Routine(format!("{}_{ty}", op.name()))
     }
 
+    /// For an operation that writes code points, on a machine that lacks it.
+    pub fn characters(op: Op, machine: &Capabilities) -> Plan {
+        if machine.has(Op::WriteByte) || machine.has(Op::WriteCodePoint) {
+            Plan::routine(op.name())
+        } else if machine.has(Op::WriteAscii) {
+            Plan::Differs(op.name(), Difference::AsciiOutput)
+        } else {
+            Plan::Impossible("write a character")
+        }
+    }
+
     pub fn calls_routine(&self) -> bool {
         matches!(self, Plan::Routine(_) | Plan::Differs(..) | Plan::DivideByPower(_))
     }
@@ -73,6 +84,13 @@ pub fn plan(exprs: &Exprs, id: ExprId, machine: &Capabilities) -> Plan {
         (_, Op::ReadByte) => Plan::routine("byte_until_fault"),
         (_, Op::Exit) if exprs.as_const(operands[0]) != Some(Value::ZERO) => Plan::DropStatus,
         (_, Op::WriteLine) => Plan::Text(eval::written_bytes(op, Value::ZERO)),
+        (_, Op::WriteString) => Plan::characters(op, machine),
+        (_, Op::WriteCodePoint) => match exprs.as_const(operands[0]) {
+            Some(code) if eval::character(code.0).is_some() => {
+                Plan::Text(eval::written_bytes(op, code))
+            }
+            _ => Plan::characters(op, machine),
+        },
         (OpClass::Output, _) => match exprs.as_const(operands[0]) {
             Some(value) => Plan::Text(eval::written_bytes(op, value)),
             None => output(op, ty, machine),

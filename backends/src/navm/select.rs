@@ -227,6 +227,7 @@ impl Selector<'_> {
                 return self.element(array, index, operands.get(2).copied());
             }
             (Op::CheckIndex, &[index, length]) => return self.check_index(index, length),
+            (Op::Allocate, &[array, length]) => return self.allocate(array, length),
             _ => self.values(operands),
         }
         let instructions: &[Instruction] = match (op.wrapping(), ty) {
@@ -247,6 +248,7 @@ impl Selector<'_> {
             (Op::ToI64, Type::F64) => &[FToI],
             (Op::ToF64, _) => &[IToF],
             (Op::ToI32 | Op::ToI64, Type::Bool | Type::I32) | (Op::Bits | Op::FromBits, _) => &[],
+            (Op::Release, _) => &[Free],
             (Op::ReadByte, _) => &[ReadB],
             (Op::ReadByteOrFault, _) => &[ScanC],
             (Op::ReadWordI64, _) => &[ScanI],
@@ -279,6 +281,14 @@ impl Selector<'_> {
             (Some(_), true) => Store8,
             (Some(_), false) => Store64,
         });
+    }
+
+    /// Puts the address of a new block in the array's global.
+    fn allocate(&mut self, array: ExprId, length: ExprId) {
+        let exprs = &self.function.exprs;
+        self.address(exprs.as_var(array).expect("`allocate` names a global"));
+        self.value(length);
+        self.code.emit_all([Push(element_bytes(exprs.ty(array))), MulI, Alloc, Store64]);
     }
 
     /// Compared as unsigned, a negative index is too large as well.

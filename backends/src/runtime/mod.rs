@@ -12,6 +12,8 @@ const SOURCE: &str = concat!(
     include_str!("rules.ir"),
     include_str!("input.ir"),
     include_str!("output.ir"),
+    include_str!("heap.ir"),
+    include_str!("characters.ir"),
     include_str!("wide.ir"),
     include_str!("float.ir"),
     include_str!("single.ir"),
@@ -71,13 +73,25 @@ impl Linker {
         id
     }
 
+    /// The module's copy of the library's global with this name.
+    pub fn link_global(&mut self, module: &mut Module, name: &str) -> GlobalId {
+        let found = LIBRARY.globals.iter().position(|global| global.name == name);
+        let position = found.unwrap_or_else(|| panic!("the runtime library has no `{name}`"));
+        self.global(module, GlobalId::new(position))
+    }
+
     fn variable(&mut self, module: &mut Module, var: Var) -> Var {
-        let Var::Global(global) = var else { return var };
-        let copy = self.globals.entry(global).or_insert_with(|| {
+        match var {
+            Var::Global(global) => self.global(module, global).into(),
+            Var::Local(_) => var,
+        }
+    }
+
+    fn global(&mut self, module: &mut Module, global: GlobalId) -> GlobalId {
+        *self.globals.entry(global).or_insert_with(|| {
             let mut copy = LIBRARY.globals[global.index()].clone();
             copy.name.insert(0, '_');
             module.add_global(copy)
-        });
-        Var::Global(*copy)
+        })
     }
 }

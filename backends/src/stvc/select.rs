@@ -187,6 +187,9 @@ impl Selector<'_> {
             (Op::Not, &[value], _) => Unary { to, op: UnaryOp::Not, value },
             (Op::Load, &[sequence, index], _) => GetElement { to, index, sequence },
             (Op::Store, &[sequence, index, value], _) => SetElement { sequence, index, value },
+            (Op::Allocate, &[to, length], _) => Array { to, length },
+            // The collector frees what no variable refers to.
+            (Op::Release, &[to], _) => Assign { to, value: self.constants.int(0) },
             // A product has the wider type of its operands.
             (Op::ToF64, &[left], _) => {
                 Binary { to, op: BinaryOp::Mul, left, right: self.constants.double(1.0) }

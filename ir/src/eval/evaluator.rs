@@ -9,14 +9,17 @@ use std::io::{BufRead, Write};
 
 use toolkit_source::Span;
 
+use super::characters::Characters;
+use super::heap::Heap;
 use super::input::Input;
 use super::outcome::{Cause, Limits, Run};
-use super::output::written_bytes;
+use super::output::{character, written_bytes};
 use crate::expr::Head;
 use crate::function::{Function, Terminator};
 use crate::ids::{BlockId, ExprId, FunctionId};
 use crate::module::Module;
 use crate::op::Op;
+use crate::trap::Trap;
 use crate::types::{Type, Value};
 use crate::variable::{Var, Variable};
 
@@ -31,7 +34,9 @@ pub fn run(
         module,
         limits,
         input: Input(input),
+        characters: Characters::default(),
         output,
+        heap: Heap::default(),
         globals: Vec::new(),
         locals: Vec::new(),
         arrays: Vec::new(),
@@ -88,7 +93,9 @@ struct Evaluator<'m> {
     module: &'m Module,
     limits: &'m Limits,
     input: Input<'m>,
+    characters: Characters,
     output: &'m mut dyn Write,
+    heap: Heap,
     globals: Vec<Value>,
     locals: Vec<Value>,
     /// A reference is a position in this list.
@@ -208,6 +215,13 @@ impl<'m> Evaluator<'m> {
             Op::Load => return self.element(a, b).map(|element| Value(*element)),
             Op::Store => *self.element(a, b)? = c.0,
             Op::Clear => self.arrays[a.0 as usize].fill(0),
+            Op::Allocate => self.replace_storage(a, usize::try_from(b.0).unwrap_or(0))?,
+            Op::Release => self.replace_storage(a, 0)?,
+            Op::NewArray => return self.new_array(a.0.max(1) as usize),
+            Op::LoadHeap => return Ok(Value(self.heap.load(a, b.0 as i32).into())),
+            Op::StoreHeap => self.heap.store(b, c.0 as i32, a.0 as i32),
+            Op::WriteCodePoint => return self.write(&encode(&[a.0 as i32])?),
+            Op::WriteString => return self.write(&encode(self.heap.string(a))?),
             Op::Push => {
                 self.pushed.push(a);
                 self.check_memory()?;
@@ -219,11 +233,46 @@ impl<'m> Evaluator<'m> {
             _ if op.is_input() => {
                 // A prompt must be seen before the program waits for its answer.
                 self.output.flush()?;
-                return self.input.read(op);
+                return self.read(op);
             }
             _ => return self.write(&written_bytes(op, a)),
         }
         Ok(a)
+    }
+
+    fn read(&mut self, op: Op) -> Result<Value, Cause> {
+        match op {
+            Op::ReadCodePoint => Ok(Value(self.characters.read_code_point(&mut self.input)?)),
+            Op::ReadTokenI64 => Ok(Value(self.characters.read_token_i64(&mut self.input)?)),
+            Op::ReadToken => {
+                // A token that is cut short here is too long for the heap as well.
+                let longest = self.limits.memory / size_of::<i32>() as u64 + 1;
+                let token = self.characters.read_token(&mut self.input, longest)?;
+                if token.is_empty() {
+                    return Err(Trap::EndOfInput.into());
+                }
+                let string = self.new_array(token.len() + 1)?;
+                for (index, character) in (0..).zip(token) {
+                    self.heap.store(string, index, character as i32);
+                }
+                Ok(string)
+            }
+            _ => self.input.read(op),
+        }
+    }
+
+    fn new_array(&mut self, length: usize) -> Result<Value, Cause> {
+        let room = self.limits.memory.saturating_sub(self.bytes_in_use());
+        self.heap.new_array(length, room).ok_or(Cause::MemoryLimit)
+    }
+
+    /// Gives a global array `length` new elements in the place of those that it has.
+    fn replace_storage(&mut self, array: Value, length: usize) -> Result<(), Cause> {
+        let array = array.0 as usize;
+        self.array_cells = self.array_cells - self.arrays[array].len() + length;
+        self.check_memory()?;
+        self.arrays[array] = vec![0; length];
+        Ok(())
     }
 
     /// Takes the arguments from the value stack.
@@ -261,10 +310,13 @@ impl<'m> Evaluator<'m> {
         Ok(Value(self.arrays.len() as i64 - 1))
     }
 
-    fn check_memory(&self) -> Result<(), Cause> {
+    fn bytes_in_use(&self) -> u64 {
         let stacks = self.locals.len() + self.values.len() + self.pushed.len() + self.tasks.len();
-        let bytes = (self.array_cells + stacks) * size_of::<Value>();
-        if bytes as u64 > self.limits.memory { Err(Cause::MemoryLimit) } else { Ok(()) }
+        (self.array_cells + stacks) as u64 * size_of::<Value>() as u64 + self.heap.bytes()
+    }
+
+    fn check_memory(&self) -> Result<(), Cause> {
+        if self.bytes_in_use() > self.limits.memory { Err(Cause::MemoryLimit) } else { Ok(()) }
     }
 
     fn count_step(&mut self) -> Result<(), Cause> {
@@ -304,4 +356,13 @@ impl<'m> Evaluator<'m> {
     fn pop(&mut self) -> Value {
         self.values.pop().expect("every tree leaves a value")
     }
+}
+
+/// The UTF-8 of code points.
+fn encode(codes: &[i32]) -> Result<Vec<u8>, Trap> {
+    let mut text = String::new();
+    for &code in codes {
+        text.push(character(code.into()).ok_or(Trap::BadCharacter)?);
+    }
+    Ok(text.into())
 }

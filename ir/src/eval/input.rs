@@ -35,7 +35,8 @@ impl Input<'_> {
         })
     }
 
-    fn next_if(&mut self, wanted: impl Fn(u8) -> bool) -> io::Result<Option<u8>> {
+    /// Takes the next byte, if there is one and it is `wanted`.
+    pub fn next_if(&mut self, wanted: impl Fn(u8) -> bool) -> io::Result<Option<u8>> {
         match self.0.fill_buf()?.first() {
             Some(&byte) if wanted(byte) => {
                 self.0.consume(1);

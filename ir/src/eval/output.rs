@@ -13,7 +13,16 @@ pub fn written_bytes(op: Op, operand: Value) -> Vec<u8> {
         Op::WriteByte => vec![byte],
         Op::WriteChar => char::from(byte).to_string().into(),
         Op::WriteAscii if (0..128).contains(&operand.0) => vec![byte],
+        Op::WriteCodePoint => String::from_iter(character(operand.0)).into(),
         Op::WriteLine => vec![b'\n'],
         _ => Vec::new(),
+    }
+}
+
+/// What `write_code_point` writes for a number; `None` if it faults.
+pub fn character(code: i64) -> Option<char> {
+    match code {
+        0xd800..=0xdfff => Some('?'),
+        _ => char::from_u32(u32::try_from(code).ok()?),
     }
 }

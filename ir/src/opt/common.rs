@@ -166,7 +166,7 @@ impl<'t> ValueTable<'t> {
                 calls: if matches!(var, Var::Global(_)) { self.calls } else { 0 },
             }),
             // Stores are not tracked, so an element may have changed since it was last loaded.
-            Head::Op(Op::Load) => None,
+            Head::Op(Op::Load | Op::LoadHeap) => None,
             _ if !exprs.effects(id).is_read_only() => None,
             _ => Some(Inputs::Operands {
                 first: operands.first()?.number?,

@@ -105,7 +105,7 @@ impl Hoister<'_> {
     fn visit(&mut self, exprs: &mut Exprs, id: ExprId) -> Tree {
         let mut is_invariant = match exprs.head(id) {
             Head::Get(var) => !self.assignments.may_change(var, self.within),
-            Head::Op(Op::Load) => false,
+            Head::Op(Op::Load | Op::LoadHeap) => false,
             _ => exprs.effects(id).is_read_only(),
         };
         let mut total_cost = self.target.node_cost(exprs, id);

@@ -120,8 +120,9 @@ impl User {
 /// A machine without calls or arrays spills the waiting operands into variables around each call
 /// and each load, and a 64-bit operand would not fit.
 fn may_spill_i64(exprs: &Exprs, user: ExprId, value: ExprId) -> bool {
-    exprs.any(value, |id| matches!(exprs.head(id), Head::Call(_) | Head::Op(Op::Load)))
-        && exprs.any(user, |id| exprs.ty(id) == Type::I64)
+    exprs.any(value, |id| {
+        matches!(exprs.head(id), Head::Call(_) | Head::Op(Op::Load | Op::LoadHeap))
+    }) && exprs.any(user, |id| exprs.ty(id) == Type::I64)
 }
 
 /// How many slots the tree has pushed when it reads `var`, if it does.

@@ -17,6 +17,9 @@ impl Literal {
             (Kind::Word, "true" | "false") if !is_negative => {
                 Some(Literal { ty: Type::Bool, value: (token.text == "true").into() })
             }
+            (Kind::Word, "null") if !is_negative => {
+                Some(Literal { ty: Type::Ref, value: Value::ZERO })
+            }
             (Kind::Word, "inf" | "inff" | "nan" | "nanf") => float(token.text, is_negative),
             (Kind::Character, _) if !is_negative => {
                 Some(Literal { ty: Type::I32, value: Value(token.text.as_bytes()[1].into()) })
@@ -30,6 +33,7 @@ impl Literal {
     pub fn spelling(&self) -> String {
         match self.ty {
             Type::Bool => (self.value.0 != 0).to_string(),
+            Type::Ref => "null".to_owned(),
             Type::I64 => format!("{}L", self.value.0),
             Type::F32 => format!("{:?}f", self.value.float() as f32).to_lowercase(),
             Type::F64 => format!("{:?}", self.value.float()).to_lowercase(),

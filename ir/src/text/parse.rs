@@ -84,7 +84,7 @@ fn signature(parser: &mut Parser) -> Parsed<FunctionId> {
         parameters.push(parser.declaration(Kind::Word)?);
         parser.eat(",");
     }
-    let result = if parser.eat("->") { parser.scalar_type()? } else { Type::Void };
+    let result = if parser.eat("->") { parser.type_among(&Type::VALUES)? } else { Type::Void };
     let function = Function::new(&name.text[1..], parameters, result);
     let id = parser.module.add_function(Function { always_inline, span, ..function });
     if is_entry {

@@ -132,9 +132,9 @@ impl<'t> Parser<'t> {
         let name = self.take(kind, "a name")?.text.trim_start_matches('@');
         self.expect(":")?;
         if !self.eat("[") {
-            return Ok(Variable::new(name, self.scalar_type()?).at(span));
+            return Ok(Variable::new(name, self.type_among(&Type::VALUES)?).at(span));
         }
-        let mut array = Variable::new(name, self.scalar_type()?.array()).at(span);
+        let mut array = Variable::new(name, self.type_among(&Type::SCALARS)?.array()).at(span);
         if self.eat(";") {
             // An index is an `i32`, and a token has no sign.
             let Ok(length) = self.peek(0).text.parse::<i32>() else {
@@ -147,8 +147,9 @@ impl<'t> Parser<'t> {
         Ok(array)
     }
 
-    pub fn scalar_type(&mut self) -> Parsed<Type> {
-        for ty in Type::SCALARS {
+    /// Reads the name of one of the types.
+    pub fn type_among(&mut self, types: &[Type]) -> Parsed<Type> {
+        for &ty in types {
             if self.eat(&ty.to_string()) {
                 return Ok(ty);
             }

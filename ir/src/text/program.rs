@@ -33,7 +33,22 @@ pub fn admit(module: &mut Module) -> Result<(), Diagnostic> {
         forget_promises_to_fit(function);
         zero_locals(function);
     }
-    Ok(())
+    refuse_mixed_reading(module)
+}
+
+/// An operation that reads bytes would not see the characters that another has looked ahead at.
+fn refuse_mixed_reading(module: &Module) -> Result<(), Diagnostic> {
+    let (mut of_bytes, mut of_characters) = (None, None);
+    for function in &module.functions {
+        function.walk(|id, span| match function.exprs.as_op(id) {
+            Some((op, _)) if op.reads_characters() => of_characters = Some(span),
+            Some((op, _)) if op.is_input() => of_bytes = Some(span),
+            _ => {}
+        });
+    }
+    let (Some(of_bytes), Some(of_characters)) = (of_bytes, of_characters) else { return Ok(()) };
+    let error = Diagnostic::error(of_characters, "a program reads characters or bytes, not both");
+    Err(error.with_related(of_bytes, "this reads bytes"))
 }
 
 fn refuse_internal_forms(function: &Function) -> Result<(), Diagnostic> {
@@ -72,7 +87,9 @@ fn internal_form(exprs: &Exprs, id: ExprId) -> Option<String> {
     let (op, operands) = exprs.as_op(id)?;
     let takes_float = operands.iter().any(|&operand| exprs.ty(operand).is_float());
     match op {
-        Op::Push | Op::Pop | Op::PopBool => Some(format!("`{}`", op.name())),
+        Op::Push | Op::Pop | Op::PopBool | Op::Allocate | Op::Release => {
+            Some(format!("`{}`", op.name()))
+        }
         Op::High | Op::Join | Op::Bits | Op::FromBits | Op::Negative => {
             Some(format!("`{}`", op.name()))
         }
@@ -108,7 +125,7 @@ fn zero_locals(function: &mut Function) {
     Builder::prepend(function, |builder| {
         for local in unset {
             let ty = builder.function.locals[local.index()].ty;
-            if Type::SCALARS.contains(&ty) {
+            if Type::VALUES.contains(&ty) {
                 let zero = builder.constant(ty, Value::ZERO);
                 builder.set(local, zero);
             } else {

@@ -36,7 +36,7 @@ pub const PREFIX: [Prefix; 2] =
     [Prefix { symbol: "-", op: Op::Neg }, Prefix { symbol: "!", op: Op::Not }];
 
 /// The words that cannot name a local.
-pub const KEYWORDS: [&str; 17] = [
+pub const KEYWORDS: [&str; 18] = [
     "var", "do", "goto", "if", "else", "while", "switch", "return", "stop", "fault", "write",
-    "true", "false", "inf", "inff", "nan", "nanf",
+    "true", "false", "inf", "inff", "nan", "nanf", "null",
 ];

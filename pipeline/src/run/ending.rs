@@ -108,6 +108,7 @@ pub fn kind_of(trap: Trap) -> FaultKind {
         Trap::IndexOutOfRange => FaultKind::BadAddress,
         Trap::BadInput | Trap::EndOfInput => FaultKind::BadInput,
         Trap::StackOverflow => FaultKind::StackLimit,
-        Trap::NoSuchString => FaultKind::BadOperand,
+        Trap::NoSuchString | Trap::BadCharacter => FaultKind::BadOperand,
+        Trap::HeapOverflow => FaultKind::MemoryLimit,
     }
 }
