@@ -14,6 +14,20 @@ pub struct Lowered {
     pub warnings: Diagnostics,
 }
 
+/// What a course's checker prints.
+#[derive(Clone, Copy)]
+pub struct VerdictWords {
+    /// For a valid program.
+    pub pass: &'static str,
+    /// For any other.
+    pub error: &'static str,
+}
+
+impl VerdictWords {
+    /// Those of most courses.
+    pub const CAPITALS: VerdictWords = VerdictWords { pass: "PASS", error: "ERROR" };
+}
+
 /// The stages of a front end. Call them on a thread with [`STACK_BYTES`] of stack.
 pub trait Frontend: Sync {
     /// The lexer's view: one token a line.
@@ -31,5 +45,10 @@ pub trait Frontend: Sync {
     /// Whether the language's course counts a program as valid.
     fn verdict(&self, source: &Source) -> Result<(), Diagnostics> {
         self.lower(source).map(drop)
+    }
+
+    /// How the language's course spells a verdict.
+    fn verdict_words(&self) -> VerdictWords {
+        VerdictWords::CAPITALS
     }
 }

@@ -13,12 +13,14 @@ mod frontend;
 mod ir;
 mod lowering;
 mod mandrill;
+mod mandrill2026;
 mod syntax;
 
 pub use c0::{C0, C0_BASIC};
 pub use cact::{CACT_2021, CACT_2023, CACT_2025, CACT_PROMPTS};
 pub use cilly::CILLY;
-pub use frontend::{Frontend, Lowered, STACK_BYTES};
+pub use frontend::{Frontend, Lowered, STACK_BYTES, VerdictWords};
 pub use ir::IR;
 pub use mandrill::MANDRILL;
+pub use mandrill2026::MANDRILL_2026;
 pub use syntax::{MAX_NESTING, MAX_OPERATORS};

@@ -18,3 +18,4 @@ grammar!(c0, "c0.pest");
 grammar!(cact, "cact.pest");
 grammar!(cilly, "cilly.pest");
 grammar!(mandrill, "mandrill.pest");
+grammar!(mandrill2026, "mandrill2026.pest");

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use toolkit_backends::legalise::{self, legalise};
 use toolkit_backends::{Feature, Options};
 use toolkit_ir::{Module, opt, text};
-use toolkit_source::{Diagnostics, Source};
+use toolkit_source::{Diagnostics, Source, alternatives};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::languages::Language;
@@ -19,7 +19,7 @@ use crate::targets::Target;
 
 /// The whole compiler. For the evaluator's profile it stops after the optimiser.
 pub fn compile(language: &Language, source: &Arc<Source>, profile: &Profile) -> Result<Program> {
-    let lowered = front_end_stage(source, |source| language.frontend.lower(source))?;
+    let lowered = front_end_stage(language, source, |source| language.frontend.lower(source))?;
     let mut module = lowered.module;
     let mut origin = Origin::new(source, lowered.warnings);
     let mut profile = profile.clone();
@@ -41,7 +41,8 @@ pub fn ir_text(
     profile: &Profile,
     last: Option<&str>,
 ) -> Result<String> {
-    let mut module = front_end_stage(source, |source| language.frontend.lower(source))?.module;
+    let mut module =
+        front_end_stage(language, source, |source| language.frontend.lower(source))?.module;
     optimise(&mut module, profile, last);
     let ends_in_legaliser = legalise::pass_names().any(|name| Some(name) == last);
     if ends_in_legaliser && profile.target().is_some() {
@@ -66,8 +67,9 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Source>> {
     }
 }
 
-/// Runs one method of a front end, and ties its diagnostics to the source.
+/// Runs one method of the language's front end, and ties its diagnostics to the source.
 pub fn front_end_stage<T>(
+    language: &Language,
     source: &Arc<Source>,
     stage: impl FnOnce(&Source) -> Result<T, Diagnostics>,
 ) -> Result<T> {
@@ -78,8 +80,30 @@ pub fn front_end_stage<T>(
             let help = "the lines of this file end in a lone CR; save it with LF or CR LF";
             first.help = Some(help.to_owned());
         }
+        if let Some(first) = errors.first_mut()
+            && let Some(editions) = editions_that_compile(language, source)
+        {
+            first.help = Some(match first.help.take() {
+                Some(help) => format!("{help}; {editions}"),
+                None => editions,
+            });
+        }
         Error::about(ErrorKind::Refused, source, errors)
     })
+}
+
+/// Advice that names the other editions in which a source has no error, if there are any.
+fn editions_that_compile(language: &Language, source: &Source) -> Option<String> {
+    let mut flags = Vec::new();
+    for edition in language.other_editions() {
+        if edition.frontend.lower(source).is_ok() {
+            flags.push(format!("`--lang {}`", edition.name));
+        }
+    }
+    if flags.is_empty() {
+        return None;
+    }
+    Some(format!("the file compiles as it is in another edition, with {}", alternatives(flags)))
 }
 
 fn optimise(module: &mut Module, profile: &Profile, last: Option<&str>) {

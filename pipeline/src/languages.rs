@@ -16,18 +16,21 @@ pub struct Language {
     pub default_profile: BuiltIn,
     /// Turns its text into IR.
     pub frontend: &'static dyn Frontend,
+    /// Whether it is one edition among the languages that share its extension.
+    is_edition: bool,
 }
 
 /// The first language with an extension is the one that the extension implies.
 pub static LANGUAGES: &[Language] = &[
     Language::new("c0", "c0", NAVM.stock_profile(), &frontends::C0),
     Language::new("c0-basic", "c0", NAVM.stock_profile(), &frontends::C0_BASIC),
-    Language::new("mandrill", "mds", MANDRILL.stock_profile(), &frontends::MANDRILL),
+    Language::edition("mandrill", "mds", MANDRILL.stock_profile(), &frontends::MANDRILL),
+    Language::edition("mandrill-2026", "mds", NAVM.full_profile(), &frontends::MANDRILL_2026),
     Language::new("cilly", "cil", CILLY.stock_profile(), &frontends::CILLY),
-    Language::new("cact", "cact", NAVM.full_profile(), &frontends::CACT_2021),
-    Language::new("cact-prompts", "cact", NAVM.full_profile(), &frontends::CACT_PROMPTS),
-    Language::new("cact-2023", "cact", NAVM.full_profile(), &frontends::CACT_2023),
-    Language::new("cact-2025", "cact", NAVM.full_profile(), &frontends::CACT_2025),
+    Language::edition("cact", "cact", NAVM.full_profile(), &frontends::CACT_2021),
+    Language::edition("cact-prompts", "cact", NAVM.full_profile(), &frontends::CACT_PROMPTS),
+    Language::edition("cact-2023", "cact", NAVM.full_profile(), &frontends::CACT_2023),
+    Language::edition("cact-2025", "cact", NAVM.full_profile(), &frontends::CACT_2025),
     Language::new("ir", Language::IR_EXTENSION, BuiltIn::EVALUATOR, &frontends::IR),
 ];
 
@@ -41,7 +44,23 @@ impl Language {
         default_profile: BuiltIn,
         frontend: &'static dyn Frontend,
     ) -> Language {
-        Language { name, extension, default_profile, frontend }
+        Language { name, extension, default_profile, frontend, is_edition: false }
+    }
+
+    const fn edition(
+        name: &'static str,
+        extension: &'static str,
+        default_profile: BuiltIn,
+        frontend: &'static dyn Frontend,
+    ) -> Language {
+        Language { is_edition: true, ..Language::new(name, extension, default_profile, frontend) }
+    }
+
+    /// The other editions of the same language. Nothing in a source tells which it is written in.
+    pub(crate) fn other_editions(&self) -> impl Iterator<Item = &'static Language> {
+        LANGUAGES.iter().filter(move |other| {
+            other.is_edition && other.extension == self.extension && other.name != self.name
+        })
     }
 
     /// Looks up what a user typed. The error lists the names that there are.

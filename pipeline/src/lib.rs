@@ -41,4 +41,4 @@ pub use profile::{Host, OutsideVm, Profile, SETTING_KEYS};
 pub use program::Program;
 pub use run::{Fault, Outcome, Run};
 pub use targets::{BuiltIn, TARGETS, Target};
-pub use toolkit_frontends::STACK_BYTES;
+pub use toolkit_frontends::{STACK_BYTES, VerdictWords};

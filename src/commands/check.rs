@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use toolkit_pipeline::{Content, ErrorKind, Language, Messages, Style, front_end_stage};
+use toolkit_pipeline::{
+    Content, ErrorKind, Language, Messages, Style, VerdictWords, front_end_stage,
+};
 use toolkit_source::{Diagnostic, Diagnostics, Severity, Source};
 use toolkit_vms::{Executable, Warning};
 
@@ -30,21 +32,25 @@ pub struct Arguments {
     /// Stop after parsing
     #[arg(long)]
     syntax_only: bool,
-    /// Print PASS or ERROR, and exit with 0 for both
+    /// Print PASS or ERROR (for mandrill-2026, Pass or Error), and exit with 0 for both
     #[arg(long)]
     verdict: bool,
 }
 
 impl Arguments {
     pub fn execute(self, style: Style) -> Result<u8> {
+        let words =
+            self.language.lang.map_or(VerdictWords::CAPITALS, |it| it.frontend.verdict_words());
         match self.check(style) {
             Ok(warnings) => {
                 say(&warnings);
-                print(if self.verdict { "PASS\n" } else { "" })?;
+                if self.verdict {
+                    print(&format!("{}\n", words.pass))?;
+                }
             }
             Err(error) if self.verdict && error.kind() != ErrorKind::Usage => {
                 say(&error.render(style));
-                print("ERROR\n")?;
+                print(&format!("{}\n", words.error))?;
             }
             Err(error) => return Err(error),
         }
@@ -58,8 +64,9 @@ impl Arguments {
         let content = input.content(self.language.lang, profile.as_ref())?;
         if let (Content::Source(language), None) = (content, &profile) {
             let source = input.source()?;
-            let warnings =
-                on_deep_stack(|| front_end_stage(&source, |it| self.check_source(language, it)))?;
+            let warnings = on_deep_stack(|| {
+                front_end_stage(language, &source, |it| self.check_source(language, it))
+            })?;
             return Ok(Messages::About(source, warnings).render(style));
         }
         let program = on_deep_stack(|| input.into_program(content, profile, Ok))?;

@@ -62,12 +62,12 @@ impl Arguments {
             Destination { input: self.file.as_deref(), output: self.output.as_deref() };
         let frontend = language.frontend;
         let text = match emit {
-            Emit::Tokens => {
-                on_deep_stack(|| pipeline::front_end_stage(&source, |it| frontend.tokens(it)))?
-            }
-            Emit::Ast => {
-                on_deep_stack(|| pipeline::front_end_stage(&source, |it| frontend.ast(it)))?
-            }
+            Emit::Tokens => on_deep_stack(|| {
+                pipeline::front_end_stage(language, &source, |it| frontend.tokens(it))
+            })?,
+            Emit::Ast => on_deep_stack(|| {
+                pipeline::front_end_stage(language, &source, |it| frontend.ast(it))
+            })?,
             Emit::Ir => {
                 let last = self.after.as_deref();
                 on_deep_stack(|| pipeline::ir_text(language, &source, &profile, last))?

@@ -57,6 +57,12 @@ pub fn run(module: &mut Module, context: &mut Context) {
 fn plan(exprs: &Exprs, id: ExprId, machine: &Capabilities) -> Plan {
     match exprs.as_op(id) {
         Some((Op::NewArray, _)) if machine.has(Op::Allocate) => Plan::routine("new_array_growing"),
+        // A string literal is a long run of these, and would be too much code if each were expanded.
+        Some((Op::StoreHeap, &[value, _, index]))
+            if exprs.as_const(value).is_some() && exprs.as_const(index).is_some() =>
+        {
+            Plan::routine("store_constant")
+        }
         Some((op, _)) if op.class() == OpClass::Heap => Plan::routine(op.name()),
         Some((op @ Op::WriteString, _)) => Plan::characters(op, machine),
         _ => Plan::Native,

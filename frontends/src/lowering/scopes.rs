@@ -66,6 +66,17 @@ impl<'s, T> Scopes<'s, T> {
         self.entries.get(name)?.last().map(|entry| (&entry.meaning, entry.span))
     }
 
+    /// Like `get`, but looks only in the innermost scope.
+    pub fn get_innermost(&self, name: &str) -> Option<&T> {
+        let entry = self.entries.get(name)?.last().filter(|entry| entry.depth == self.open.len());
+        entry.map(|entry| &entry.meaning)
+    }
+
+    /// Whether no scope but the global one is open.
+    pub fn is_global(&self) -> bool {
+        self.open.is_empty()
+    }
+
     /// Like `get`, but looks past every local.
     pub fn get_global(&self, name: &str) -> Option<(&T, Span)> {
         let outermost = self.entries.get(name)?.first().filter(|entry| entry.depth == 0);

@@ -3,6 +3,7 @@
 use toolkit_ir::{ExprId, Op, Type};
 
 use super::lower::Lowerer;
+use super::widths::widen;
 use crate::lowering::usual_operation;
 use crate::syntax::ast::{Expr, ExprKind, Literal};
 
@@ -34,14 +35,8 @@ impl<'s> Lowerer<'s> {
         }
     }
 
-    /// An operand of arithmetic, which is always an `i64`.
     fn wide(&mut self, expr: &Expr<'s>) -> Option<ExprId> {
         let value = self.expr(expr)?;
-        let builder = &mut self.context.builder;
-        Some(match builder.as_const(value) {
-            Some(constant) => builder.i64(constant.0),
-            None if builder.ty(value) == Type::I64 => value,
-            None => builder.op(Op::ToI64, &[value]),
-        })
+        Some(widen(&mut self.context.builder, value))
     }
 }

@@ -6,6 +6,7 @@ use toolkit_ir::{ExprId, GlobalId, Op, Type, Variable};
 use toolkit_source::{Diagnostics, Source};
 
 use super::parse::Mandrill;
+use super::widths::narrow;
 use crate::frontend::Lowered;
 use crate::lowering::{Context, Lower};
 use crate::syntax::ast::{Expr, ExprKind, Name};
@@ -43,11 +44,9 @@ impl<'s> Lower<'s> for Lowerer<'s> {
 
     fn assign(&mut self, target: &Expr<'s>, value: &Expr<'s>) -> Option<()> {
         let ExprKind::Name(name) = target.kind else { return None };
-        let mut value = self.expr(value)?;
+        let value = self.expr(value)?;
         let builder = &mut self.context.builder;
-        if builder.ty(value) != Type::I32 {
-            value = builder.op(Op::ToI32, &[value]);
-        }
+        let value = narrow(builder, value);
         match name.text {
             "write" => builder.run_op(Op::WriteInt, &[value]),
             "put" => builder.run_op(Op::WriteAscii, &[value]),

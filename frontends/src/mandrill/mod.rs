@@ -3,6 +3,7 @@
 mod expression;
 mod lower;
 mod parse;
+pub mod widths;
 
 use parse::Mandrill;
 use toolkit_source::{Diagnostics, Source};

@@ -101,7 +101,7 @@ pub trait Syntax {
     const TOKEN: Self::Rule;
     /// What can start an item, as a message calls it.
     const ITEM_STARTS: &[&str];
-    /// The characters that end a `//` comment.
+    /// The characters that end a `//` or `#` comment.
     const COMMENT_ENDS: &[u8] = b"\n\r";
 
     /// Written with the `nodes!` macro.

@@ -50,6 +50,10 @@ pub fn unquote(token: &str, escapes: &str) -> Result<String, String> {
             return Err(format!("unknown escape `\\{shown}`; expected {known}"));
         }
         text.push(match escape {
+            'a' => '\x07',
+            'b' => '\x08',
+            'f' => '\x0c',
+            'v' => '\x0b',
             'n' => '\n',
             'r' => '\r',
             't' => '\t',

@@ -17,4 +17,4 @@ pub(crate) use grammar::nodes;
 pub use grammar::{Node, Syntax};
 pub use items::{each_item, in_source_order, parse};
 pub use nesting::{MAX_NESTING, MAX_OPERATORS};
-pub use tokens::{dump_tokens, token_at, token_class};
+pub use tokens::{Token, dump_tokens, each_token, token_at, token_class};

@@ -35,7 +35,7 @@ pub fn check(text: &str, comment_ends: &[u8]) -> Result<(), Diagnostic> {
         let token = &bytes[at..at + token_length(&bytes[at..], comment_ends)];
         let span = Span::new(at, at + token.len());
         at += token.len();
-        if token.starts_with(b"//") || token.starts_with(b"/*") {
+        if token.starts_with(b"//") || token.starts_with(b"/*") || token.starts_with(b"#") {
             continue;
         }
         if matches!(previous, b";" | b"}" | b"break" | b"continue")
@@ -84,11 +84,12 @@ pub fn check(text: &str, comment_ends: &[u8]) -> Result<(), Diagnostic> {
     Ok(())
 }
 
-/// Enough of a lexer for all four languages: it must only step over comments and quotes.
+/// Enough of a lexer for every language: it must only step over comments and quotes. Where a
+/// language lacks a kind of comment, its parser stops at the opener and never sees what is skipped.
 fn token_length(rest: &[u8], comment_ends: &[u8]) -> usize {
     let is_letter = |byte: &u8| byte.is_ascii_alphabetic() || *byte == b'_';
     let length = match rest {
-        [b'/', b'/', ..] => rest.iter().position(|byte| comment_ends.contains(byte)),
+        [b'/', b'/', ..] | [b'#', ..] => rest.iter().position(|byte| comment_ends.contains(byte)),
         [b'/', b'*', body @ ..] => body.windows(2).position(|pair| pair == b"*/").map(|at| at + 4),
         [quote @ (b'"' | b'\''), body @ ..] => closing_quote(body, *quote).map(|at| at + 2),
         [b'<' | b'>' | b'=' | b'!', b'=', ..] | [b'&', b'&', ..] | [b'|', b'|', ..] => Some(2),

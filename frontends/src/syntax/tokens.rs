@@ -55,19 +55,32 @@ pub fn dump_tokens<S: Syntax>(
     source: &Source,
     describe: impl Fn(Token, Option<Literal>) -> (&'static str, String),
 ) -> Result<String, Diagnostics> {
-    let (mut dump, mut offset) = (String::new(), 0);
+    let mut dump = String::new();
+    each_token(syntax, source, |token, value| {
+        let (class, text) = describe(token, value);
+        dump += &format!("[{class}:{}]\n", printable(&text));
+    })?;
+    Ok(dump)
+}
+
+/// Hands over each token, with its value if it is a literal. Stops at the first lexical error.
+pub fn each_token<'s>(
+    syntax: &impl Syntax,
+    source: &'s Source,
+    mut visit: impl FnMut(Token<'s>, Option<Literal>),
+) -> Result<(), Diagnostics> {
+    let mut offset = 0;
     loop {
         let token = token_at(syntax, source.text(), offset).map_err(|error| vec![error])?;
         let value = match token.node {
-            Node::End => return Ok(dump),
+            Node::End => return Ok(()),
             Node::Number | Node::Character | Node::String => {
                 let value = syntax.literal(token.node, token.text);
                 Some(value.map_err(|message| vec![Diagnostic::error(token.span, message)])?)
             }
             _ => None,
         };
-        let (class, text) = describe(token, value);
-        dump += &format!("[{class}:{}]\n", printable(&text));
+        visit(token, value);
         offset = token.span.end as usize;
     }
 }

@@ -52,13 +52,15 @@ impl Judge {
             let frontend = language.frontend;
             if case.kind == Kind::Tokens {
                 let dump = on_deep_stack(|| {
-                    pipeline::front_end_stage(&input.source()?, |it| frontend.tokens(it))
+                    pipeline::front_end_stage(language, &input.source()?, |it| frontend.tokens(it))
                 })?;
                 return self.compare_output(case, dump.as_bytes(), 0, "");
             }
             if case.kind == Kind::SyntaxOnly {
                 on_deep_stack(|| {
-                    pipeline::front_end_stage(&input.source()?, |it| frontend.check_syntax(it))
+                    pipeline::front_end_stage(language, &input.source()?, |it| {
+                        frontend.check_syntax(it)
+                    })
                 })?;
             }
         }
