@@ -171,8 +171,8 @@ operations! {
     Store = "store", Array, Shape::Store, WRITES;
     /// Zeroes the array that a variable owns.
     Clear = "clear", Array, OnArray(&[]), WRITES;
-    /// Gives a global array of length 0 storage for this many elements, at least one. They have no
-    /// values yet.
+    /// Gives a global array of length 0 storage for this many elements, at least one. They start as
+    /// those of any other global array do on the machine.
     Allocate = "allocate", Array, OnArray(&[I32]), WRITES;
     /// Gives back the storage that `Allocate` took.
     Release = "release", Array, OnArray(&[]), WRITES;

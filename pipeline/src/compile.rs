@@ -103,7 +103,7 @@ fn editions_that_compile(language: &Language, source: &Source) -> Option<String>
     if flags.is_empty() {
         return None;
     }
-    Some(format!("the file compiles as it is in another edition, with {}", alternatives(flags)))
+    Some(format!("the file compiles in another edition, with {}", alternatives(flags)))
 }
 
 fn optimise(module: &mut Module, profile: &Profile, last: Option<&str>) {

@@ -95,7 +95,10 @@ fn fault_at_edge(difference: &Difference) -> Option<FaultKind> {
         | Difference::OneNumberPerLine => Some(FaultKind::BadInput),
         Difference::CallDepth { .. } | Difference::ArrayStack { .. } => Some(FaultKind::StackLimit),
         Difference::HeapSize { .. } => Some(FaultKind::MemoryLimit),
-        Difference::NulEndsInput | Difference::ExitStatus | Difference::AsciiOutput => None,
+        Difference::NulEndsInput
+        | Difference::PlainNumberPerLine
+        | Difference::ExitStatus
+        | Difference::AsciiOutput => None,
     }
 }
 
@@ -111,7 +114,9 @@ fn run_to_edge(difference: &Difference, oracle: &Program, input: &[u8]) -> Optio
         Difference::NulEndsInput => input.iter().position(|&byte| byte == 0)?,
         Difference::FaultAtEndOfInput => input.len(),
         Difference::WholeWords => first_that_is_no_number(input, u8::is_ascii_whitespace, true),
-        Difference::OneNumberPerLine => first_that_is_no_number(input, |&it| it == b'\n', false),
+        Difference::OneNumberPerLine | Difference::PlainNumberPerLine => {
+            first_that_is_no_number(input, |&it| it == b'\n', false)
+        }
         Difference::FewerSpaces => {
             input.iter().position(|&byte| matches!(byte, 0x0b | 0x0c) || !byte.is_ascii())?
         }

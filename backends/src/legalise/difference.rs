@@ -20,6 +20,8 @@ pub enum Difference {
     FewerSpaces,
     /// It reads a whole line for each number.
     OneNumberPerLine,
+    /// Likewise, and it takes more characters for white space than the language does.
+    PlainNumberPerLine,
     /// Its stack is too small for the recursion that the language promises.
     CallDepth {
         /// About how many calls fit.
@@ -59,6 +61,10 @@ impl fmt::Display for Difference {
             Difference::OneNumberPerLine => {
                 "the input must hold one 32-bit number on each line; anything else, or the end of \
                  input, is a run-time error"
+            }
+            Difference::PlainNumberPerLine => {
+                "the input must hold one 32-bit number on each line; anything else, or the end of \
+                 input, is a run-time error or is read differently"
             }
             Difference::CallDepth { calls, function } => {
                 return write!(f, "the stack holds only about {calls} calls of `{function}`");

@@ -56,7 +56,10 @@ pub fn run(module: &mut Module, context: &mut Context) {
 
 fn plan(exprs: &Exprs, id: ExprId, machine: &Capabilities) -> Plan {
     match exprs.as_op(id) {
-        Some((Op::NewArray, _)) if machine.has(Op::Allocate) => Plan::routine("new_array_growing"),
+        Some((Op::NewArray, _)) if machine.has(Op::Allocate) => {
+            let gives_zeros = !machine.has(Feature::ArrayReferences);
+            Plan::routine(if gives_zeros { "new_array_growing" } else { "new_array_zeroing" })
+        }
         // A string literal is a long run of these, and would be too much code if each were expanded.
         Some((Op::StoreHeap, &[value, _, index]))
             if exprs.as_const(value).is_some() && exprs.as_const(index).is_some() =>

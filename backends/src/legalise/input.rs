@@ -92,7 +92,8 @@ fn plan_read(op: Op, needs_bytes: bool, machine: &Capabilities) -> Plan {
         Plan::Differs(op.name(), Difference::FaultAtEndOfInput)
     } else {
         match op {
-            Op::ScanI64 | Op::ReadWordI64 | Op::ReadTokenI64 => {
+            Op::ReadTokenI64 => Plan::Differs("i64_by_word_i32", Difference::PlainNumberPerLine),
+            Op::ScanI64 | Op::ReadWordI64 => {
                 Plan::Differs("i64_by_word_i32", Difference::OneNumberPerLine)
             }
             Op::ScanI32 | Op::ReadWordI32 => {

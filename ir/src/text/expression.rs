@@ -65,6 +65,10 @@ fn primary(parser: &mut Parser, exprs: &mut Exprs) -> Parsed<ExprId> {
 fn literal(parser: &mut Parser) -> Option<Literal> {
     let is_negative = parser.peek(0).text == "-";
     let sign_tokens = usize::from(is_negative);
+    // A text may have a local of this name, though the printer never writes one.
+    if parser.peek(sign_tokens).text == "null" && parser.variables.contains_key("null") {
+        return None;
+    }
     let literal = Literal::parse(parser.peek(sign_tokens), is_negative)?;
     parser.position += sign_tokens + 1;
     Some(literal)

@@ -35,7 +35,7 @@ pub const INFIX: [Infix; 13] = [
 pub const PREFIX: [Prefix; 2] =
     [Prefix { symbol: "-", op: Op::Neg }, Prefix { symbol: "!", op: Op::Not }];
 
-/// The words that cannot name a local.
+/// The words that the printer does not use to name a local.
 pub const KEYWORDS: [&str; 18] = [
     "var", "do", "goto", "if", "else", "while", "switch", "return", "stop", "fault", "write",
     "true", "false", "inf", "inff", "nan", "nanf", "null",

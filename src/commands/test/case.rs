@@ -118,6 +118,13 @@ impl Judge {
         if let Outcome::OverBudget(budget) = actual.run.outcome()
             && !is_test_of_budget(case, budget)
         {
+            // A small heap is the one budget that a warning can be about.
+            if budget == FaultKind::MemoryLimit
+                && let Some(heap @ Difference::HeapSize { .. }) =
+                    excuse(program, job, &input, &actual)?
+            {
+                return Ok(skipped_as_warned(program, heap));
+            }
             return Ok(Verdict::Failed(report.to_owned()));
         }
 
@@ -126,12 +133,7 @@ impl Judge {
             let Some(difference) = excuse(program, job, &input, &actual)? else {
                 return Ok(verdict);
             };
-            let is_status = *difference == Difference::ExitStatus;
-            let part = if is_status { "only the status" } else { "the result" };
-            let target = &program.profile.name;
-            return Ok(Verdict::Skipped(format!(
-                "{part} differs, as warned: on the target `{target}`, {difference}"
-            )));
+            return Ok(skipped_as_warned(program, difference));
         }
         if has_own_wording(program, job) {
             let messages = program.warnings(Style::Plain) + report;
@@ -174,6 +176,12 @@ impl Judge {
             }
         })
     }
+}
+
+fn skipped_as_warned(program: &Program, difference: &Difference) -> Verdict {
+    let part = if *difference == Difference::ExitStatus { "only the status" } else { "the result" };
+    let target = &program.profile.name;
+    Verdict::Skipped(format!("{part} differs, as warned: on the target `{target}`, {difference}"))
 }
 
 /// An expected status of 1 stands for a fault on any target.
