@@ -1,6 +1,7 @@
 //! The command line, as a user meets it.
 
 mod commands;
+mod editions;
 mod limits;
 mod manual;
 #[path = "../support/outside.rs"]

@@ -3,7 +3,7 @@
 use crate::Folder;
 
 /// The only Chinese in these files, which GBK spells in two bytes.
-const CHINESE: (&str, &[u8]) = ("注", b"\xd7\xa2");
+const CHINESE: (&str, &[u8]) = ("中", b"\xd6\xd0");
 
 fn forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let windows = text.replace('\n', "\r\n");
@@ -23,14 +23,14 @@ fn forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
 #[test]
 fn programs_give_the_clean_result() {
     for (extension, text) in [
-        ("c0", "// 注\nfn main() -> void {\n  putint(42); putchar(10); // 注\n}\n"),
+        ("c0", "// 中\nfn main() -> void {\n  putint(42); putchar(10); // 中\n}\n"),
         ("mds", "write = 42;\nput = 10;\n"),
-        ("cil", "// 注\nfn main() {\n  print(42);\n}\n"),
-        ("cact", "/* 注 */\nint main() {\n  print_int(42); // 注\n}\n"),
+        ("cil", "// 中\nfn main() {\n  print(42);\n}\n"),
+        ("cact", "/* 中 */\nint main() {\n  print_int(42); // 中\n}\n"),
         ("cby", "1 42\n13 14\n"),
-        ("cbyasm", "# 注\nLoadConst 42\nPrintItem\nPrintNewline\n"),
-        ("mbcasm", "# 注\ndstore 42\nputi\ndstore 10\nputc\njump 0xFFFFFFFF\n"),
-        ("tac", "// 注\nsfn \"print\" \"42\\n\"\n"),
+        ("cbyasm", "# 中\nLoadConst 42\nPrintItem\nPrintNewline\n"),
+        ("mbcasm", "# 中\ndstore 42\nputi\ndstore 10\nputc\njump 0xFFFFFFFF\n"),
+        ("tac", "// 中\nsfn \"print\" \"42\\n\"\n"),
     ] {
         for (form, bytes) in forms(text) {
             let name = format!("我的 程序.{}", extension.to_uppercase());
@@ -44,8 +44,18 @@ fn programs_give_the_clean_result() {
 }
 
 #[test]
+fn a_mandrill_2026_string_holds_the_same_characters_in_every_form() {
+    let run = "toolkit run a.mds --lang mandrill-2026";
+    for (form, bytes) in forms("# 中\ns = \"中\";\nwrite = s; write = s[0];\n") {
+        assert_eq!(Folder::with("a.mds", bytes).output(run), "中20013", "{form}");
+    }
+    assert_eq!(Folder::with("a.mds", b"# caf\xe9\nwrite = 1;").output(run), "1");
+    Folder::with("a.mds", b"write = \"caf\xe9\";").fails(run, 1, "not UTF-8");
+}
+
+#[test]
 fn navm_assembly_gives_the_clean_result() {
-    let folder = Folder::with("a.c0", "fn main() -> void { putint(42); } // 注");
+    let folder = Folder::with("a.c0", "fn main() -> void { putint(42); } // 中");
     for (form, bytes) in forms(&folder.output("toolkit a.c0 --emit asm")) {
         folder.write("a.O0ASM", bytes);
         assert_eq!(folder.output("toolkit run a.O0ASM"), "42", "{form}");
@@ -55,7 +65,7 @@ fn navm_assembly_gives_the_clean_result() {
 #[test]
 fn profiles_inputs_and_expected_outputs_give_the_clean_result() {
     let files = [
-        ("mine.toml", "# 注\nextends = \"cilly\"\n"),
+        ("mine.toml", "# 中\nextends = \"cilly\"\n"),
         ("cases/a.in", "20\n22\n"),
         ("cases/a.out", "42\n"),
     ];

@@ -9,7 +9,8 @@ use toolkit_pipeline::{
 use toolkit_vms::{Engine, JumpOrder};
 
 use crate::for_each_seed;
-use crate::generate::{Language, Sample, generate};
+use crate::generate::{Language, generate};
+use crate::generate_mandrill2026;
 use crate::outside::works;
 
 /// The output without carriage returns, which only navm adds, and the status unless it faulted.
@@ -20,15 +21,14 @@ fn behaviour(transcript: &Transcript) -> (String, Option<u8>) {
     (output.escape_ascii().to_string(), status)
 }
 
-fn compile(language: Language, sample: &Sample, profile: &Profile) -> pipeline::Result<Program> {
-    let source = pipeline::decode("sample", sample.source.as_bytes())?;
-    pipeline::compile(pipeline::Language::by_name(language.name())?, &source, profile)
+fn compile(language: &str, source: &str, profile: &Profile) -> pipeline::Result<Program> {
+    let source = pipeline::decode("sample", source.as_bytes())?;
+    pipeline::compile(pipeline::Language::by_name(language)?, &source, profile)
 }
 
-fn oracle(language: Language, sample: &Sample) -> Program {
+fn oracle(language: &str, source: &str) -> Program {
     let evaluator = Profile::built_in(BuiltIn::EVALUATOR).unwrap();
-    compile(language, sample, &evaluator)
-        .unwrap_or_else(|error| panic!("{error}\n{}", sample.source))
+    compile(language, source, &evaluator).unwrap_or_else(|error| panic!("{error}\n{source}"))
 }
 
 /// Over the values of `turn`, each engine meets each level and each order of the conditional jump.
@@ -53,40 +53,61 @@ fn every_target_agrees_with_the_evaluator() {
     for_each_seed("differential", 30, |seed| {
         let language = Language::ALL[seed as usize % Language::ALL.len()];
         let sample = generate(language, seed);
-        let input = sample.input.as_bytes();
-        let oracle = oracle(language, &sample);
-        let expected = Transcript::of(&oracle, input).unwrap();
-        for (turn, built_in) in (seed as usize..).zip(BuiltIn::all()) {
-            let is_complete =
-                built_in.target.is_none_or(|it| it.full_profile().name() == built_in.name());
-            for profile in settings(built_in, turn) {
-                let Profile { name, level, config, .. } = &profile;
-                let context = format!(
-                    "seed {seed}, {} on {name}, {level:?}, {config:?}\n{}\ninput: {:?}",
-                    language.name(),
-                    sample.source,
-                    sample.input
-                );
-                let program = match compile(language, &sample, &profile) {
-                    Ok(program) => program,
-                    Err(error) if !is_complete && error.kind == ErrorKind::Inexpressible => {
-                        continue;
-                    }
-                    Err(error) => panic!("{error}\n{context}"),
-                };
-                let differences = &program.origin.as_ref().unwrap().differences;
-                assert!(!is_complete || differences.is_empty(), "{differences:?}: {context}");
-                let actual = Transcript::of(&program, input).unwrap();
-                if excuse(&program, &oracle, input, &expected, &actual).is_none() {
-                    assert_eq!(
-                        behaviour(&actual),
-                        behaviour(&expected),
-                        "{differences:?}: {context}"
-                    );
+        assert_targets_agree(language.name(), &sample.source, sample.input.as_bytes(), seed);
+    });
+}
+
+#[test]
+fn every_target_agrees_on_mandrill_2026() {
+    for_each_seed("differential, Mandrill 2026", 20, |seed| {
+        let sample = generate_mandrill2026::generate(seed);
+        assert_targets_agree("mandrill-2026", &sample.source, &sample.input, seed);
+    });
+}
+
+#[test]
+fn every_target_reads_unicode_text_alike() {
+    for_each_seed("differential, Unicode input", 10, |seed| {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (number, word) = ("write = number() % 1000000007;", "s[] = read; write = s;");
+        let mut source = String::from("func number() { return read; }");
+        for turn in 0..40 {
+            let character = if turn < 25 { number } else { "write = get;" };
+            source += rng.choice([number, word, character]).unwrap();
+            source += "put = 10;";
+        }
+        let input = generate_mandrill2026::input(&mut rng);
+        assert_targets_agree("mandrill-2026", &source, &input, seed);
+    });
+}
+
+fn assert_targets_agree(language: &str, source: &str, input: &[u8], seed: u64) {
+    let oracle = oracle(language, source);
+    let expected = Transcript::of(&oracle, input).unwrap();
+    for (turn, built_in) in (seed as usize..).zip(BuiltIn::all()) {
+        let is_complete =
+            built_in.target.is_none_or(|it| it.full_profile().name() == built_in.name());
+        for profile in settings(built_in, turn) {
+            let Profile { name, level, config, .. } = &profile;
+            let context = format!(
+                "seed {seed}, {language} on {name}, {level:?}, {config:?}\n{source}\ninput: {}",
+                input.escape_ascii()
+            );
+            let program = match compile(language, source, &profile) {
+                Ok(program) => program,
+                Err(error) if !is_complete && error.kind == ErrorKind::Inexpressible => {
+                    continue;
                 }
+                Err(error) => panic!("{error}\n{context}"),
+            };
+            let differences = &program.origin.as_ref().unwrap().differences;
+            assert!(!is_complete || differences.is_empty(), "{differences:?}: {context}");
+            let actual = Transcript::of(&program, input).unwrap();
+            if excuse(&program, &oracle, input, &expected, &actual).is_none() {
+                assert_eq!(behaviour(&actual), behaviour(&expected), "{differences:?}: {context}");
             }
         }
-    });
+    }
 }
 
 #[test]
@@ -118,7 +139,10 @@ fn the_evaluator_agrees_with_gcc() {
         let run = Command::new(&executable).stdin(given).output().unwrap();
         let output = run.stdout.escape_ascii().to_string().replace("-nan", "nan");
         let expected = (output, run.status.code().map(|code| code as u8));
-        let ours = Transcript::of(&oracle(Language::CactInC, &sample), sample.input.as_bytes());
+        let ours = Transcript::of(
+            &oracle(Language::CactInC.name(), &sample.source),
+            sample.input.as_bytes(),
+        );
         assert_eq!(behaviour(&ours.unwrap()), expected, "seed {seed}\n{}", sample.source);
     });
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use toolkit::{Profile, compile};
 use toolkit_ir::{eval, opt, text};
-use toolkit_pipeline::LANGUAGES;
+use toolkit_pipeline::{LANGUAGES, Language};
 use toolkit_source::Source;
 
 use crate::{TARGETS, for_each_seed};
@@ -28,14 +28,14 @@ pub fn files_with(extension: &str, folder: &Path) -> Vec<PathBuf> {
 }
 
 /// Each case as a list of words, numbers, spaces and single other bytes.
-fn cases(extension: &str) -> Vec<Vec<Vec<u8>>> {
+fn cases(extension: &str, folder: &str) -> Vec<Vec<Vec<u8>>> {
     let split = |path| {
         let same_token = |a: &u8, b: &u8| {
             a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric() || *a == b' ' && *b == b' '
         };
         std::fs::read(path).unwrap().chunk_by(same_token).map(<[u8]>::to_vec).collect()
     };
-    let cases = files_with(extension, &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests"));
+    let cases = files_with(extension, &Path::new(env!("CARGO_MANIFEST_DIR")).join(folder));
     cases.into_iter().map(split).filter(|case: &Vec<_>| !case.is_empty()).collect()
 }
 
@@ -72,12 +72,15 @@ fn mutant(cases: &[Vec<Vec<u8>>], rng: &mut Rng) -> Vec<u8> {
 }
 
 fn front_end(extension: &str) {
-    let cases = cases(extension);
     let languages: Vec<_> =
         LANGUAGES.iter().filter(|language| language.extension == extension).collect();
-    for_each_seed(extension, 400, |seed| {
+    mutate(extension, &cases(extension, "tests"), &languages);
+}
+
+fn mutate(name: &str, cases: &[Vec<Vec<u8>>], languages: &[&Language]) {
+    for_each_seed(name, 400, |seed| {
         let (mut rng, started) = (Rng::with_seed(seed), Instant::now());
-        let (bytes, language) = (mutant(&cases, &mut rng), rng.choice(&languages).unwrap());
+        let (bytes, language) = (mutant(cases, &mut rng), rng.choice(languages).unwrap());
         let (target, level) = (rng.choice(TARGETS).unwrap(), rng.u8(..3));
         let profile = format!(
             "extends = '{target}'\noptimise = {level}\narrays.cells = 20_000\narrays.stack = 1000\nlimits = {{ steps = 20_000, memory = '16 MiB' }}"
@@ -114,6 +117,13 @@ fn mandrill() {
     front_end("mds");
 }
 
+/// Few of all the `.mds` cases are of this edition, so its own get a run to themselves.
+#[test]
+fn mandrill_2026() {
+    let language = Language::by_name("mandrill-2026").unwrap();
+    mutate("mandrill-2026", &cases("mds", "tests/suites/mandrill-2026"), &[language]);
+}
+
 #[test]
 fn cilly() {
     front_end("cil");
@@ -126,7 +136,7 @@ fn cact() {
 
 #[test]
 fn ir_text() {
-    let cases = cases("ir");
+    let cases = cases("ir", "tests");
     for_each_seed("ir", 2000, |seed| {
         let mutant =
             String::from_utf8_lossy(&mutant(&cases, &mut Rng::with_seed(seed))).into_owned();

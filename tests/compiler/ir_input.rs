@@ -67,6 +67,7 @@ fn show(ty: Type, tree: &str) -> String {
         Type::Bool => format!("write_int(i32({tree}))"),
         Type::F32 => format!("write_float(f64({tree}))"),
         Type::F64 => format!("write_float({tree})"),
+        Type::Ref => format!("write_string({tree})"),
         _ => format!("write_int({tree})"),
     };
     format!("{write} write \"\\n\"")
@@ -90,7 +91,7 @@ fn each_operation_on_each_type_works_everywhere_or_is_refused() {
     let mut refused = Vec::new();
     for &op in Op::ALL {
         // These have tests of their own, since not every operand suits them.
-        if matches!(op.class(), OpClass::Array | OpClass::Exit) {
+        if matches!(op.class(), OpClass::Array | OpClass::Heap | OpClass::Exit) {
             continue;
         }
         let mut signatures = vec![Vec::new()];
@@ -115,6 +116,40 @@ fn each_operation_on_each_type_works_everywhere_or_is_refused() {
     let internal = "div_or_fault(f32, f32) div_or_fault(f64, f64) negative(f64) i32(f64) bits(f64) \
         from_bits(i64) high(i64) join(i32, i32) push(bool) push(i32) pop() pop_bool() read_byte()";
     assert_eq!(refused.join(" "), internal);
+}
+
+#[test]
+fn the_heap_is_one_row_of_cells_on_every_target() {
+    let source = format!(
+        "global @unset: ref
+         fn @same(array: ref) -> ref {{ return array }}
+         {}",
+        entry(
+            "var one: ref = new_array(-5) var next: ref = new_array(2) var i: i32 = -2
+             store_heap(9, @unset, 1)
+             while i < 5 { store_heap(i + 3, @same(one), i) i = i + 1 }
+             while i > -3 { write_int(load_heap(next, i)) i = i - 1 }
+             write_int(load_heap(new_array(1), 0)) write_int(load_heap(null, 1))
+             write_int(i32(@same(one) == one & one != next & @unset == null))"
+        )
+    );
+    assert_eq!(same_everywhere(&source, b""), ("00005430001".to_owned(), Some(0)));
+}
+
+#[test]
+fn a_reference_is_no_number_and_characters_do_not_mix_with_bytes() {
+    for (body, message) in [
+        ("do new_array(1) + 1", "does not take (ref, i32)"),
+        ("do i32(null)", "does not take (ref)"),
+        ("do null < null", "does not take (ref, ref)"),
+        ("var a: ref = 16384", "expected ref, found i32"),
+        ("var a: [ref; 2]", "expected a type"),
+        ("var a: [i32; 0] allocate(a, 1)", "only a global array"),
+        ("do read_code_point() do scan_i32()", "characters or bytes, not both"),
+    ] {
+        let error = text::parse_program(&entry(body)).unwrap_err();
+        assert!(error.message.contains(message), "{body}: {}", error.message);
+    }
 }
 
 #[test]

@@ -7,7 +7,7 @@ use toolkit_pipeline::Language;
 use toolkit_source::Source;
 
 use crate::generate::{self, generate};
-use crate::{TARGETS, capabilities, for_each_seed};
+use crate::{TARGETS, capabilities, for_each_seed, generate_mandrill2026};
 
 fn lower(language: &str, source: &str) -> Module {
     Language::by_name(language).unwrap().frontend.lower(&Source::new("", source)).unwrap().module
@@ -25,22 +25,34 @@ fn no_pass_changes_what_the_evaluator_sees() {
     for_each_seed("legalising", 15, |seed| {
         let language = generate::Language::ALL[seed as usize % generate::Language::ALL.len()];
         let sample = generate(language, seed);
-        let original = lower(language.name(), &sample.source);
-        let expected = evaluate(&original, &sample.input);
-        for machine in TARGETS.map(capabilities) {
-            if legalise(&mut original.clone(), &machine, Level::O0, None) != Ok(Vec::new()) {
-                continue;
-            }
-            for pass in pass_names() {
-                let mut module = original.clone();
-                legalise(&mut module, &machine, Level::O1, Some(pass)).unwrap();
-                assert_eq!(verify(&module), Ok(()));
-                assert_eq!(evaluate(&module, &sample.input), expected, "seed {seed}, after {pass}");
-                let printed = text::print(&module);
-                assert_eq!(text::print(&text::parse(&printed).unwrap()), printed);
-            }
-        }
+        check_each_pass(&lower(language.name(), &sample.source), &sample.input, seed);
     });
+}
+
+#[test]
+fn no_pass_changes_what_a_program_does_with_the_heap() {
+    for_each_seed("legalising the heap", 4, |seed| {
+        let sample = generate_mandrill2026::generate(seed);
+        let input = String::from_utf8_lossy(&sample.input);
+        check_each_pass(&lower("mandrill-2026", &sample.source), &input, seed);
+    });
+}
+
+fn check_each_pass(original: &Module, input: &str, seed: u64) {
+    let expected = evaluate(original, input);
+    for machine in TARGETS.map(capabilities) {
+        if legalise(&mut original.clone(), &machine, Level::O0, None) != Ok(Vec::new()) {
+            continue;
+        }
+        for pass in pass_names() {
+            let mut module = original.clone();
+            legalise(&mut module, &machine, Level::O1, Some(pass)).unwrap();
+            assert_eq!(verify(&module), Ok(()));
+            assert_eq!(evaluate(&module, input), expected, "seed {seed}, after {pass}");
+            let printed = text::print(&module);
+            assert_eq!(text::print(&text::parse(&printed).unwrap()), printed);
+        }
+    }
 }
 
 #[test]

@@ -6,6 +6,7 @@
 mod differential;
 mod fuzz;
 mod generate;
+mod generate_mandrill2026;
 mod ir_input;
 mod ir_round_trip;
 mod legalising;
@@ -47,7 +48,7 @@ fn capabilities(target: &str) -> Capabilities {
     let profile = Profile::built_in(BuiltIn::by_name(target).unwrap()).unwrap();
     // Small arrays keep the tests quick, and the size of a stack is not their subject.
     Capabilities {
-        array_cells: 1 << 20,
+        array_cells: 1 << 22,
         array_stack: 1 << 10,
         stack_slots: None,
         ..profile.capabilities
