@@ -45,12 +45,12 @@ impl Arguments {
             Ok(warnings) => {
                 say(&warnings);
                 if self.verdict {
-                    print(&format!("{}\n", words.pass))?;
+                    print(format!("{}\n", words.pass))?;
                 }
             }
             Err(error) if self.verdict && error.kind() != ErrorKind::Usage => {
                 say(&error.render(style));
-                print(&format!("{}\n", words.error))?;
+                print(format!("{}\n", words.error))?;
             }
             Err(error) => return Err(error),
         }
