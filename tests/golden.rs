@@ -10,7 +10,7 @@ use toolkit_suites::suite::{Case, Discovery, Kind};
 
 /// On these, no case may be skipped.
 const COMPLETE_TARGETS: [&str; 5] = ["ir", "navm-ext", "mandrill-ext", "cilly-ext", "stvc"];
-const STOCK_TARGETS: [&str; 3] = ["navm", "mandrill", "cilly"];
+const STOCK_TARGETS: [&str; 4] = ["navm", "mandrill", "mandrill-2026", "cilly"];
 const SETTINGS: [&[&str]; 3] =
     [&["-O0", "--engine", "interpreter"], &[], &["-O2", "--engine", "native"]];
 
@@ -20,7 +20,7 @@ fn main() {
         extensions.extend([target.format().bytecode_extension, target.format().text_extension]);
     }
     let discovery =
-        Discovery { extensions: &extensions, profile_keys: SETTING_KEYS, blessing: false };
+        Discovery { extensions: &extensions, profile_keys: SETTING_KEYS, ..Discovery::default() };
     let mut trials = Vec::new();
     for folder in ["tests/suites", "examples"] {
         for case in discovery.cases(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap() {

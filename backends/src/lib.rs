@@ -17,6 +17,7 @@ mod debug;
 mod flat_memory;
 pub mod legalise;
 mod mandrill;
+mod mandrill_2026;
 mod navm;
 mod runtime;
 mod select;
@@ -30,6 +31,8 @@ pub use debug::{DebugInfo, FunctionInfo, Slot, VariableInfo};
 pub static NAVM: Backend = Backend { emit: navm::emit };
 /// Writes the Mandrill VM's `.mbc`.
 pub static MANDRILL: Backend = Backend { emit: mandrill::emit };
+/// Writes the `.asm` text of the Mandrill VM of 2026.
+pub static MANDRILL_2026: Backend = Backend { emit: mandrill_2026::emit };
 /// Writes the cilly VM's `.cby`.
 pub static CILLY: Backend = Backend { emit: cilly::emit };
 /// Writes STVC-TAC.

@@ -18,6 +18,8 @@ pub struct Format {
     pub bytecode_extension: &'static str,
     /// Of its assembly files, with no dot.
     pub text_extension: &'static str,
+    /// Whether other tools give their files the same extension, so that it proves little.
+    pub has_common_extension: bool,
     /// False if the bytecode is itself text, and so may be written to a terminal.
     pub is_binary: bool,
     /// Whether the bytes begin as a file of this format does. They may still fail to load.

@@ -14,6 +14,7 @@
 
 pub mod cilly;
 pub mod mandrill;
+pub mod mandrill_2026;
 pub mod navm;
 pub mod stvc;
 

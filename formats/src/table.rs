@@ -7,6 +7,8 @@ pub enum OperandKind {
     Word,
     /// A signed 32-bit constant.
     Constant,
+    /// A signed 64-bit constant.
+    WideConstant,
     /// A count, slot or code of 32 bits.
     Number,
     /// A count or slot of 64 bits.
@@ -27,6 +29,7 @@ pub enum OperandKind {
 pub(crate) mod operand {
     pub type Word = u64;
     pub type Constant = i32;
+    pub type WideConstant = i64;
     pub type Number = u32;
     pub type WideNumber = u64;
     pub type Offset = i32;
@@ -40,14 +43,21 @@ impl OperandKind {
     /// Its width in a binary file.
     pub fn bytes(self) -> usize {
         match self {
-            OperandKind::Word | OperandKind::WideNumber | OperandKind::Target => 8,
+            OperandKind::Word | OperandKind::Target => 8,
+            OperandKind::WideConstant | OperandKind::WideNumber => 8,
             _ => 4,
         }
     }
 
     /// Whether text may spell it as a negative number.
     pub fn is_signed(self) -> bool {
-        matches!(self, OperandKind::Word | OperandKind::Constant | OperandKind::Offset)
+        matches!(
+            self,
+            OperandKind::Word
+                | OperandKind::Constant
+                | OperandKind::WideConstant
+                | OperandKind::Offset
+        )
     }
 }
 

@@ -72,7 +72,17 @@ impl Input {
         {
             return Ok(Content::Bytecode(target));
         }
-        match (Content::by_extension(&self.extension), language) {
+        let mut by_extension = Content::by_extension(&self.extension);
+        // An extension that other tools use too yields to whatever else is known.
+        if let Some(target) = by_extension.and_then(Content::target)
+            && target.format().has_common_extension
+        {
+            let named = profile.and_then(Profile::target).or(recognised.copied());
+            if language.is_some() || named.is_some_and(|named| named != target) {
+                by_extension = None;
+            }
+        }
+        match (by_extension, language) {
             (Some(bytecode @ Content::Bytecode(_)), _) => return Ok(bytecode),
             (_, Some(language)) => return Ok(Content::Source(language)),
             (Some(content), None) => return Ok(content),

@@ -97,6 +97,7 @@ fn fault_at_edge(difference: &Difference) -> Option<FaultKind> {
         Difference::HeapSize { .. } => Some(FaultKind::MemoryLimit),
         Difference::NulEndsInput
         | Difference::PlainNumberPerLine
+        | Difference::TextInput
         | Difference::ExitStatus
         | Difference::AsciiOutput => None,
     }
@@ -112,6 +113,7 @@ fn run_to_edge(difference: &Difference, oracle: &Program, input: &[u8]) -> Optio
             return run_to_memory(oracle, input, elements * size_of::<i32>() as u64);
         }
         Difference::NulEndsInput => input.iter().position(|&byte| byte == 0)?,
+        Difference::TextInput => first_that_is_no_text(input)?,
         Difference::FaultAtEndOfInput => input.len(),
         Difference::WholeWords => first_that_is_no_number(input, u8::is_ascii_whitespace, true),
         Difference::OneNumberPerLine | Difference::PlainNumberPerLine => {
@@ -150,6 +152,13 @@ fn run_to_memory(oracle: &Program, input: &[u8], bytes: u64) -> Option<Transcrip
 fn run_until(oracle: &Program, input: impl Read + Send, trip: FaultKind) -> Option<Transcript> {
     let transcript = Transcript::of(oracle, input).ok()?;
     if transcript.run.fault_kind() == Some(trip) { Some(transcript) } else { None }
+}
+
+/// The offset of the first byte that is NUL or no part of UTF-8, if there is one.
+fn first_that_is_no_text(input: &[u8]) -> Option<usize> {
+    let text = input.utf8_chunks().next()?.valid();
+    let offset = text.find('\0').unwrap_or(text.len());
+    if offset < input.len() { Some(offset) } else { None }
 }
 
 /// Cuts the input after each separator, and gives the offset of the first piece that is not a

@@ -29,7 +29,7 @@ fn run_from_ir(folder: &str) {
         extensions.extend([target.format().bytecode_extension, target.format().text_extension]);
     }
     let discovery =
-        Discovery { extensions: &extensions, profile_keys: SETTING_KEYS, blessing: false };
+        Discovery { extensions: &extensions, profile_keys: SETTING_KEYS, ..Discovery::default() };
     let mut cases = discovery.cases(Path::new(folder)).unwrap();
     // A suite with settings of its own, or for some targets only, tests those and not the language.
     cases.retain(|case| {

@@ -21,8 +21,8 @@ use std::time::{Duration, Instant};
 use toolkit_backends::Capabilities;
 use toolkit_pipeline::{BuiltIn, Profile};
 
-const TARGETS: [&str; 7] =
-    ["navm", "navm-ext", "mandrill", "mandrill-ext", "cilly", "cilly-ext", "stvc"];
+const TARGETS: [&str; 8] =
+    ["navm", "navm-ext", "mandrill", "mandrill-ext", "mandrill-2026", "cilly", "cilly-ext", "stvc"];
 
 fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|value| value.parse().expect("a whole number"))

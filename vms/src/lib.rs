@@ -17,6 +17,7 @@
 
 mod cilly;
 mod mandrill;
+mod mandrill_2026;
 mod navm;
 mod stvc;
 
@@ -46,7 +47,7 @@ pub use fault::{BacktraceFrame, CallStack, Fault};
 pub use io::{Input, Io, Output};
 pub use limits::Limits;
 pub use machine::{Executable, Machine, Place, Value, Variable};
-pub use machines::{CILLY, MANDRILL, NAVM, STVC};
+pub use machines::{CILLY, MANDRILL, MANDRILL_2026, NAVM, STVC};
 pub use mandrill::quirks::{JumpOrder, MandrillQuirks};
 pub use stop::{Cause, FaultKind, Stop};
 pub use vm::Vm;

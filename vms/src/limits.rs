@@ -12,8 +12,8 @@ pub struct Limits {
     /// `None` is the VM's own size: 131,072 slots on navm, 2^24 on extended navm, and elsewhere
     /// what the memory limit allows.
     pub stack_slots: Option<u64>,
-    /// `None` is the VM's own limit: 2^22 calls on cilly, 2^20 on stvc, and on navm what its stack
-    /// allows.
+    /// `None` is the VM's own limit: 2^22 calls on cilly and Mandrill 2026, 2^20 on stvc, and on navm
+    /// what its stack allows.
     pub call_depth: Option<u64>,
 }
 

@@ -83,7 +83,7 @@ pub struct Variable {
 pub enum Place {
     /// navm's `arga` slot.
     Argument(u32),
-    /// navm's `loca` slot.
+    /// navm's `loca` slot, or a word of a Mandrill 2026 frame.
     Local(u32),
     /// A slot of a cilly scope, counted from the frame's top scope.
     Scoped {

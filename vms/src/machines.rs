@@ -1,9 +1,9 @@
-//! The four machines. Each is given the settings that concern it, and no other's quirks.
+//! The machines. Each is given the settings that concern it, and no other's quirks.
 
 use toolkit_formats as formats;
 
 use crate::vm::Vm;
-use crate::{cilly, mandrill, navm, stvc};
+use crate::{cilly, mandrill, mandrill_2026, navm, stvc};
 
 /// Runs the C0 course's `.o0` files: 64-bit stack code with frames and a heap.
 pub static NAVM: Vm = Vm {
@@ -22,6 +22,12 @@ pub static MANDRILL: Vm = Vm {
             config.quirks.mandrill,
         )?))
     },
+};
+
+/// Runs `.asm` files: the same stack code, with calls and a heap.
+pub static MANDRILL_2026: Vm = Vm {
+    format: &formats::mandrill_2026::FORMAT,
+    load: |bytes, config| Ok(Box::new(mandrill_2026::Loaded::new(bytes, config.limits)?)),
 };
 
 /// Runs `.cby` files: 32-bit stack code with nested scopes.

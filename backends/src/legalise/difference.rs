@@ -12,6 +12,8 @@ pub enum Difference {
     AsciiOutput,
     /// Its instruction for reading gives 0 at the end of input.
     NulEndsInput,
+    /// It reads characters of UTF-8, not bytes, and gives 0 at the end of input.
+    TextInput,
     /// Its instruction for reading faults at the end of input.
     FaultAtEndOfInput,
     /// It reads a number only as a whole word.
@@ -47,6 +49,10 @@ impl fmt::Display for Difference {
             Difference::ExitStatus => "the exit status is always 0",
             Difference::AsciiOutput => "a character above 127 is not written",
             Difference::NulEndsInput => "a NUL byte in the input counts as its end",
+            Difference::TextInput => {
+                "the input must be UTF-8 text: a NUL byte may count as its end, and a malformed \
+                 character is read as U+FFFD"
+            }
             Difference::FaultAtEndOfInput => {
                 "reading at the end of input is a run-time error, and so is a number with nothing \
                  after it"

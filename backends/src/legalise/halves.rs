@@ -22,7 +22,7 @@ use toolkit_ir::{
 };
 
 use super::context::Context;
-use crate::capabilities::Feature;
+use crate::capabilities::{Capabilities, Feature};
 
 /// What one of the high half is worth.
 const HIGH_UNIT: i64 = 1 << 32;
@@ -36,7 +36,7 @@ struct Halves {
 
 pub fn run(module: &mut Module, context: &mut Context) {
     let has_arithmetic = context.machine.has(Feature::I64);
-    if is_needless(module, has_arithmetic) {
+    if is_needless(module, context.machine) {
         return;
     }
     context.has_new_code = true;
@@ -72,11 +72,14 @@ pub fn run(module: &mut Module, context: &mut Context) {
 }
 
 /// With the arithmetic, a wide value may stay on the stack unless a call or a load would spill it.
-fn is_needless(module: &Module, has_arithmetic: bool) -> bool {
+/// A machine's own calls and loads do not, and then a result stays whole too.
+fn is_needless(module: &Module, machine: &Capabilities) -> bool {
     if module.variables().any(|variable| is_wide(variable.ty)) {
         false
-    } else if has_arithmetic {
-        module.functions.len() == 1 && module.variables().all(|variable| variable.length.is_none())
+    } else if machine.has(Feature::I64) {
+        let nothing_spills = machine.has(Feature::Calls) && machine.has(Feature::IndexedMemory);
+        let has_arrays = module.variables().any(|variable| variable.length.is_some());
+        nothing_spills || module.functions.len() == 1 && !has_arrays
     } else {
         !module.functions.iter().any(|function| function.exprs.has_type(is_wide))
     }

@@ -60,7 +60,7 @@ fn input_operations(module: &Module) -> Vec<Op> {
 fn is_native(op: Op, module: &Module, machine: &Capabilities) -> bool {
     machine.has(op)
         && match op {
-            Op::ScanI64 => {
+            Op::ScanI64 | Op::ReadTokenI64 => {
                 machine.has(Feature::I64Variables) || keeps_i64_on_stack(module, machine)
             }
             Op::ReadWordF64 => machine.has(Feature::F64),
@@ -78,6 +78,15 @@ fn plan_read(op: Op, needs_bytes: bool, machine: &Capabilities) -> Plan {
         Plan::routine(op.name())
     } else if machine.has(Op::ReadByteOrZero) {
         Plan::Differs(op.name(), Difference::NulEndsInput)
+    } else if machine.has(Op::ReadCodePoint) {
+        // A number ends at a malformed character as it would at that character's first byte.
+        match op {
+            Op::ReadByteOrZero | Op::ReadByteOrFault => {
+                Plan::Differs(op.name(), Difference::TextInput)
+            }
+            _ if is_strict => Plan::Differs(op.name(), Difference::NulEndsInput),
+            _ => Plan::routine(op.name()),
+        }
     } else if machine.has(Op::ReadWordI64) && machine.has(Feature::F64) && !needs_bytes {
         match op {
             Op::ScanI64 | Op::ReadTokenI64 => {
@@ -108,9 +117,19 @@ fn plan_read(op: Op, needs_bytes: bool, machine: &Capabilities) -> Plan {
 /// A machine without 64-bit variables can read 64 bits only if they never leave its stack: for a
 /// variable, for an argument, or for a library routine.
 fn keeps_i64_on_stack(module: &Module, machine: &Capabilities) -> bool {
+    if machine.has(Feature::Calls) && machine.has(Feature::I64) {
+        // A call of its own leaves the stack alone.
+        return !module.variables().any(|variable| may_become_wide(variable.ty))
+            && !module.functions.iter().any(|function| may_call_routines(function, machine));
+    }
     let [only] = &module.functions[..] else { return false };
     let is_narrow = |ty| matches!(ty, Type::I32 | Type::Bool);
     module.variables().all(|variable| is_narrow(variable.ty)) && !may_call_routines(only, machine)
+}
+
+fn may_become_wide(ty: Type) -> bool {
+    let scalar = ty.element().unwrap_or(ty);
+    scalar == Type::I64 || scalar.is_float()
 }
 
 fn may_call_routines(function: &Function, machine: &Capabilities) -> bool {

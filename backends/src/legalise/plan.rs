@@ -81,6 +81,9 @@ pub fn plan(exprs: &Exprs, id: ExprId, machine: &Capabilities) -> Plan {
         (_, Op::Mask) => Plan::typed_routine(op, ty),
         (_, Op::Differs | Op::AnyBit | Op::CheckIndex) => Plan::routine(op.name()),
         (_, Op::ReadByte) if machine.has(Op::ReadByteOrZero) => Plan::routine("byte_until_zero"),
+        (_, Op::ReadByte) if machine.has(Op::ReadCodePoint) => {
+            Plan::Differs("byte_by_code_point", Difference::TextInput)
+        }
         (_, Op::ReadByte) => Plan::routine("byte_until_fault"),
         (_, Op::Exit) if exprs.as_const(operands[0]) != Some(Value::ZERO) => Plan::DropStatus,
         (_, Op::WriteLine) => Plan::Text(eval::written_bytes(op, Value::ZERO)),
@@ -152,7 +155,8 @@ fn division(exprs: &Exprs, op: Op, divisor: ExprId, machine: &Capabilities) -> P
 
 fn output(op: Op, ty: Type, machine: &Capabilities) -> Plan {
     let has_bytes = machine.has(Op::WriteByte);
-    if !has_bytes && !machine.has(Op::WriteAscii) {
+    let has_code_points = machine.has(Op::WriteCodePoint);
+    if !has_bytes && !has_code_points && !machine.has(Op::WriteAscii) {
         return Plan::Impossible(if ty.is_float() { "write a float" } else { "write a character" });
     }
     let write_char = if ty == Type::I64 { "write_char_i64" } else { "write_char_i32" };
@@ -161,6 +165,7 @@ fn output(op: Op, ty: Type, machine: &Capabilities) -> Plan {
             Plan::routine("write_float_by_capital")
         }
         Op::WriteByte => Plan::Differs("write_byte_if_ascii", Difference::AsciiOutput),
+        Op::WriteChar if has_code_points => Plan::Routine(format!("{write_char}_by_code_point")),
         Op::WriteChar if has_bytes => Plan::routine(write_char),
         Op::WriteChar => Plan::Differs(write_char, Difference::AsciiOutput),
         _ => Plan::routine(op.name()),
@@ -173,6 +178,8 @@ pub fn text_gap(text: &[u8], machine: &Capabilities) -> Option<&'static str> {
     if machine.has(Op::WriteByte) || text.iter().all(|byte| byte.is_ascii_digit() || *byte == b'\n')
     {
         None
+    } else if machine.has(Op::WriteCodePoint) {
+        if str::from_utf8(text).is_ok() { None } else { Some("write text that is not UTF-8") }
     } else if machine.has(Op::WriteAscii) {
         if text.is_ascii() { None } else { Some("write text that is not ASCII") }
     } else {

@@ -1,5 +1,6 @@
 //! The Mandrill backend. It gets one function and only globals, since the machine has no calls.
 
+pub mod operators;
 mod peephole;
 mod select;
 

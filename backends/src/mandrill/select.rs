@@ -14,10 +14,11 @@ use toolkit_ir::{
     BlockId, ExprId, Function, Head, Module, Op, Statement, Terminator, Type, Value, Var,
 };
 
+use super::operators::{operator_for, plain_condition, without_narrowing};
 use crate::backend::Options;
 use crate::code::{Code, Label};
 use crate::flat_memory::GlobalLayout;
-use crate::select::{Select, is_integer_zero, without_zero_test};
+use crate::select::{Select, is_integer_zero};
 
 pub struct Selector<'s> {
     pub module: &'s Module,
@@ -131,34 +132,20 @@ impl Selector<'_> {
     }
 
     /// A constant condition becomes a plain jump, or a VM could take it for an address.
-    fn two_way(&mut self, condition: ExprId, [if_true, if_false]: [Label; 2]) {
-        let exprs = &self.function.exprs;
-        let mut condition = without_zero_test(exprs, condition);
-        while let Some((Op::ToI64 | Op::ToI32, &[inner])) = exprs.as_op(condition)
-            && exprs.ty(inner) != Type::I64
-        {
-            condition = inner;
+    fn two_way(&mut self, condition: ExprId, mut targets: [Label; 2]) {
+        let condition = plain_condition(&self.function.exprs, condition, &mut targets);
+        let [if_true, if_false] = targets;
+        if let Some(value) = self.function.exprs.as_const(condition) {
+            return self.jump(if value == Value::ZERO { if_false } else { if_true });
         }
-        match (exprs.as_const(condition), exprs.as_op(condition)) {
-            (Some(value), _) => {
-                return self.jump(if value == Value::ZERO { if_false } else { if_true });
-            }
-            (_, Some((Op::Not, &[opposite]))) => {
-                return self.two_way(opposite, [if_false, if_true]);
-            }
-            (_, Some((Op::Eq, &[value, zero]))) if is_integer_zero(exprs, zero) => {
-                return self.two_way(value, [if_false, if_true]);
-            }
-            _ if self.options.condition_first => {
-                self.value(condition);
-                self.code.emit_to(DStore(0), if_true);
-                self.code.emit_to(DStore(0), if_false);
-            }
-            _ => {
-                self.code.emit_to(DStore(0), if_false);
-                self.code.emit_to(DStore(0), if_true);
-                self.value(condition);
-            }
+        if self.options.condition_first {
+            self.value(condition);
+            self.code.emit_to(DStore(0), if_true);
+            self.code.emit_to(DStore(0), if_false);
+        } else {
+            self.code.emit_to(DStore(0), if_false);
+            self.code.emit_to(DStore(0), if_true);
+            self.value(condition);
         }
         self.code.emit(Operator::Branch.eval());
     }
@@ -181,12 +168,8 @@ impl Selector<'_> {
         }
     }
 
-    /// For an instruction that keeps only 32 bits by itself.
     fn low_bits(&mut self, id: ExprId) {
-        match self.function.exprs.as_op(id) {
-            Some((Op::ToI32, &[wide])) => self.value(wide),
-            _ => self.value(id),
-        }
+        self.value(without_narrowing(&self.function.exprs, id));
     }
 
     fn values(&mut self, operands: &[ExprId]) {
@@ -238,18 +221,8 @@ impl Selector<'_> {
             }
             _ => self.values(operands),
         }
-        let instruction = match op.wrapping() {
-            Op::Add => Operator::Add.eval(),
-            Op::Sub | Op::Neg => Operator::Sub.eval(),
-            Op::Mul | Op::And => Operator::Mul.eval(),
-            Op::Div => Operator::Div.eval(),
-            Op::Rem => Operator::Rem.eval(),
-            Op::Eq => Operator::Eq.eval(),
-            Op::Ne => Operator::Ne.eval(),
-            Op::Lt => Operator::Lt.eval(),
-            Op::Le => Operator::Le.eval(),
-            Op::Gt => Operator::Gt.eval(),
-            Op::Ge => Operator::Ge.eval(),
+        let instruction = match op {
+            _ if let Some(operator) = operator_for(op) => operator.eval(),
             Op::Not => return self.code.emit_all([DStore(0), Operator::Eq.eval()]),
             Op::Or => {
                 return self.code.emit_all([Operator::Add.eval(), DStore(0), Operator::Ne.eval()]);

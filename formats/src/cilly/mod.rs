@@ -19,6 +19,7 @@ pub static FORMAT: Format = Format {
     name: program::NAME,
     bytecode_extension: "cby",
     text_extension: "cbyasm",
+    has_common_extension: false,
     is_binary: false,
     recognises: codec::recognises,
     uses_extensions: |bytes| decode(bytes).is_ok_and(|program| program.check_stock().is_err()),

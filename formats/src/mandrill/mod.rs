@@ -19,6 +19,7 @@ pub static FORMAT: Format = Format {
     name: program::NAME,
     bytecode_extension: "mbc",
     text_extension: "mbcasm",
+    has_common_extension: false,
     is_binary: true,
     recognises: |bytes| bytes.starts_with(codec::MAGIC),
     uses_extensions: |bytes| decode(bytes).is_ok_and(|program| program.check_stock().is_err()),

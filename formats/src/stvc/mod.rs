@@ -23,6 +23,7 @@ pub static FORMAT: Format = Format {
     name: "stvc",
     bytecode_extension: "stvc",
     text_extension: "tac",
+    has_common_extension: false,
     is_binary: true,
     recognises: |bytes| bytes.starts_with(codec::MAGIC),
     uses_extensions: |_| false,

@@ -39,7 +39,7 @@ macro_rules! config {
 }
 
 /// Every target, in the order in which tables list them and bytecode is recognised.
-pub static TARGETS: &[&Target] = &[&NAVM, &MANDRILL, &CILLY, &STVC];
+pub static TARGETS: &[&Target] = &[&NAVM, &MANDRILL, &MANDRILL_2026, &CILLY, &STVC];
 
 pub static NAVM: Target = Target {
     vm: &toolkit_vms::NAVM,
@@ -57,6 +57,15 @@ pub static MANDRILL: Target = Target {
     extended: Some(config!("mandrill-ext")),
     read_quirks: quirks::read_mandrill,
     settle_quirks: quirks::settle_mandrill,
+};
+
+pub static MANDRILL_2026: Target = Target {
+    vm: &toolkit_vms::MANDRILL_2026,
+    backend: &toolkit_backends::MANDRILL_2026,
+    stock: config!("mandrill-2026"),
+    extended: None,
+    read_quirks: quirks::read_none,
+    settle_quirks: quirks::settle_none,
 };
 
 pub static CILLY: Target = Target {

@@ -94,12 +94,20 @@ impl Arguments {
         let wants_ir = self.language.lang.is_some_and(|it| it.extension == Language::IR_EXTENSION);
         let mut extensions: Vec<&str> = LANGUAGES.iter().map(|it| it.extension).collect();
         extensions.retain(|&extension| extension != Language::IR_EXTENSION || wants_ir);
-        extensions.dedup();
-        for target in TARGETS {
-            extensions.extend([target.format().bytecode_extension, target.format().text_extension]);
+        let mut common_extensions = Vec::new();
+        for format in TARGETS.iter().map(|target| target.format()) {
+            extensions.extend([format.bytecode_extension, format.text_extension]);
+            if format.has_common_extension {
+                common_extensions.push(format.bytecode_extension);
+            }
         }
-        let discovery =
-            Discovery { extensions: &extensions, profile_keys: SETTING_KEYS, blessing: self.bless };
+        extensions.dedup();
+        let discovery = Discovery {
+            extensions: &extensions,
+            common_extensions: &common_extensions,
+            profile_keys: SETTING_KEYS,
+            blessing: self.bless,
+        };
         let mut cases = Vec::new();
         for suite in &self.suites {
             cases.extend(discovery.cases(suite)?);

@@ -78,12 +78,19 @@ impl<'a> Io<'a> {
     }
 
     /// The next `count` bytes, left unread; fewer at the end of input.
-    pub(super) fn peek_bytes(&mut self, count: usize) -> Result<&[u8], Stop> {
+    #[inline]
+    pub(crate) fn peek_bytes(&mut self, count: usize) -> Result<&[u8], Stop> {
         while self.input.len() - self.cursor < count && !self.input_has_ended {
             self.refill()?;
         }
         let unread = &self.input[self.cursor..];
         Ok(&unread[..count.min(unread.len())])
+    }
+
+    /// Takes bytes that [`Io::peek_bytes`] has shown.
+    #[inline]
+    pub(crate) fn skip(&mut self, count: usize) {
+        self.cursor += count;
     }
 
     /// Takes the next byte; `None` at the end of input.

@@ -26,12 +26,12 @@ pub(super) fn no_destination(address: u32) -> Stop {
 }
 
 #[cold]
-pub(super) fn end_of_code() -> Stop {
+pub(crate) fn end_of_code() -> Stop {
     FaultKind::RanOffEnd.stop("control ran past the last instruction; halt with `jump 0xFFFFFFFF`")
 }
 
 #[cold]
-pub(super) fn unknown(what: &str, code: u32) -> Stop {
+pub(crate) fn unknown(what: &str, code: u32) -> Stop {
     FaultKind::BadInstruction.stop(format_args!("the {what} {code:#x} is unknown"))
 }
 

@@ -4,8 +4,8 @@ use toolkit_formats::CodeAddress;
 use toolkit_formats::mandrill::{Instruction, Operator};
 
 use super::faults::{destination, end_of_code, no_variable, unknown};
-use super::host;
 use super::loaded::Loaded;
+use super::{host, operators};
 use crate::io::Io;
 use crate::machine::{Machine, Place, Variable};
 use crate::memory::{IndexedMemory, Stack, host_is_full, topmost, zeroed};
@@ -124,17 +124,6 @@ impl Running<'_, '_> {
             Eval(code) => match Operator::from_code(code)
                 .ok_or_else(|| unknown("`eval` code", code))?
             {
-                Operator::Add => self.compute(i64::wrapping_add)?,
-                Operator::Sub => self.compute(i64::wrapping_sub)?,
-                Operator::Mul => self.compute(i64::wrapping_mul)?,
-                Operator::Div => self.divide(i64::wrapping_div)?,
-                Operator::Rem => self.divide(i64::wrapping_rem)?,
-                Operator::Gt => self.compute(|a, b| a > b)?,
-                Operator::Lt => self.compute(|a, b| a < b)?,
-                Operator::Ge => self.compute(|a, b| a >= b)?,
-                Operator::Le => self.compute(|a, b| a <= b)?,
-                Operator::Eq => self.compute(|a, b| a == b)?,
-                Operator::Ne => self.compute(|a, b| a != b)?,
                 Operator::Branch => {
                     let [bottom, then, top] = self.stack.top()?;
                     let (condition, other) =
@@ -142,6 +131,7 @@ impl Running<'_, '_> {
                     let address = if condition != 0 { then } else { other };
                     return self.jump(address as u32, 3);
                 }
+                operator => operators::apply(operator, &mut self.stack)?,
             },
             Jump(address) => return self.jump(address, 0),
             MLoad => {
@@ -164,18 +154,6 @@ impl Running<'_, '_> {
     fn variable(&mut self, variable: u32) -> Result<&mut i32, Trap> {
         let count = self.variables.len();
         Ok(self.variables.get_mut(variable as usize).ok_or_else(|| no_variable(variable, count))?)
-    }
-
-    #[inline(always)]
-    fn compute<T: Into<i64>>(&mut self, operation: impl FnOnce(i64, i64) -> T) -> Result<(), Trap> {
-        Ok(self.stack.apply(|[a, b]| Ok(operation(a, b).into()))?)
-    }
-
-    #[inline(always)]
-    fn divide(&mut self, operation: impl FnOnce(i64, i64) -> i64) -> Result<(), Trap> {
-        Ok(self.stack.apply(|[a, b]| {
-            if b == 0 { Err(Stop::divide_by_zero()) } else { Ok(operation(a, b)) }
-        })?)
     }
 
     /// Pops the jump's operands, and gives the index that it goes to. A stack can grow without

@@ -1,12 +1,13 @@
 //! The Mandrill VM: 32-bit variables, a 64-bit operand stack, and jumps but no calls.
 
 mod check;
-mod faults;
+pub(crate) mod faults;
 mod host;
 mod interpreter;
 #[cfg(feature = "native")]
-mod lift;
+pub(crate) mod lift;
 mod loaded;
+pub(crate) mod operators;
 pub(crate) mod quirks;
 #[cfg_attr(not(feature = "native"), expect(dead_code, reason = "part is for the lifter alone"))]
 mod survey;

@@ -58,8 +58,9 @@ pub(crate) struct Unit {
     pub cells: usize,
     /// The first value of each cell that does not start as 0.
     pub initial_cells: Vec<(u32, i64)>,
-    /// The sizes in bytes of [`Region::Memory`] and [`Region::Stack`]. They start as zeros.
+    /// The sizes in bytes of the other regions. They start as zeros.
     pub memory_bytes: usize,
+    pub mark_bytes: usize,
     pub stack_bytes: usize,
     /// If set, the first operand of a fault is the height of the operand stack's lower part, which
     /// is in [`Region::Stack`].
@@ -79,6 +80,7 @@ impl Unit {
             cells: 0,
             initial_cells: Vec::new(),
             memory_bytes: 0,
+            mark_bytes: 0,
             stack_bytes: 0,
             has_stack_in_memory: false,
             stack_limit: 0,
@@ -259,6 +261,8 @@ pub(crate) enum Region {
     Cells,
     /// The VM's heap or indexed memory.
     Memory,
+    /// One bit for each word of the heap, on a VM whose frames lie among its arrays.
+    Marks,
     /// The operand stack, on a VM where its height is not known at compile time.
     Stack,
 }

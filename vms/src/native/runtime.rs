@@ -7,7 +7,7 @@ use std::thread;
 use super::call_graph::maybe_recursive;
 use super::code::{Action, CELL_BYTES, Failure, Routine, RoutineId, StackChecks, Unit};
 use super::emit::{self, Compiled, Extent, Links};
-use super::host::Host;
+use super::host::{Host, Regions};
 use crate::ending::Ending;
 use crate::io::Io;
 use crate::memory::zeroed;
@@ -48,6 +48,9 @@ struct Context<'r, 'io> {
     sites: Vec<u32>,
     /// The fuel that was left at the stop.
     fuel: i64,
+    /// The regions that the host may use.
+    memory: Extent,
+    marks: Extent,
     host: &'r mut dyn Host,
     io: &'r mut Io<'io>,
 }
@@ -64,6 +67,7 @@ pub(super) fn run(
         *cells.words.get_mut(cell as usize)? = value;
     }
     let mut memory = Storage::at_most(unit.memory_bytes);
+    let mut marks = Storage::at_most(unit.mark_bytes);
     let mut stack = Storage::at_most(unit.stack_bytes);
 
     let mut context = Context {
@@ -72,6 +76,8 @@ pub(super) fn run(
         failure: None,
         sites: Vec::new(),
         fuel: 0,
+        memory: memory.extent(),
+        marks: marks.extent(),
         host,
         io,
     };
@@ -83,7 +89,8 @@ pub(super) fn run(
         record_stop: (record_stop as *const ()).expose_provenance(),
         operands: address + offset_of!(Context<'_, '_>, operands),
         cells: cells.extent(),
-        memory: memory.extent(),
+        memory: context.memory,
+        marks: context.marks,
         stack: stack.extent(),
     };
     let compiled = emit::compile(unit, &links)?;
@@ -201,13 +208,29 @@ extern "C" fn call_host(
     fuel: i64,
 ) -> i64 {
     if fuel >= 0 {
-        match context.host.execute(opcode as u32, context.io, [a, b]) {
+        // SAFETY: both are extents of storage that outlives the run, and they do not overlap.
+        // Generated code waits for this call, so nothing else touches them until it returns.
+        let regions =
+            unsafe { Regions { memory: elements(context.memory), marks: elements(context.marks) } };
+        match context.host.execute(opcode as u32, context.io, [a, b], regions) {
             Ok(result) => return result,
             Err(stop) => context.failure = Some(stop),
         }
     }
     context.has_failed = true;
     0
+}
+
+/// A region as a slice of integers.
+///
+/// # Safety
+///
+/// The extent must be that of a live [`Storage`], which nothing else uses while the slice does.
+/// `T` must be an integer of at most 64 bits.
+unsafe fn elements<'r, T>(extent: Extent) -> &'r mut [T] {
+    let start = std::ptr::with_exposed_provenance_mut(extent.address);
+    // SAFETY: the storage is initialised, aligned for 64 bits, and at least this long.
+    unsafe { std::slice::from_raw_parts_mut(start, extent.bytes / size_of::<T>()) }
 }
 
 /// Called by the routine that stops, and then by each of its callers as they return.
@@ -234,7 +257,8 @@ impl Context<'_, '_> {
             (Some(stop), _) => stop,
             (None, Failure::Stop(stop)) => stop.clone(),
             (None, Failure::Diagnose(opcode)) => {
-                match self.host.execute(*opcode, self.io, [self.operands[0], 0]) {
+                match self.host.execute(*opcode, self.io, [self.operands[0], 0], Regions::default())
+                {
                     Ok(_) => Stop::HandOver,
                     Err(stop) => stop,
                 }
@@ -270,7 +294,13 @@ mod tests {
     struct NoHost;
 
     impl Host for NoHost {
-        fn execute(&mut self, _: u32, _: &mut Io<'_>, _: [i64; 2]) -> Result<i64, Stop> {
+        fn execute(
+            &mut self,
+            _: u32,
+            _: &mut Io<'_>,
+            _: [i64; 2],
+            _: Regions<'_>,
+        ) -> Result<i64, Stop> {
             Err(Stop::HandOver)
         }
     }

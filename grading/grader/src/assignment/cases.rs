@@ -73,8 +73,12 @@ impl Selection<'_> {
             extensions.extend([target.bytecode_extension, target.assembly_extension]);
         }
         let blessing = matches!(file.task, Task::Lexer | Task::Parser | Task::Semantics);
-        let discovery =
-            Discovery { extensions: &extensions, profile_keys: toolkit.profile_keys, blessing };
+        let discovery = Discovery {
+            extensions: &extensions,
+            profile_keys: toolkit.profile_keys,
+            blessing,
+            ..Discovery::default()
+        };
         let mut found = testconf.map_or_else(|| discovery.cases(suite), TestConf::cases)?;
         found.retain(|case| case.settings.allows_target(target.base));
         if file.task == Task::Lexer && found.iter().any(|case| case.kind == Kind::Tokens) {

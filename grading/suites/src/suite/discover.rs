@@ -24,6 +24,9 @@ const KIND_FOLDERS: [(&str, Kind); 5] = [
 pub struct Discovery<'a> {
     /// Without the dot; they match in any letter case.
     pub extensions: &'a [&'a str],
+    /// Those of them that other tools use too. Such a file is a case only if it has no other
+    /// program beside it, and has an expected result or is to be refused; or if it is named alone.
+    pub common_extensions: &'a [&'a str],
     /// The top-level keys of a profile, which a `suite.toml` may also set.
     pub profile_keys: &'a [&'a str],
     /// Whether a case may lack its expected output, because that is about to be written.
@@ -94,7 +97,7 @@ impl Discovery<'_> {
             }
         }
         for (stem, files) in &by_stem {
-            self.add_cases(&folder, Path::new(stem), files, cases)?;
+            self.add_cases(&folder, Path::new(stem), files, only, cases)?;
         }
         if let Some(only) = only {
             cases.retain(|case| case.source.file_name() == only.file_name());
@@ -120,6 +123,7 @@ impl Discovery<'_> {
         folder: &Folder,
         stem: &Path,
         files: &[PathBuf],
+        only: Option<&Path>,
         cases: &mut Vec<Case>,
     ) -> Result<()> {
         let with = |extensions: &[&str]| -> Vec<&PathBuf> {
@@ -135,9 +139,16 @@ impl Discovery<'_> {
             [file] => Err(Error::at(file, "not a regular file, or a broken link")),
             [a, b, ..] => Err(Error::at(a, format!("{} has the same job; keep one", name_of(b)))),
         };
-        let sources = with(self.extensions);
+        let expected = with(&["out", "ans", "exit", "err"]);
+        let mut sources = with(self.extensions);
+        let doubtful = with(self.common_extensions);
+        let is_due = !expected.is_empty() || folder.kind == Some(Kind::Reject);
+        if sources.len() > doubtful.len() || !is_due {
+            let is_named = |file: &Path| only.is_some_and(|it| it.file_name() == file.file_name());
+            sources.retain(|file| !doubtful.contains(file) || is_named(file));
+        }
         if sources.is_empty() {
-            return match with(&["out", "ans", "exit", "err"]).first() {
+            return match expected.first() {
                 Some(orphan) => {
                     Err(Error::at(orphan, "an expected file with no program beside it"))
                 }

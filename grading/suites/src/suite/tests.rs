@@ -2,8 +2,12 @@ use tempfile::TempDir;
 
 use super::*;
 
-const DISCOVERY: Discovery =
-    Discovery { extensions: &["c0", "o0"], profile_keys: &["limits"], blessing: false };
+const DISCOVERY: Discovery = Discovery {
+    extensions: &["c0", "o0", "asm"],
+    common_extensions: &["asm"],
+    profile_keys: &["limits"],
+    blessing: false,
+};
 
 /// Each entry is `path` or `path:content`.
 fn folder(files: &[&str]) -> TempDir {

@@ -6,7 +6,7 @@ use toolkit_formats::cilly::Instruction;
 use crate::cilly::host;
 use crate::io::Io;
 use crate::memory::IndexedMemory;
-use crate::native::host::Host;
+use crate::native::host::{Host, Regions};
 use crate::stop::Stop;
 
 /// Beside input and output, native code asks why an address is bad.
@@ -16,7 +16,13 @@ pub(super) struct CillyHost {
 }
 
 impl Host for CillyHost {
-    fn execute(&mut self, opcode: u32, io: &mut Io<'_>, [x, _]: [i64; 2]) -> Result<i64, Stop> {
+    fn execute(
+        &mut self,
+        opcode: u32,
+        io: &mut Io<'_>,
+        [x, _]: [i64; 2],
+        _: Regions<'_>,
+    ) -> Result<i64, Stop> {
         match Instruction::build(opcode, [0; 2]).ok_or(Stop::HandOver)? {
             Instruction::LoadMemory | Instruction::StoreMemory => self.memory.index(x).map(|_| 0),
             instruction => host::execute(instruction, io, x as i32).map(i64::from),

@@ -7,7 +7,7 @@ use crate::io::Io;
 use crate::mandrill::faults::destination;
 use crate::mandrill::host;
 use crate::memory::IndexedMemory;
-use crate::native::host::Host;
+use crate::native::host::{Host, Regions};
 use crate::stop::Stop;
 
 /// Beside input and output, native code asks why an address or a jump is bad.
@@ -19,7 +19,13 @@ pub(super) struct MandrillHost {
 }
 
 impl Host for MandrillHost {
-    fn execute(&mut self, opcode: u32, io: &mut Io<'_>, [x, _]: [i64; 2]) -> Result<i64, Stop> {
+    fn execute(
+        &mut self,
+        opcode: u32,
+        io: &mut Io<'_>,
+        [x, _]: [i64; 2],
+        _: Regions<'_>,
+    ) -> Result<i64, Stop> {
         match Instruction::build(opcode, [0; 2]).ok_or(Stop::HandOver)? {
             Instruction::MLoad | Instruction::MStore => self.memory.index(x).map(|_| 0),
             Instruction::Jump(_) => destination(x as u32, self.instructions).map(|_| 0),

@@ -13,6 +13,7 @@
 
 mod host;
 mod jumps;
+pub(crate) mod operators;
 mod state;
 
 use toolkit_formats::mandrill::{Instruction, Operator as Evaluated};
@@ -23,9 +24,7 @@ use super::loaded::Loaded;
 use super::survey::Survey;
 use crate::memory::IndexedMemory;
 use crate::native::builder::{Builder, Flow};
-use crate::native::code::{
-    Access, Division, Failure, IntCC, Operator, Routines, StackChecks, Unit, Value,
-};
+use crate::native::code::{Access, Failure, Routines, StackChecks, Unit, Value};
 use crate::native::lifted::{Liftable, Lifted};
 use crate::stop::Stop;
 use crate::work_budget::WorkBudget;
@@ -192,27 +191,13 @@ impl Lifter<'_> {
     /// Pops two values, and gives the result of an operator other than the conditional jump.
     fn eval(&mut self, operator: Evaluated) -> Value {
         let (b, a) = (self.pop(), self.pop());
-        let mut divide = |division, overflow| {
+        let mut shown = Vec::new();
+        if let Evaluated::Div | Evaluated::Rem = operator {
             // A fault shows the top four values, of which some may be in memory.
-            let mut operands = vec![self.height_plus(-self.taken)];
-            operands.extend(&self.stack[self.stack.len().saturating_sub(2)..]);
-            operands.extend([a, b]);
-            self.builder.divide(division, Ok(overflow), &operands)
-        };
-        let condition = match operator {
-            Evaluated::Div => return divide(Division::Quotient, i64::MIN),
-            Evaluated::Rem => return divide(Division::Remainder, 0),
-            Evaluated::Add => return self.builder.compute(Operator::Add, &[a, b]),
-            Evaluated::Sub => return self.builder.compute(Operator::Sub, &[a, b]),
-            Evaluated::Mul => return self.builder.compute(Operator::Mul, &[a, b]),
-            Evaluated::Gt => IntCC::SignedGreaterThan,
-            Evaluated::Lt => IntCC::SignedLessThan,
-            Evaluated::Ge => IntCC::SignedGreaterThanOrEqual,
-            Evaluated::Le => IntCC::SignedLessThanOrEqual,
-            Evaluated::Eq => IntCC::Equal,
-            Evaluated::Ne => IntCC::NotEqual,
-            Evaluated::Branch => unreachable!("it leaves no value"),
-        };
-        self.builder.compare(condition, a, b)
+            shown.push(self.height_plus(-self.taken));
+            shown.extend(&self.stack[self.stack.len().saturating_sub(2)..]);
+            shown.extend([a, b]);
+        }
+        operators::apply(&mut self.builder, operator, [a, b], &shown)
     }
 }

@@ -14,6 +14,7 @@ pub(in crate::native) struct Links {
     pub operands: usize,
     pub cells: Extent,
     pub memory: Extent,
+    pub marks: Extent,
     pub stack: Extent,
 }
 
@@ -29,6 +30,7 @@ impl Links {
         match region {
             Region::Cells => self.cells,
             Region::Memory => self.memory,
+            Region::Marks => self.marks,
             Region::Stack => self.stack,
         }
     }

@@ -11,7 +11,7 @@ use toolkit_formats::InstructionSet;
 use toolkit_formats::navm::Instruction;
 
 use crate::io::Io;
-use crate::native::host::Host as NativeHost;
+use crate::native::host::{Host as NativeHost, Regions};
 use crate::navm::host::Host;
 use crate::navm::loaded::{Loaded, STACK_START};
 use crate::stop::Stop;
@@ -73,7 +73,13 @@ impl<'a> SharedHost<'a> {
 }
 
 impl NativeHost for SharedHost<'_> {
-    fn execute(&mut self, opcode: u32, io: &mut Io<'_>, [a, b]: [i64; 2]) -> Result<i64, Stop> {
+    fn execute(
+        &mut self,
+        opcode: u32,
+        io: &mut Io<'_>,
+        [a, b]: [i64; 2],
+        _: Regions<'_>,
+    ) -> Result<i64, Stop> {
         use Instruction::*;
         let instruction = Instruction::build(opcode, [0; 2]).ok_or(Stop::HandOver)?;
         let (a, b) = (a as u64, b as u64);
