@@ -41,6 +41,7 @@ fn on_each_vm_stepping_back_from_a_fault_shows_the_value_that_caused_it() {
             "stack",
             "top: 0\n  top-1: 7\n",
         ),
+        ("a.asm", "geti\ngeti\neval 65540", "eval div", "stack", "top: 0\n  top-1: 7\n"),
         ("a.cby", "15 15 103", "BinOpDiv", "stack", "top: 0\n  top-1: 7\n"),
         (
             "a.tac",
@@ -77,7 +78,7 @@ fn main() -> void {
 
 #[test]
 fn on_each_vm_source_has_lines_and_names() {
-    for target in ["navm", "mandrill-ext", "cilly-ext", "stvc"] {
+    for target in ["navm", "mandrill-ext", "mandrill-2026", "cilly-ext", "stvc"] {
         let script =
             "break 9\ncontinue 2\nprint bottom\nreverse\nprint bottom\nback 2\ndelete\ncontinue\n";
         let (transcript, status) = debug("a.c0", SOURCE, &["--target", target], script);
@@ -130,4 +131,13 @@ fn a_wrong_command_is_explained_and_fails_a_script() {
     ];
     assert_in_order(&transcript, &expected);
     assert_eq!(status, Some(1));
+}
+
+#[test]
+fn each_frame_on_the_mandrill_heap_shows_its_own_words() {
+    let program =
+        "dstore 4\njal 16\ngeti\ndlwrite 0\ndstore 8\njal 48\ndstore -3\ndlwrite 1\neval 7";
+    let script = "continue\nprint local1\nup\nprint local0\nmemory 65536 3\n";
+    let (transcript, _) = debug("a.asm", program, &[], script);
+    assert_in_order(&transcript, &["local1 = -3", "local0 = 7", "65536: 7\n65540: 0\n65544: -3\n"]);
 }

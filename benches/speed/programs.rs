@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use crate::Bench;
 use crate::measure::{Job, Measure, hash};
 
+const MANDRILL_2026: &str = "mandrill-2026";
+
 pub struct Program {
     /// The row's name, such as `run/c0/calls`.
     pub name: String,
@@ -42,7 +44,13 @@ impl Program {
     }
 
     pub fn on_toolkit(&self) -> Job {
-        Job::toolkit().arg("run").arg(&self.path).reading(self.file("in"))
+        let job = Job::toolkit().arg("run").arg(&self.path).reading(self.file("in"));
+        if self.is_mandrill_2026() { job.args(&["--lang", MANDRILL_2026]) } else { job }
+    }
+
+    /// Only its folder tells it from a program of 2025.
+    fn is_mandrill_2026(&self) -> bool {
+        self.path.parent().is_some_and(|folder| folder.ends_with(MANDRILL_2026))
     }
 
     /// Our VM, on what the course's compiler makes of a C0 program.
@@ -55,8 +63,18 @@ impl Program {
         Some(Job::toolkit().arg("run").arg(bytecode).reading(self.file("in")))
     }
 
-    /// Only for bytecode of the course's own compiler.
-    pub fn on_course_vm(&self) -> Option<Job> {
+    /// For bytecode of the course's own compiler. Mandrill 2026 has none, so its VM gets ours.
+    pub fn on_course_vm(&self, bench: &Bench) -> Option<Job> {
+        if self.is_mandrill_2026() {
+            let (simulator, assembly) =
+                (Job::on_path("mandrill-simulator")?, bench.scratch("ours.asm"));
+            Job::toolkit()
+                .args(&["--lang", MANDRILL_2026, "-o"])
+                .arg(&assembly)
+                .arg(&self.path)
+                .run();
+            return Some(simulator.arg(assembly).reading(self.file("in")));
+        }
         let vm = match self.path.extension()?.to_str()? {
             "o0" => Job::on_path("navm")?,
             "cby" => Job::on_path("cilly")?.arg("--vmrun"),

@@ -9,10 +9,11 @@ use crate::table::{Table, absent, figure, milliseconds};
 const ROUNDS: usize = 5;
 
 /// Each folder, and the extensions of the files in it that are timed.
-const FOLDERS: [(&str, &[&str]); 6] = [
+const FOLDERS: [(&str, &[&str]); 7] = [
     ("c0", &["o0"]),
     ("cilly", &["cby"]),
     ("mandrill", &["mds"]),
+    ("mandrill-2026", &["mds"]),
     ("cact", &["cact"]),
     ("stvc", &["tac"]),
     ("other", &["c0", "cil", "mds", "cact"]),
@@ -31,7 +32,7 @@ pub fn beside_twins(bench: &Bench) -> Vec<Bar> {
             };
             let (_, stats) = program.on_toolkit().stats(&bench.scratch("stats.json"));
             let [ours, twin] = best_of(ROUNDS, [&program.on_toolkit(), &twin]);
-            let course = program.on_course_vm().as_ref().map(Job::run);
+            let course = program.on_course_vm(bench).as_ref().map(Job::run);
             program.check([ours, twin].into_iter().chain(course));
 
             let (ratio, course) = (ours.seconds / twin.seconds, course.map(|it| it.seconds));
@@ -66,7 +67,7 @@ pub fn interpreters(bench: &Bench) {
     for (folder, extension) in [("c0", "o0"), ("cilly", "cby")] {
         let mut ratios = Vec::new();
         for program in Program::all(bench, "interpreter", folder, &[extension]) {
-            let Some(course) = program.on_course_vm() else {
+            let Some(course) = program.on_course_vm(bench) else {
                 absent(&program.name, "the course's VM");
                 continue;
             };

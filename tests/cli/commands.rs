@@ -112,9 +112,17 @@ fn a_bad_index_gives_the_index_the_length_and_the_line_everywhere() {
         "a.cact",
         "int f(int a[], int i) {\n  return a[i];\n}\nint main() { int a[5]; print_int(1); f(a, -7); return 0; }",
     );
-    for target in
-        ["navm", "navm-ext", "mandrill", "mandrill-ext", "cilly", "cilly-ext", "stvc", "ir"]
-    {
+    for target in [
+        "navm",
+        "navm-ext",
+        "mandrill",
+        "mandrill-ext",
+        "mandrill-2026",
+        "cilly",
+        "cilly-ext",
+        "stvc",
+        "ir",
+    ] {
         for flags in ["-O0 --engine interpreter", "-O2 --engine native"] {
             let status = if target == "stvc" { 255 } else { 1 };
             let script = format!("toolkit run a.cact --target {target} {flags} --stats stats.json");
@@ -224,4 +232,13 @@ fn a_missing_main_points_at_a_near_miss_or_at_nothing() {
     assert!(folder.fails("toolkit a.c0", 1, "a.c0:2:4").stderr.contains("did you mean `main`?"));
     folder.write("b.c0", "// Hello.\nfn other() -> void {}\n");
     assert!(!folder.fails("toolkit b.c0", 1, "no `main`").stderr.contains("b.c0:"));
+}
+
+#[test]
+fn an_asm_file_yields_to_a_language_or_a_target_that_is_named() {
+    let folder = Folder::with("a.asm", "write = 6;");
+    folder.write("b.asm", "1 7 13");
+    folder.write("c.asm", "geti\nputi\njump 0xFFFFFFFF");
+    let script = "toolkit run --lang mandrill a.asm; toolkit run --target cilly b.asm; echo 8 | toolkit run c.asm";
+    assert_eq!(folder.output(script), "678");
 }

@@ -8,10 +8,10 @@ use toolkit_pipeline::{
 };
 use toolkit_vms::{Engine, JumpOrder};
 
-use crate::for_each_seed;
 use crate::generate::{Language, generate};
 use crate::generate_mandrill2026;
 use crate::outside::works;
+use crate::{STOCK_TARGETS, for_each_seed};
 
 /// The output without carriage returns, which only navm adds, and the status unless it faulted.
 fn behaviour(transcript: &Transcript) -> (String, Option<u8>) {
@@ -85,8 +85,8 @@ fn assert_targets_agree(language: &str, source: &str, input: &[u8], seed: u64) {
     let oracle = oracle(language, source);
     let expected = Transcript::of(&oracle, input).unwrap();
     for (turn, built_in) in (seed as usize..).zip(BuiltIn::all()) {
-        let is_complete =
-            built_in.target.is_none_or(|it| it.full_profile().name() == built_in.name());
+        let is_own_pair = language == "mandrill-2026" && built_in.name() == language;
+        let is_complete = is_own_pair || !STOCK_TARGETS.contains(&built_in.name());
         for profile in settings(built_in, turn) {
             let Profile { name, level, config, .. } = &profile;
             let context = format!(

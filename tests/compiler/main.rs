@@ -24,6 +24,9 @@ use toolkit_pipeline::{BuiltIn, Profile};
 const TARGETS: [&str; 8] =
     ["navm", "navm-ext", "mandrill", "mandrill-ext", "mandrill-2026", "cilly", "cilly-ext", "stvc"];
 
+/// Only these may refuse a program, or warn of a difference.
+const STOCK_TARGETS: [&str; 4] = ["navm", "mandrill", "mandrill-2026", "cilly"];
+
 fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|value| value.parse().expect("a whole number"))
 }

@@ -1,22 +1,21 @@
 //! The two engines cannot be told apart except by the clock.
 
 use fastrand::Rng;
-use toolkit_source::Source;
 use toolkit_vms::{
-    CILLY, CillyQuirks, Config, Engine, FaultKind, JumpOrder, Limits, MANDRILL, MandrillQuirks,
-    NAVM, Outcome, Quirks, Vm,
+    CILLY, CillyQuirks, Config, Engine, FaultKind, JumpOrder, Limits, MANDRILL, MANDRILL_2026,
+    MandrillQuirks, NAVM, Outcome, Quirks, Vm,
 };
 
 use crate::dialects::{self, Dialect};
 use crate::generator::{Generator, damage};
+use crate::labels::assemble;
 use crate::run;
 
 const INPUT: &[u8] = b"12 -7 3\r\n2147483647 1.5 x";
 
 /// Runs assembly text on both engines, which must agree, and gives the native run's outcome.
 fn agree(vm: &Vm, text: &str, config: &Config) -> Outcome {
-    let bytes = (vm.format.assemble)(&Source::new("test", text))
-        .unwrap_or_else(|it| panic!("{text}\n{it:?}"));
+    let bytes = assemble(vm, text);
     let [(exact, exact_output), (native, native_output)] =
         [Engine::Interpreter, Engine::Native].map(|engine| run(vm, &bytes, config, engine, INPUT));
     assert_eq!((&native.result, native.steps), (&exact.result, exact.steps), "{config:?}\n{text}");
@@ -81,12 +80,17 @@ fn random_mandrill_programs_agree() {
 }
 
 #[test]
+fn random_mandrill_2026_programs_agree() {
+    random_programs_agree(&dialects::MANDRILL_2026);
+}
+
+#[test]
 fn random_cilly_programs_agree() {
     random_programs_agree(&dialects::CILLY);
 }
 
 /// A loop of some millions of steps, and then what `{}` stands for.
-static LONG_RUNS: [(&Vm, &str); 3] = [
+static LONG_RUNS: [(&Vm, &str); 4] = [
     (
         &NAVM,
         "fn _start; call main; fn deep; call deep; ret; fn main locals 1; loca 0; push 0; store.64; \
@@ -103,6 +107,11 @@ static LONG_RUNS: [(&Vm, &str); 3] = [
         "Call main 0; deep: Call deep 0; Ret; main: LoadNull; StoreVar 0 0; \
       again: LoadVar 0 0; LoadTrue; BinOpAdd; StoreVar 0 0; \
       LoadVar 0 0; LoadConst 800000; BinOpLt; JmpTrue again; LoadConst 7; PrintItem; {}",
+    ),
+    (
+        &MANDRILL_2026,
+        "dstore 4; jal main; deep: dstore 0; jal deep; main: dlload 0; dstore 1; eval add; dlwrite 0; \
+      dstore done; dstore main; dlload 0; dstore 700000; eval lt; eval branch; done: dstore 7; puti; {}",
     ),
 ];
 
@@ -121,9 +130,13 @@ fn a_late_fault_is_placed_without_a_replay() {
             ("LoadConst 3; LoadConst 2; LoadNull; LoadNull; BinOpDiv", FaultKind::DivideByZero),
             ("Call deep 0", FaultKind::StackLimit),
         ],
+        [
+            ("dstore 3; dstore 2; dstore 0; dstore 0; eval rem", FaultKind::DivideByZero),
+            ("dstore 0; jal deep", FaultKind::StackLimit),
+        ],
     ];
     let limits =
-        Limits { stack_slots: Some(1 << 20), call_depth: Some(1 << 19), ..Limits::default() };
+        Limits { stack_slots: Some(1 << 20), call_depth: Some(1 << 17), ..Limits::default() };
     for ((vm, text), endings) in LONG_RUNS.into_iter().zip(endings) {
         for (ending, kind) in endings {
             let text = text.replace("{}", ending).replace(';', "\n");
@@ -138,22 +151,15 @@ fn a_late_fault_is_placed_without_a_replay() {
 #[test]
 fn a_late_step_limit_cuts_the_output_at_the_same_place() {
     for ((vm, text), forever) in
-        LONG_RUNS.into_iter().zip(["end: br end", "end: jump end", "end: Jmp end"])
+        LONG_RUNS.into_iter().zip(["end: br end", "end: jump end", "end: Jmp end", "end: jump end"])
     {
-        let assemble = |ending| {
-            (vm.format.assemble)(&Source::new(
-                "test",
-                text.replace("{}", ending).replace(';', "\n"),
-            ))
-        };
-        let printed_at =
-            run(vm, &assemble("").unwrap(), &Config::default(), Engine::Auto, b"").0.steps;
+        let ending_in = |ending| assemble(vm, &text.replace("{}", ending).replace(';', "\n"));
+        let printed_at = run(vm, &ending_in(""), &Config::default(), Engine::Auto, b"").0.steps;
         for (steps, expected) in [(printed_at - 1, ""), (printed_at, "7"), (printed_at + 1000, "7")]
         {
             let config =
                 Config { limits: Limits { steps, ..Limits::default() }, ..Config::default() };
-            let (outcome, output) =
-                run(vm, &assemble(forever).unwrap(), &config, Engine::Auto, b"");
+            let (outcome, output) = run(vm, &ending_in(forever), &config, Engine::Auto, b"");
             let found =
                 (outcome.result.unwrap_err().kind, outcome.steps, outcome.engine, &output[..]);
             assert_eq!(
@@ -163,5 +169,18 @@ fn a_late_step_limit_cuts_the_output_at_the_same_place() {
                 vm.format.name
             );
         }
+    }
+}
+
+/// A frame is a block of the heap, so a program can reach a local through an array before it.
+#[test]
+fn native_code_hands_over_where_an_array_runs_into_a_frame() {
+    for (offset, engine) in [(4, Engine::Native), (8, Engine::Interpreter)] {
+        let text = format!(
+            "dstore 8; malloc; dwrite 0; dstore 4; jal f; jump halt; \
+             f: dstore 9; dload 0; dstore {offset}; eval add; dawrite; dlload 0; puti; ret"
+        );
+        let outcome = agree(&MANDRILL_2026, &text.replace(';', "\n"), &Config::default());
+        assert_eq!((outcome.result, outcome.engine), (Ok(0), engine));
     }
 }

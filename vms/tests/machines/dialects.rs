@@ -186,6 +186,64 @@ pub static MANDRILL: Dialect = Dialect {
     ],
 };
 
+/// Globals 8 and 9 refer to arrays.
+pub static MANDRILL_2026: Dialect = Dialect {
+    vm: &toolkit_vms::MANDRILL_2026,
+    start: "dstore 20; malloc; dwrite 8; dstore 300; malloc; dwrite 9; \
+            dstore 1; dstore 2; dstore 16; jal f0; puti; jump halt",
+    function: "f{}: dlwrite 1; dlwrite 0",
+    end: "",
+    result: ("", "ret"),
+    call: ("", "dstore 16; jal f{}"),
+    jump: MANDRILL.jump,
+    jump_unless: MANDRILL.jump_unless,
+    constant: MANDRILL.constant,
+    loads: &[
+        "dlload {}",
+        "dlload {}",
+        "dload {}",
+        "dload 4000",
+        "dload 8; dstore {}; dstore 4; eval mul; eval add; daload",
+        "dload 9; daload",
+        "dstore 0x7fffffffffffffff",
+        "geti",
+    ],
+    stores: &[
+        ("", "dlwrite {}"),
+        ("", "dwrite {}"),
+        ("", "dload 8; dstore {}; dstore 4; eval mul; eval add; dawrite"),
+        ("", "dstore 7; eval rem; dstore 98; eval add; dload 9; dawrite"),
+    ],
+    is_below_nine: "dlload {}; dstore 9; eval lt",
+    add_one: MANDRILL.add_one,
+    unary: MANDRILL.unary,
+    binary: MANDRILL.binary,
+    sinks: &["puti", "puti; dload 9; puts", "dstore 500; eval rem; dstore 500; eval add; putc"],
+    oddities: &[
+        "dstore {}",
+        "puti",
+        "getc; putc",
+        "gets; dwrite 9",
+        "dstore {}; malloc; dwrite 9; dload 9; puti",
+        "dload 8; puts",
+        "dlload {}; putc",
+        "dlload 4; puti",
+        "dlload -1; puti",
+        "dload -1",
+        "dload 9; dstore 300; eval add; daload; puti",
+        "dload 9; dstore 304; eval add; puts",
+        "dload 8; dstore {}; eval add; daload; puti",
+        "dstore 5; dlload {}; dawrite",
+        "dstore 1; dstore 2; dlload {}; jal f2; puti",
+        "dstore 1; dstore 2; dstore 400; jal f2; puti",
+        "dstore 0; jal halt",
+        "jump -1",
+        "jump 100000",
+        "dstore 0; dlload {}; dstore 1; eval branch",
+        "dlload 1; dlload 2; dstore 0; dstore 0; eval div",
+    ],
+};
+
 pub static CILLY: Dialect = Dialect {
     vm: &toolkit_vms::CILLY,
     start: "LoadConst 0; StoreGlobal 3; LoadConst 3; StoreGlobal 1; \

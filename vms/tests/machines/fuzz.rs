@@ -5,11 +5,11 @@ use std::path::Path;
 
 use fastrand::Rng;
 use toolkit_source::{Source, render};
-use toolkit_vms::{CILLY, Config, Engine, Limits, MANDRILL, NAVM, STVC, Vm};
+use toolkit_vms::{CILLY, Config, Engine, Limits, MANDRILL, MANDRILL_2026, NAVM, STVC, Vm};
 
 use crate::{repeat, run};
 
-static VMS: [&Vm; 4] = [&NAVM, &MANDRILL, &CILLY, &STVC];
+static VMS: [&Vm; 5] = [&NAVM, &MANDRILL, &MANDRILL_2026, &CILLY, &STVC];
 
 /// Small enough that any program is soon over.
 const LIMITS: Limits = Limits {

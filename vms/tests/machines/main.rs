@@ -9,6 +9,7 @@ mod fuzz;
 #[cfg(feature = "native")]
 mod generator;
 mod input;
+mod labels;
 mod stvc;
 mod warnings;
 

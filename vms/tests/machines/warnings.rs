@@ -1,7 +1,8 @@
 //! What `check` says of bytecode.
 
-use toolkit_source::Source;
-use toolkit_vms::{CILLY, Config, MANDRILL, NAVM, STVC, Vm};
+use toolkit_vms::{CILLY, Config, MANDRILL, MANDRILL_2026, NAVM, STVC, Vm};
+
+use crate::labels::assemble;
 
 /// Programs with `;` for line ends, and the index and the start of the one warning that each gets.
 /// On navm the warning is in the last function.
@@ -34,6 +35,41 @@ static MISTAKES: &[(&Vm, &str, u32, &str)] = &[
     (&MANDRILL, "again: geti; jump again", 0, "uneven stack heights"),
     (&MANDRILL, "#variables 1; dload 4; jump halt", 0, "there is no variable 4"),
     (&MANDRILL, "puti; jump halt", 0, "this takes 1 value"),
+    (&MANDRILL_2026, "geti; puti", 2, "control ran past"),
+    (&MANDRILL_2026, "jump -1", 0, "address -1 is the first"),
+    (&MANDRILL_2026, "jump 12; jump halt", 0, "the address 12 is not a multiple"),
+    (&MANDRILL_2026, "dstore 0; jal 800", 1, "the jump goes to address 800"),
+    (&MANDRILL_2026, "ret", 0, "`ret` has no call"),
+    (&MANDRILL_2026, "dload -2", 0, "there is no global -2"),
+    (&MANDRILL_2026, "dlload 0; puti; jump halt", 0, "there is no frame"),
+    (
+        &MANDRILL_2026,
+        "dstore 2; jal f; jump halt; f: geti; dlwrite 1; ret",
+        4,
+        "local 1 is outside",
+    ),
+    (
+        &MANDRILL_2026,
+        "dstore 4; jal f; jump halt; f: dlwrite 0; ret",
+        1,
+        "the function takes 1 argument",
+    ),
+    (&MANDRILL_2026, "dload 0; dstore 7; dawrite; jump halt", 2, "the address 7 is below the heap"),
+    (&MANDRILL_2026, "dstore 10; malloc; jump halt", 1, "the size 10 is not"),
+    (&MANDRILL_2026, "geti; daload; dstore 0; eval lt; jump halt", 3, "`daload` never gives"),
+    (
+        &MANDRILL_2026,
+        "geti; dstore a; dstore b; eval branch; a: nop; b: jump halt",
+        3,
+        "the condition seems",
+    ),
+    (
+        &MANDRILL_2026,
+        "dstore 0; jal f; jump halt; f: dstore a; dstore b; geti; eval branch; a: ret; b: geti; ret",
+        7,
+        "this `ret` leaves 0 values",
+    ),
+    (&MANDRILL_2026, "again: geti; jump again", 0, "uneven stack heights"),
     (&CILLY, "Jmp 9", 0, "the target 9 is beyond the end"),
     (&CILLY, "Call f 0; PrintNewline; f: Ret", 1, "control runs on into the next function"),
     (&CILLY, "again: GetInt; Jmp again", 0, "uneven stack heights"),
@@ -85,6 +121,8 @@ static SOUND: &[(&Vm, &str)] = &[
         &CILLY,
         "Call main 0; main: EnterScope 0; LoadTrue; StoreVar 0 2; LoadVar 0 1; Pop; LeaveScope",
     ),
+    (&MANDRILL_2026, "geti; dstore 4; jal f; puti; jump halt; f: dlwrite 0; dlload 0; ret"),
+    (&MANDRILL_2026, "geti; daload; dwrite 0; dload 0; dstore 0; eval lt; puti; jump halt"),
     (&STVC, "function f; return g; end; g = ASSIGN 1"),
     (&STVC, "function f f; call .1 f; end"),
     (&STVC, "function f n; if n 1; return n; throw n; end"),
@@ -93,7 +131,7 @@ static SOUND: &[(&Vm, &str)] = &[
 ];
 
 fn warnings(vm: &Vm, text: &str) -> Vec<(u32, String)> {
-    let bytes = (vm.format.assemble)(&Source::new("test", text.replace(';', "\n"))).unwrap();
+    let bytes = assemble(vm, &text.replace(';', "\n"));
     let warnings = (vm.load)(&bytes, &Config::default()).unwrap().check();
     warnings.into_iter().map(|warning| (warning.address.index, warning.message)).collect()
 }

@@ -109,3 +109,24 @@ fn a_blessed_run_passes_and_no_other() {
     assert_eq!(check(b"1\n", 0), Some(Mismatch::Status { expected: 3, actual: 0 }));
     assert!(matches!(check(b"2\n", 3), Some(Mismatch::Output(_))));
 }
+
+#[test]
+fn a_file_with_a_common_extension_is_a_case_only_where_it_was_meant_as_one() {
+    let root = folder(&[
+        "a.c0",
+        "a.asm",
+        "a.out",
+        "b.asm",
+        "b.out",
+        "start.asm",
+        "reject/c.c0",
+        "reject/c.asm",
+        "reject/d.asm",
+    ]);
+    assert_eq!(
+        summary(root.path()),
+        ["a Run 0", "b Run 0", "reject/c Reject 0", "reject/d Reject 0"]
+    );
+    let named = root.path().join("a.asm");
+    assert_eq!(DISCOVERY.cases(&named).unwrap()[0].source, named);
+}

@@ -1,0 +1,3 @@
+# There are no labels.
+again:
+jump again
