@@ -4,7 +4,7 @@ use toolkit_frontends::{self as frontends, Frontend};
 use toolkit_source::alternatives;
 
 use crate::error::{Error, Result};
-use crate::targets::{BuiltIn, CILLY, MANDRILL, NAVM};
+use crate::targets::{BuiltIn, CILLY, MANDRILL, MANDRILL_2026, NAVM};
 
 /// A front end, under the name that users know it by.
 pub struct Language {
@@ -25,7 +25,12 @@ pub static LANGUAGES: &[Language] = &[
     Language::new("c0", "c0", NAVM.stock_profile(), &frontends::C0),
     Language::new("c0-basic", "c0", NAVM.stock_profile(), &frontends::C0_BASIC),
     Language::edition("mandrill", "mds", MANDRILL.stock_profile(), &frontends::MANDRILL),
-    Language::edition("mandrill-2026", "mds", NAVM.full_profile(), &frontends::MANDRILL_2026),
+    Language::edition(
+        "mandrill-2026",
+        "mds",
+        MANDRILL_2026.stock_profile(),
+        &frontends::MANDRILL_2026,
+    ),
     Language::new("cilly", "cil", CILLY.stock_profile(), &frontends::CILLY),
     Language::edition("cact", "cact", NAVM.full_profile(), &frontends::CACT_2021),
     Language::edition("cact-prompts", "cact", NAVM.full_profile(), &frontends::CACT_PROMPTS),
