@@ -18,6 +18,9 @@ use crate::work_budget::WorkBudget;
 /// The arguments are sought in this many instructions at the start of a function.
 const PROLOGUE_LENGTH: usize = 256;
 
+/// A `ret` that leaves more values than this is not followed.
+const MAX_RESULTS: usize = 8;
+
 /// What a `jal` calls. The same code with a frame of another size counts as another function.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Callee {
@@ -130,25 +133,23 @@ impl Surveyor<'_> {
                     self.jump(&path, address)?;
                 }
             }
-            Instruction::Jal(address) => self.call(path, address)?,
-            Instruction::Ret => self.leave(&path)?,
+            Instruction::Jal(address) => self.call(path, address),
+            Instruction::Ret => self.leave(&path),
             _ => {
                 let spec = instruction.spec();
-                self.go_on(path, spec.pops.into(), spec.pushes.into())?;
+                self.go_on(path, spec.pops.into(), spec.pushes.into());
             }
         }
         Some(())
     }
 
     /// Replaces the top values by unknown ones. A path with too few ends.
-    fn go_on(&mut self, mut path: Path, pops: usize, pushes: usize) -> Option<()> {
-        self.work_budget.spend(pushes / 4)?;
+    fn go_on(&mut self, mut path: Path, pops: usize, pushes: usize) {
         if let Some(kept) = path.stack.len().checked_sub(pops) {
             path.stack.truncate(kept);
             path.stack.resize(kept + pushes, None);
             self.ready.push(path);
         }
-        Some(())
     }
 
     fn jump(&mut self, from: &Path, address: i64) -> Option<()> {
@@ -160,11 +161,11 @@ impl Surveyor<'_> {
         Some(())
     }
 
-    fn call(&mut self, mut path: Path, address: i64) -> Option<()> {
+    fn call(&mut self, mut path: Path, address: i64) {
         let (Some(Some(bytes)), Ok(start)) =
             (path.stack.pop(), destination(address, self.code.len()))
         else {
-            return Some(());
+            return;
         };
         let number = match self.survey.find(start, bytes) {
             Some(number) => number,
@@ -172,10 +173,9 @@ impl Surveyor<'_> {
         };
         let Function { arguments, results, .. } = self.survey.functions[number];
         match results {
-            Some(results) => self.go_on(path, arguments, results)?,
+            Some(results) => self.go_on(path, arguments, results),
             None => self.waiting.entry(number).or_default().push(path),
         }
-        Some(())
     }
 
     fn add_function(&mut self, callee: Callee) -> usize {
@@ -189,16 +189,15 @@ impl Surveyor<'_> {
     }
 
     /// The first `ret` that is found decides the count of results.
-    fn leave(&mut self, path: &Path) -> Option<()> {
+    fn leave(&mut self, path: &Path) {
         let function = &mut self.survey.functions[path.function];
-        if path.function == 0 || function.results.is_some() {
-            return Some(());
+        if path.function == 0 || function.results.is_some() || path.stack.len() > MAX_RESULTS {
+            return;
         }
         function.results = Some(path.stack.len());
         let arguments = function.arguments;
         for caller in self.waiting.remove(&path.function).unwrap_or_default() {
-            self.go_on(caller, arguments, path.stack.len())?;
+            self.go_on(caller, arguments, path.stack.len());
         }
-        Some(())
     }
 }

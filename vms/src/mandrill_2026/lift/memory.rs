@@ -15,6 +15,7 @@
 use toolkit_formats::InstructionSet;
 use toolkit_formats::mandrill_2026::{HEAP_START, Instruction, WORD_BYTES};
 
+use super::elements::Element;
 use super::host::MARKS_PER_ELEMENT;
 use super::state::{HEAP_LENGTH, Lifter, MAX_LOCALS, local};
 use crate::native::builder::VariableName;
@@ -60,9 +61,10 @@ impl Lifter<'_> {
 
     /// The number of the word at an address, which must be marked.
     fn array_word(&mut self, address: Value) -> Value {
-        let offset = self.with_constant(Operator::Sub, address, HEAP_START);
-        // Rotating makes a huge number of an address that is not aligned.
-        let word = self.with_constant(Operator::RotateRight, offset, WORD_BYTES.ilog2().into());
+        let Element { array, index } = self.elements.at(address);
+        let offset = self.with_constant(Operator::Sub, array, HEAP_START);
+        let first = self.with_constant(Operator::ShiftRight, offset, WORD_BYTES.ilog2().into());
+        let word = self.builder.compute(Operator::Add, &[first, index]);
         let shift = MARKS_PER_ELEMENT.ilog2().into();
         let element = self.with_constant(Operator::ShiftRightUnsigned, word, shift);
         let marks = self.builder.load(MARKS, element, Failure::HAND_OVER, Value::Constant(0));

@@ -11,6 +11,7 @@
 //! tell. Where one does otherwise, the lifted code hands the run over to the interpreter.
 
 mod control;
+mod elements;
 mod host;
 mod memory;
 mod state;
@@ -28,18 +29,17 @@ use crate::native::code::{Operator, Routines, StackChecks, Unit, Value};
 use crate::native::lifted::{Liftable, Lifted};
 use crate::stop::Stop;
 use crate::work_budget::WorkBudget;
+use elements::Elements;
 use host::{MARKS_PER_ELEMENT, Mandrill2026Host};
 use state::{HEAP_LENGTH, Lifter, MAX_LOCALS, local};
 
-// Beyond these the interpreter takes over.
+/// Beyond this the interpreter takes over.
 const MAX_GLOBALS: usize = 1 << 26;
-const MAX_RESULTS: usize = 8;
 
 impl Liftable for Loaded {
     fn lift(&self, checks: StackChecks) -> Option<Lifted<'_>> {
         let survey = &Survey::new(&self.program.code)?;
-        let has_many_results = survey.functions.iter().any(|it| it.results > Some(MAX_RESULTS));
-        if self.globals > MAX_GLOBALS || has_many_results {
+        if self.globals > MAX_GLOBALS {
             return None;
         }
         let mut work_budget = WorkBudget::for_size(self.size());
@@ -60,6 +60,7 @@ impl Liftable for Loaded {
                 builder: Builder::new(start, 64, parameters as u32, results as u32),
                 function,
                 stack: Vec::new(),
+                elements: Elements::default(),
                 highest: function.arguments,
             };
             lifter.routine()?;
@@ -198,6 +199,7 @@ impl Lifter<'_> {
         let shown = self.stack[self.stack.len().saturating_sub(4)..].to_vec();
         let operands = self.pop()?;
         let result = operators::apply(&mut self.builder, operator, operands, &shown);
+        self.elements.record(result, operator, operands);
         self.stack.push(result);
         Ok(())
     }

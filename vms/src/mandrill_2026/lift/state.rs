@@ -1,5 +1,6 @@
 //! What the lifter knows about the function that it is in.
 
+use super::elements::Elements;
 use crate::mandrill_2026::loaded::Loaded;
 use crate::mandrill_2026::survey::{Function, Survey};
 use crate::native::builder::{Builder, VariableName};
@@ -31,6 +32,7 @@ pub(super) struct Lifter<'a> {
     pub stack: Vec<Value>,
     /// The most that it has held.
     pub highest: usize,
+    pub elements: Elements,
 }
 
 impl Lifter<'_> {
