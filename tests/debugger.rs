@@ -137,7 +137,7 @@ fn a_wrong_command_is_explained_and_fails_a_script() {
 fn each_frame_on_the_mandrill_heap_shows_its_own_words() {
     let program =
         "dstore 4\njal 16\ngeti\ndlwrite 0\ndstore 8\njal 48\ndstore -3\ndlwrite 1\neval 7";
-    let script = "continue\nprint local1\nup\nprint local0\nmemory 65536 3\n";
+    let script = "continue\nprint local1\nframe 1\nprint local0\nmemory 65536 3\n";
     let (transcript, _) = debug("a.asm", program, &[], script);
     assert_in_order(&transcript, &["local1 = -3", "local0 = 7", "65536: 7\n65540: 0\n65544: -3\n"]);
 }

@@ -120,6 +120,12 @@ impl Capabilities {
         self.present & capability.into().bit() != 0
     }
 
+    /// Whether the stack is wider than the variables, and neither a call nor a load disturbs it.
+    pub(crate) fn keeps_i64_on_stack(&self) -> bool {
+        let needed = [Feature::I64, Feature::Calls, Feature::IndexedMemory];
+        needed.into_iter().all(|feature| self.has(feature)) && !self.has(Feature::I64Variables)
+    }
+
     /// What the optimiser should know of the machine.
     pub fn optimiser_options(&self, level: opt::Level) -> opt::Options {
         let has_i64_variables = self.has(Feature::I64Variables);
@@ -128,6 +134,7 @@ impl Capabilities {
         let target = opt::TargetCosts {
             variable_access: costs::VARIABLE_ACCESS,
             has_i64_variables,
+            keeps_i64_on_stack: self.keeps_i64_on_stack(),
             has_mask,
             stack: costs::STACK_MODEL,
         };

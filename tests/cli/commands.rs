@@ -175,7 +175,7 @@ fn a_suite_counts_failures_and_skips_apart() {
     assert!(
         folder
             .output("toolkit test cases --target all")
-            .ends_with("15 passed, 0 failed, 1 skipped\n")
+            .ends_with("17 passed, 0 failed, 1 skipped\n")
     );
     folder.fails("mkdir empty; toolkit test empty", 2, "empty");
 }

@@ -127,7 +127,7 @@ fn the_heap_is_one_row_of_cells_on_every_target() {
         entry(
             "var one: ref = new_array(-5) var next: ref = new_array(2) var i: i32 = -2
              store_heap(9, @unset, 1)
-             while i < 5 { store_heap(i + 3, @same(one), i) i = i + 1 }
+             while i < 5 { store_heap(i + 3, one, i) i = i + 1 }
              while i > -3 { write_int(load_heap(next, i)) i = i - 1 }
              write_int(load_heap(new_array(1), 0)) write_int(load_heap(null, 1))
              write_int(i32(@same(one) == one & one != next & @unset == null))"

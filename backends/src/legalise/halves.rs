@@ -77,9 +77,8 @@ fn is_needless(module: &Module, machine: &Capabilities) -> bool {
     if module.variables().any(|variable| is_wide(variable.ty)) {
         false
     } else if machine.has(Feature::I64) {
-        let nothing_spills = machine.has(Feature::Calls) && machine.has(Feature::IndexedMemory);
         let has_arrays = module.variables().any(|variable| variable.length.is_some());
-        nothing_spills || module.functions.len() == 1 && !has_arrays
+        machine.keeps_i64_on_stack() || module.functions.len() == 1 && !has_arrays
     } else {
         !module.functions.iter().any(|function| function.exprs.has_type(is_wide))
     }

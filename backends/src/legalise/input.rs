@@ -117,8 +117,7 @@ fn plan_read(op: Op, needs_bytes: bool, machine: &Capabilities) -> Plan {
 /// A machine without 64-bit variables can read 64 bits only if they never leave its stack: for a
 /// variable, for an argument, or for a library routine.
 fn keeps_i64_on_stack(module: &Module, machine: &Capabilities) -> bool {
-    if machine.has(Feature::Calls) && machine.has(Feature::I64) {
-        // A call of its own leaves the stack alone.
+    if machine.keeps_i64_on_stack() {
         return !module.variables().any(|variable| may_become_wide(variable.ty))
             && !module.functions.iter().any(|function| may_call_routines(function, machine));
     }

@@ -17,7 +17,9 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
+use super::options::TargetCosts;
 use crate::analysis::CallGraph;
+use crate::function::Function;
 use crate::ids::FunctionId;
 use crate::module::Module;
 use crate::transform::inline_calls;
@@ -29,6 +31,7 @@ const MAX_SIZE: usize = 60;
 const MAX_SIZE_IF_CALLED_ONCE: usize = 400;
 
 pub struct Inliner {
+    target: TargetCosts,
     call_sites: SecondaryMap<FunctionId, usize>,
     worth_inlining: EntitySet<FunctionId>,
     /// Functions with operations that legalising may expand into code with temporaries. That comes
@@ -37,8 +40,9 @@ pub struct Inliner {
 }
 
 impl Inliner {
-    pub fn new(graph: &CallGraph) -> Inliner {
+    pub fn new(graph: &CallGraph, target: TargetCosts) -> Inliner {
         Inliner {
+            target,
             call_sites: graph.call_counts(),
             worth_inlining: EntitySet::new(),
             may_gain_temporaries: EntitySet::new(),
@@ -65,9 +69,23 @@ impl Inliner {
         if caller == module.entry {
             return;
         }
+        // On some machines the first wide temporary costs more than all that inlining saves.
+        let mut fallback = None;
+        if self.target.keeps_i64_on_stack && !has_i64_locals(module.function(caller)) {
+            fallback = Some(module.function(caller).clone());
+        }
         inline_calls(module, caller, |callee| {
             self.worth_inlining.contains(callee)
                 && (may_grow || !self.may_gain_temporaries.contains(callee))
         });
+        if let Some(original) = fallback
+            && has_i64_locals(module.function(caller))
+        {
+            *module.function_mut(caller) = original;
+        }
     }
+}
+
+fn has_i64_locals(function: &Function) -> bool {
+    function.locals.iter().any(|local| local.ty == Type::I64)
 }

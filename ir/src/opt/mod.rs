@@ -145,7 +145,7 @@ fn run_on_each_function(
     passes: &[Pass<OnFunction>],
 ) {
     let stack = StackUse::new(module, graph, options.target.stack);
-    let mut inliner = Inliner::new(graph);
+    let mut inliner = Inliner::new(graph, options.target);
     for &id in &graph.bottom_up {
         let context = Context {
             target: options.target,

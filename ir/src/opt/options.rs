@@ -33,6 +33,8 @@ pub struct TargetCosts {
     pub variable_access: usize,
     /// A variable holds 64 bits. If not, keeping an `i64` costs more than computing it again.
     pub has_i64_variables: bool,
+    /// An `i64` passes through calls and results whole, but only if no variable has that type.
+    pub keeps_i64_on_stack: bool,
     /// [`Op::Mask`](crate::Op::Mask) is an instruction, so the optimiser may write it.
     pub has_mask: bool,
     /// How calls and assignments use the stack.
@@ -45,6 +47,7 @@ impl Default for TargetCosts {
         TargetCosts {
             variable_access: 1,
             has_i64_variables: true,
+            keeps_i64_on_stack: false,
             has_mask: false,
             stack: StackModel::default(),
         }

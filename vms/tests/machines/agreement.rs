@@ -135,9 +135,11 @@ fn a_late_fault_is_placed_without_a_replay() {
             ("dstore 0; jal deep", FaultKind::StackLimit),
         ],
     ];
-    let limits =
-        Limits { stack_slots: Some(1 << 20), call_depth: Some(1 << 17), ..Limits::default() };
     for ((vm, text), endings) in LONG_RUNS.into_iter().zip(endings) {
+        // Native code places an overflow only if it is sure which of these limits comes first.
+        let calls = if std::ptr::eq(vm, &MANDRILL_2026) { 1 << 17 } else { 1 << 19 };
+        let limits =
+            Limits { stack_slots: Some(1 << 20), call_depth: Some(calls), ..Limits::default() };
         for (ending, kind) in endings {
             let text = text.replace("{}", ending).replace(';', "\n");
             let outcome = agree(vm, &text, &Config { limits, ..Config::default() });
