@@ -42,6 +42,10 @@ static TEMPLATES: &[Template] = &[
     mandrill("mandrill-parser", "parser.toml", "Mandrill's second stage: PASS or ERROR"),
     mandrill("mandrill-interpreter", "interpreter.toml", "Mandrill's third stage: an interpreter"),
     mandrill("mandrill-final", "final.toml", "Mandrill's last stage: a compiler and a VM"),
+    Template {
+        file: COURSE,
+        ..plain("mandrill-2026", "The four Mandrill labs of 2026, in one table")
+    },
     plain("cact-syntax", "A CACT parser"),
     plain("cact-semantics", "A CACT front end that checks names and types"),
     plain("cilly", "A cilly compiler for the cilly VM"),

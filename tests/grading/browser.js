@@ -64,7 +64,10 @@ function answerAnAppeal() {
   return seen;
 }
 
-/** Replaces the page with that. @param {Record<string, unknown>} seen */
+/**
+ * Replaces the page with that.
+ * @param {Record<string, unknown>} seen
+ */
 function show(seen) {
   const output = document.createElement("output");
   output.textContent = JSON.stringify({ ...seen, alarms: Reflect.get(window, "alarms") });

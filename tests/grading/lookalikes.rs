@@ -116,7 +116,7 @@ fn the_same_rare_bytecode_or_wrong_answers_are_evidence_too() {
         class.student(name, &editing("s/; }$/; putstr(\" \"); }/"));
     }
     class.student("wrong1", &editing("s/+ 0/+ 10/"));
-    class.student("wrong2", &editing("s/+ 0);/+ 10); putstr(\"\");/"));
+    class.student("wrong2", &editing("s/+ 0);/+ 10); let i: int = 9; while i > 0 { i = i - 2; }/"));
     class.student("wrong3", &editing("s/+ 0/+ 20/"));
     let results = class.grade();
     assert_eq!(pairs(&results), [json!(["same1", "same2"]), json!(["wrong1", "wrong2"])]);

@@ -6,10 +6,14 @@ use crate::class::{ASSIGNMENT, Class, HONEST, assert_has, works};
 fn each_template_gives_its_model_full_marks() {
     let names = Class::empty().toolkit("init").success();
     let names: Vec<_> = names.lines().filter_map(|line| line.split_whitespace().next()).collect();
-    assert_eq!(names.len(), 10);
-    for name in
-        names.into_iter().filter(|name| !name.starts_with("mandrill") || works("make --version"))
-    {
+    assert_eq!(names.len(), 11);
+    for name in names {
+        if name.starts_with("mandrill") && !works("make --version") {
+            continue;
+        }
+        if name == "mandrill-2026" && !works("javac -version") {
+            continue;
+        }
         let class = Class::empty();
         let advice = class.toolkit(&format!("init {name}")).success();
         let ran = class
@@ -173,4 +177,69 @@ fn a_case_that_only_parses_must_pass_the_parser_and_fail_the_analysis() {
         class.grade().assert_score("right", 2);
         assert_has(&class.toolkit("test cases").success(), "2 passed");
     }
+}
+
+/// The model of `mandrill-2026`, with one class's body replaced.
+fn lab_submission(class: &Class, name: &str, file: &str, body: &str) {
+    let path = format!(
+        "submissions/{name}/src/main/java/cn/edu/fzu/ccds/compilerprinciples/mandrill/{file}.java"
+    );
+    class.shell(&format!("cp -r submissions/model submissions/{name}"));
+    let text = class.read(&path);
+    let call = text.lines().find(|line| line.contains("Toolkit.run")).unwrap();
+    class.write(&path, text.replace(call, body));
+}
+
+#[test]
+fn the_labs_of_2026_are_graded_by_the_courses_rules() {
+    if !works("javac -version && make --version") {
+        return;
+    }
+    let class = Class::empty();
+    class.toolkit("init mandrill-2026").success();
+    let writing = |assembly: &str| {
+        format!("java.nio.file.Files.writeString(java.nio.file.Path.of(args[1]), \"{assembly}\");")
+    };
+    // It prints 12 and a line end, which is right for one case, and then runs off its end.
+    lab_submission(
+        &class,
+        "faults",
+        "compiler/CompilerMain",
+        &writing("dstore 12\\nputi\\ndstore 10\\nputc\\n"),
+    );
+    lab_submission(&class, "silent", "compiler/CompilerMain", "");
+    class.shell(
+        "cp -r submissions/model submissions/jarless; cd submissions/jarless
+        sed -i 's/^all:/all: our-tool.jar/' Makefile; sed -i 's/antlr-.*jar/our-tool.jar/' ../../compiler.toml",
+    );
+    let grade = |lab: &str| {
+        class.toolkit(&format!("grade {lab}.toml submissions --out out"));
+        class.results()
+    };
+    // A case for the VM alone, as a suite that also serves `toolkit test` has them.
+    class.write("cases/vm/seven.asm", "dstore 7\nputi\njump 4294967295\n");
+    class.write("cases/vm/seven.out", "7");
+    let results = grade("compiler");
+    assert_eq!(results.of("model")["max_score"], 3);
+    assert!(results.of("model")["steps"].as_u64().unwrap() > 0);
+    results.assert_score("faults", 1);
+    results.assert_verdict("faults", "mandrill-src/hello", "runtime_error", "");
+    results.assert_verdict("silent", "mandrill-src/gcd", "no_output", "");
+    results.assert_blank("jarless", "it needs `our-tool.jar`");
+    class.write("our-tool.jar", "");
+    grade("compiler").assert_score("jarless", 3);
+
+    class.shell("rm -r submissions/{faults,silent,jarless}");
+    lab_submission(&class, "shouts", "parser/ParserMain", "System.out.println(\"PASS\");");
+    class.write("cases/reject/lexical-sign.mds", "a = 1 & 2;");
+    class.write("cases/reject/semantic-break.mds", "break;");
+    assert_eq!(grade("semantics").of("model")["max_score"], 6);
+    let results = grade("parser");
+    assert_eq!(results.of("model")["max_score"], 5);
+    results.assert_score("model", 5);
+    results.assert_verdict("shouts", "mandrill-src/gcd", "wrong_answer", "Pass");
+
+    let tested = class.toolkit("test cases --lang mandrill-2026").success();
+    assert_eq!(tested, "11 passed, 0 failed, 0 skipped\n");
+    assert_has(&class.toolkit("pack course.toml -o labs.zip").success(), "with 15 cases");
 }

@@ -107,6 +107,7 @@ impl Arguments {
             common_extensions: &common_extensions,
             profile_keys: SETTING_KEYS,
             blessing: self.bless,
+            ..Discovery::default()
         };
         let mut cases = Vec::new();
         for suite in &self.suites {

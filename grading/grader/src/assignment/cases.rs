@@ -69,12 +69,14 @@ impl Selection<'_> {
         let target = (toolkit.target)(&target_name, &Table::new()).at(path)?;
 
         let mut extensions: Vec<_> = language.iter().map(|language| language.extension).collect();
+        let bytecode_extensions = [target.bytecode_extension, target.assembly_extension];
         if file.task == Task::Vm {
-            extensions.extend([target.bytecode_extension, target.assembly_extension]);
+            extensions.extend(bytecode_extensions);
         }
         let blessing = matches!(file.task, Task::Lexer | Task::Parser | Task::Semantics);
         let discovery = Discovery {
             extensions: &extensions,
+            other_extensions: &bytecode_extensions,
             profile_keys: toolkit.profile_keys,
             blessing,
             ..Discovery::default()
@@ -127,7 +129,7 @@ impl Selection<'_> {
     /// The courses' own rules, so that marks do not shift when a course moves over.
     fn default_mode(&self, testconf: Option<&TestConf>) -> Mode {
         match self.file.submission.protocol {
-            Some(Protocol::Mandrill) => Mode::Exact,
+            Some(Protocol::Mandrill | Protocol::Mandrill2026) => Mode::Exact,
             _ if testconf.is_some() => Mode::Rurikawa,
             _ => Mode::Lines,
         }
@@ -136,7 +138,13 @@ impl Selection<'_> {
     /// Nothing for a case that says nothing about the task.
     fn expectation(&self, case: &Case) -> Result<Option<Expectation>> {
         use Expectation::{Invalid, Output, Valid};
-        let promises_valid_input = self.file.submission.protocol == Some(Protocol::Mandrill);
+        let protocol = self.file.submission.protocol;
+        let is_2026 = protocol == Some(Protocol::Mandrill2026);
+        let promises_valid_input = is_2026 || protocol == Some(Protocol::Mandrill);
+        if is_2026 && matches!(case.kind, Kind::Reject | Kind::SyntaxOnly) {
+            // Each lab of that course is given only its own kind of error.
+            return Ok((lab_that_finds_the_error(case) == Some(self.file.task)).then_some(Invalid));
+        }
         Ok(match (self.file.task, case.kind) {
             (Task::Lexer, Kind::Tokens | Kind::Run) if case.output.is_none() => {
                 return Err(Error::at(&case.output_path(), "the expected tokens are missing"));
@@ -251,5 +259,18 @@ impl GradedCase {
         key.add(&case.read_input()?);
         key.add(&case.read_output()?);
         Ok(key.text())
+    }
+}
+
+/// Which of the Mandrill labs of 2026 is asked about an invalid program. Where `reject/` holds all
+/// kinds of error, the start of the file's name tells them apart. No lab scores a lexical error.
+fn lab_that_finds_the_error(case: &Case) -> Option<Task> {
+    let file_name = case.name.rsplit('/').next().unwrap_or_default();
+    if case.kind == Kind::SyntaxOnly || file_name.starts_with("semantic-") {
+        Some(Task::Semantics)
+    } else if file_name.starts_with("lexical-") {
+        None
+    } else {
+        Some(Task::Parser)
     }
 }

@@ -32,6 +32,8 @@ pub(super) struct AssignmentFile {
     pub worksheet: Option<PathBuf>,
     pub lookalikes: Option<bool>,
     pub starter: Option<PathBuf>,
+    #[serde(default)]
+    pub provide: Vec<String>,
     pub submission: Recipe,
     /// By the name of a submission.
     #[serde(default)]
@@ -65,6 +67,8 @@ pub enum Protocol {
     JudgeToml,
     #[serde(rename = "mandrill")]
     Mandrill,
+    #[serde(rename = "mandrill-2026")]
+    Mandrill2026,
 }
 
 /// How a submission is built and called.
@@ -126,6 +130,7 @@ impl Recipe {
             (Some(Protocol::Mandrill), ..) if task == Task::Semantics => {
                 "the mandrill protocol has no such stage"
             }
+            (Some(Protocol::Mandrill2026), ..) if only_runs => "the 2026 course has no such lab",
             (None, Some(_), _) if only_runs => "this task has a `run` command and no `compile`",
             (None, _, None) if only_runs => "`run` or `protocol` is missing",
             (None, None, _) if !only_runs => "`compile` or `protocol` is missing",

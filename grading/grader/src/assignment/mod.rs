@@ -6,6 +6,7 @@ mod course;
 mod file;
 mod late;
 mod limits;
+mod provided;
 mod teams;
 mod testconf;
 
@@ -19,6 +20,7 @@ pub(crate) use course::Part;
 use file::AssignmentFile;
 pub(crate) use file::{Containers, Isolation, Protocol, Recipe, Task};
 pub(crate) use limits::Limits;
+pub(crate) use provided::Provided;
 pub(crate) use teams::{Team, Teams};
 pub(crate) use testconf::TestConf;
 use toolkit_suites::files::folder_of;
@@ -56,6 +58,7 @@ pub(crate) struct Assignment {
     pub finds_lookalikes: bool,
     /// The code that every student was given.
     pub starter: Option<PathBuf>,
+    pub provided: Vec<Provided>,
     /// Its folder of cases, or its `testconf.json`.
     pub suite: PathBuf,
 }
@@ -123,6 +126,10 @@ impl Assignment {
         if let Some(starter) = starter.as_ref().filter(|starter| !starter.is_dir()) {
             return Err(Error::at(path, format!("starter: {} is no folder", starter.display())));
         }
+        let mut provided = Vec::new();
+        for name in &file.provide {
+            provided.push(Provided::find(name, &folder).at(path)?);
+        }
         Ok(Assignment {
             name: file.name,
             file: path.to_owned(),
@@ -143,6 +150,7 @@ impl Assignment {
             worksheet: file.worksheet.as_ref().map(beside),
             finds_lookalikes: file.lookalikes.unwrap_or(true),
             starter,
+            provided,
             suite,
         })
     }

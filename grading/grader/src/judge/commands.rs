@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use toolkit_suites::shell::Script;
 
+use super::mandrill::{self, Calls};
 use super::relocate::Relocation;
 use super::runtimes::Variables;
 use super::site::Site;
@@ -51,8 +52,11 @@ pub struct Commands {
 pub enum Answer {
     File,
     Stdout,
-    /// `PASS` or `ERROR` on standard output, with status 0 for both.
-    Word,
+    /// One of two words on standard output, with status 0 for both.
+    Word {
+        valid: &'static str,
+        invalid: &'static str,
+    },
 }
 
 impl Commands {
@@ -74,8 +78,24 @@ impl Commands {
             run: script(&recipe.run, Recipe::run_placeholders(task))?,
             uses_judge_variables: false,
         };
-        let is_mandrill = recipe.protocol == Some(Protocol::Mandrill);
-        Ok(if is_mandrill { plain.by_mandrill_scripts(task) } else { plain })
+        Ok(match recipe.protocol {
+            Some(Protocol::Mandrill) => {
+                let answer = match task {
+                    Task::Parser => Answer::Word { valid: "PASS", invalid: "ERROR" },
+                    _ => Answer::Stdout,
+                };
+                plain.by_mandrill_course(mandrill::by_scripts(task), answer)
+            }
+            Some(Protocol::Mandrill2026) => {
+                let answer = match task {
+                    Task::Lexer => Answer::Stdout,
+                    Task::Compiler => Answer::File,
+                    _ => Answer::Word { valid: "Pass", invalid: "Error" },
+                };
+                plain.by_mandrill_course(mandrill::by_classes(task), answer)
+            }
+            Some(Protocol::JudgeToml) | None => plain,
+        })
     }
 
     /// The `run` commands of a job in `judge.toml`, once it is built.
@@ -113,58 +133,11 @@ impl Commands {
         }
     }
 
-    /// The stage's script is the student's code, so it is sourced in the sandbox, for each command.
-    fn by_mandrill_scripts(mut self, task: Task) -> Commands {
-        let stage = mandrill_stage(task);
-        // The handout has a shorter name for one of them.
-        let script = format!(
-            r#"vars={stage}vars.sh; [ -e $vars ] || [ ! -e {short}vars.sh ] || vars={short}vars.sh"#,
-            short = stage.replace("interpreter", "interpret")
-        );
-        let in_bash = |text: String| format!("exec bash -c '{script}; {text}'");
-        let with_variables = |text: &str| {
-            let command = in_bash(format!(". ./$vars </dev/null >&2; cd bin && {text}"));
-            Script(command)
-        };
-        let needed: &[&str] = match task {
-            Task::Compiler => &["CCHK", "VMRUN"],
-            Task::Vm => &["VMRUN"],
-            _ => &["CCHK"],
-        };
+    fn by_mandrill_course(mut self, calls: Calls, answer: Answer) -> Commands {
         if self.build.is_empty() {
-            self.build.push(Script("make clean && make".to_owned()));
+            self.build.push(calls.build);
         }
-        self.build.push(Script(in_bash(format!(
-            r#"fail() {{ echo "$1" >&2; exit 1; }}
-            [ -f $vars ] || fail "there is no $vars"
-            [ -d bin ] || fail "the build made no bin folder"
-            . ./$vars
-            for name in {}; do [ -n "${{!name}}" ] || fail "$vars does not set $name"; done"#,
-            needed.join(" ")
-        ))));
-        let vm = with_variables(r#"cp -f "$TOOLKIT_BYTECODE" data.mbc && exec $VMRUN data.mbc"#);
-        match task {
-            Task::Interpreter => {
-                self.run =
-                    Some(with_variables(r#"cp -f "$TOOLKIT_INPUT" mandrill.in && exec $CCHK"#))
-            }
-            Task::Vm => self.run = Some(vm),
-            _ => {
-                self.compile = vec![with_variables("exec $CCHK")];
-                self.run = (task == Task::Compiler).then_some(vm);
-            }
-        }
-        self.answer = if task == Task::Parser { Answer::Word } else { Answer::Stdout };
-        self
-    }
-}
-
-/// The name of the stage's git tag, which is also the start of its script's name.
-pub fn mandrill_stage(task: Task) -> &'static str {
-    match task {
-        Task::Lexer => "lexer",
-        Task::Parser | Task::Semantics => "parser",
-        Task::Interpreter => "interpreter",
-        Task::Compiler | Task::Vm => "final",
+        self.build.push(calls.check);
+        Commands { compile: Vec::from_iter(calls.compile), run: calls.run, answer, ..self }
     }
 }

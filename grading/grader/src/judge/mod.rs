@@ -5,7 +5,7 @@
 //! | `scratch`, `host`, `engine`, `site` | What a run shares: its folders, and what this machine allows |
 //! | `runtimes`, `cache`, `shell` | One copy of a submission in its sandbox |
 //! | `ending`, `signs`, `versions`, `findings` | How a command ended, and whose fault that is |
-//! | `checkout`, `history`, `judge_toml`, `replay`, `container_build`, `prepare` | From a hand-in to its commands |
+//! | `checkout`, `history`, `judge_toml`, `mandrill`, `replay`, `container_build`, `prepare` | From a hand-in to its commands |
 //! | `workspace`, `trusted`, `checker`, `trial` | One case |
 
 mod cache;
@@ -19,6 +19,7 @@ mod findings;
 mod history;
 mod host;
 mod judge_toml;
+mod mandrill;
 mod prepare;
 mod relocate;
 mod replay;

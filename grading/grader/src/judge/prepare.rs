@@ -1,22 +1,23 @@
 //! From a hand-in to a built project: unpack it, find the project, check it out, and build it.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use toolkit_suites::files::name_of;
+use toolkit_suites::files::{name_of, visible_entries};
 use toolkit_suites::shell::Script;
+use toolkit_suites::{At, text_file};
 
 use super::checkout::{Tag, check_out};
-use super::commands::{Commands, Place, mandrill_stage};
+use super::commands::{Commands, Place};
 use super::findings::{Condition, Findings};
 use super::history::{self, History};
 use super::judge_toml::{self, Job};
 use super::shell::Shell;
 use super::site::Site;
-use super::{container_build, replay};
-use crate::assignment::{Protocol, Recipe};
-use crate::cause::{Blank, Unusable};
+use super::{container_build, mandrill, replay};
+use crate::assignment::{Protocol, Provided, Recipe};
+use crate::cause::{Blank, Cause, Unusable};
 use crate::fingerprint::sha256_of_file;
 use crate::folders::check_is_real;
 use crate::submission::project::{self, Found, Goal, Landmark};
@@ -50,6 +51,7 @@ pub fn prepare(
     inspect_scripts(shell, &top, findings);
     findings.sources = Some(Sources::read(&top));
 
+    provide(&assignment.provided, &top, findings)?;
     shell.copy_caches()?;
     shell.set_network(assignment.isolation.build_network);
     let commands = match recipe.protocol {
@@ -64,6 +66,36 @@ pub fn prepare(
     shell.set_network(false);
     findings.isolation = shell.layer_names();
     Ok(commands)
+}
+
+/// Gives the project each of the course's files that it lacks.
+fn provide(provided: &[Provided], top: &Path, findings: &mut Findings) -> Result<(), Stop> {
+    for Provided { name, path } in provided {
+        let place = top.join(name);
+        if place.symlink_metadata().is_ok() {
+            continue;
+        }
+        match path {
+            Some(path) => fs::read(path).and_then(|bytes| fs::write(&place, bytes)).at(path)?,
+            None if is_named_at_top(name, top) => {
+                let summary = format!("it needs `{name}`, which neither it nor this machine has");
+                let cause = Cause::new(summary, format!("put `{name}` beside the assignment file"));
+                findings.doubt(Condition::NothingWorks, cause.because(""));
+            }
+            None => {}
+        }
+    }
+    Ok(())
+}
+
+/// Whether a build file or a script of the project speaks of `name`.
+fn is_named_at_top(name: &str, top: &Path) -> bool {
+    let is_regular = |path: &&PathBuf| path.symlink_metadata().is_ok_and(|it| it.is_file());
+    let entries = visible_entries(top).unwrap_or_default();
+    entries
+        .iter()
+        .filter(is_regular)
+        .any(|path| text_file::read(path).is_ok_and(|text| text.contains(name)))
 }
 
 /// The commits of the repository that the project lies in. `None` if it lies in none.
@@ -184,7 +216,7 @@ impl Search<'_, '_> {
         let tag = match (&recipe.tag, recipe.protocol) {
             (Some(name), _) => Some(Tag { name, is_required: true }),
             (None, Some(Protocol::Mandrill)) => {
-                Some(Tag { name: mandrill_stage(task), is_required: false })
+                Some(Tag { name: mandrill::stage(task), is_required: false })
             }
             (None, _) => None,
         };
@@ -209,6 +241,9 @@ fn landmarks(recipe: &Recipe) -> Vec<Vec<Landmark>> {
         (Some(Protocol::Mandrill), build) => {
             let scripts = Landmark::file("*vars.sh").into_iter().collect();
             return vec![scripts, Landmark::all_in(build.as_deref().unwrap_or("make"))];
+        }
+        (Some(Protocol::Mandrill2026), build) => {
+            return vec![Landmark::all_in(build.as_deref().unwrap_or("make"))];
         }
         (None, build) => build.as_deref().map(Landmark::all_in),
     };

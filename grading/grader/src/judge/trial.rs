@@ -13,7 +13,7 @@ use super::ending::{abnormal_end, is_crash};
 use super::signs::crash_in;
 use super::trusted::TrustedRunner;
 use super::workspace::Workspace;
-use crate::assignment::{Expectation, GradedCase, Task};
+use crate::assignment::{Expectation, GradedCase, Protocol, Task};
 use crate::fingerprint::Fingerprint;
 use crate::verdict::Stop;
 use crate::{Outcome, Stage, Verdict};
@@ -87,23 +87,21 @@ impl Trial<'_, '_, '_> {
         };
         let exited = format!("it exited with status {status}");
         let (accepts, evidence) = match (self.workspace.answer(), &finished.stdout[..]) {
-            (Answer::Word, _) if status != 0 => {
+            (Answer::Word { .. }, _) if status != 0 => {
                 return fail(Verdict::CompilerCrashed, exited + ", and must exit with 0");
             }
-            (Answer::Word, printed) => {
-                let (right, wrong) = if self.case.expectation == Expectation::Invalid {
-                    ("ERROR\n", "PASS\n")
-                } else {
-                    ("PASS\n", "ERROR\n")
-                };
+            (Answer::Word { valid, invalid }, printed) => {
+                let is_invalid = self.case.expectation == Expectation::Invalid;
+                let (right, wrong) = if is_invalid { (invalid, valid) } else { (valid, invalid) };
                 let differs = |word: &str| {
-                    Comparison::from(self.case.mode()).difference(word.as_bytes(), printed)
+                    Comparison::from(self.case.mode())
+                        .difference(format!("{word}\n").as_bytes(), printed)
                 };
                 if let (Some(difference), Some(_)) = (differs(right), differs(wrong)) {
                     return Ok(Some(wrong_answer(Mismatch::Output(difference))));
                 }
-                let accepts = differs("PASS\n").is_none();
-                (accepts, format!("it printed {}", if accepts { "PASS" } else { "ERROR" }))
+                let accepts = differs(valid).is_none();
+                (accepts, format!("it printed {}", if accepts { valid } else { invalid }))
             }
             _ => (status == 0, exited),
         };
@@ -171,7 +169,11 @@ impl Trial<'_, '_, '_> {
 
     fn run_on_our_vm(&mut self, bytecode: &[u8]) -> Result<Outcome, Stop> {
         let run = self.trusted.run(self.workspace.site, self.case, bytecode)?;
-        let outcome = match (self.compare(&run.stdout, run.status)?, run.fault) {
+        // That course looks at the output alone, so a fault after the last line costs nothing.
+        let ignores_status =
+            self.workspace.site.assignment.recipe.protocol == Some(Protocol::Mandrill2026);
+        let status = if ignores_status { self.case.case.status } else { run.status };
+        let outcome = match (self.compare(&run.stdout, status)?, run.fault) {
             // A case may expect a fault, by its exit status.
             (compared, Some(fault)) if !compared.passed() && compared.credit.is_none() => {
                 Outcome { difference: compared.difference, ..fault }

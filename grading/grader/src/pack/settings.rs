@@ -8,13 +8,13 @@ use toolkit_suites::files::{folder_of, name_of};
 use toolkit_suites::{Error, Result, text_file};
 
 use super::contents::Contents;
-use crate::assignment::{Assignment, files_named_by};
+use crate::assignment::{Assignment, Provided, files_named_by};
 
 pub const FILE_NAME: &str = "assignment.toml";
 
 /// All that bears on a verdict, and means the same on a student's machine. A deadline would make
 /// their own check pass over what they have not yet committed.
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 10] = [
     "name",
     "lang",
     "task",
@@ -22,6 +22,7 @@ const KEYS: [&str; 9] = [
     "tolerance",
     "checker",
     "check_suite",
+    "provide",
     "submission",
     "limits",
 ];
@@ -39,6 +40,11 @@ pub fn add(assignment: &Assignment, suite: &str, contents: &mut Contents) -> Res
     }
     if let Some(Value::String(checker)) = original.get("checker") {
         add_checker(checker, assignment, contents)?;
+    }
+    for Provided { name, path } in &assignment.provided {
+        if let Some(path) = path {
+            contents.add_copy(name, path)?;
+        }
     }
     // A top folder is a group without being told.
     let mut groups = Table::new();

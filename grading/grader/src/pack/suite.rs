@@ -36,10 +36,13 @@ fn add_as_folders(cases: &[&Case], suite: &str, contents: &mut Contents) -> Resu
             Some((inner, _)) => format!("{suite}/{inner}"),
             None => suite.to_owned(),
         };
-        for file in files_of(case) {
-            contents.add_copy(&format!("{folder}/{}", name_of(file)), file)?;
-        }
         let stem = name_of(&case.source.with_extension(""));
+        contents.add_copy(&format!("{folder}/{}", name_of(&case.source)), &case.source)?;
+        for (file, extension) in [(&case.input, "in"), (&case.output, "out")] {
+            if let Some(file) = file {
+                contents.add_copy(&format!("{folder}/{stem}.{extension}"), file)?;
+            }
+        }
         if case.status != 0 {
             contents.add_text(&format!("{folder}/{stem}.exit"), format!("{}\n", case.status));
         }

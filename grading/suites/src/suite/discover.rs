@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::settings::FILE_NAME;
-use super::{Case, Kind, Settings};
+use super::{Case, Kind, Settings, mandrill_folders};
 use crate::error::At;
 use crate::files::{folder_of, name_of, visible_entries};
 use crate::{Error, Result, text_file};
@@ -27,6 +27,8 @@ pub struct Discovery<'a> {
     /// Those of them that other tools use too. Such a file is a case only if it has no other
     /// program beside it, and has an expected result or is to be refused; or if it is named alone.
     pub common_extensions: &'a [&'a str],
+    /// The extensions of cases that a suite may hold for another use, and that are passed over.
+    pub other_extensions: &'a [&'a str],
     /// The top-level keys of a profile, which a `suite.toml` may also set.
     pub profile_keys: &'a [&'a str],
     /// Whether a case may lack its expected output, because that is about to be written.
@@ -105,7 +107,7 @@ impl Discovery<'_> {
         }
         for path in folders {
             let real = path.canonicalize().at(&path)?;
-            if !folder.trail.contains(&real) {
+            if !folder.trail.contains(&real) && !mandrill_folders::holds_companions(&path) {
                 let mut inner = folder.clone();
                 inner.trail.push(real);
                 inner.place.push(path.file_name().unwrap_or_default());
@@ -149,14 +151,20 @@ impl Discovery<'_> {
         }
         if sources.is_empty() {
             return match expected.first() {
-                Some(orphan) => {
+                Some(orphan) if with(self.other_extensions).is_empty() => {
                     Err(Error::at(orphan, "an expected file with no program beside it"))
                 }
-                None => Ok(()),
+                _ => Ok(()),
             };
         }
-        let output = one(&["out", "ans"])?;
-        let guess = if output.is_none() { kind_of_name(stem).or(folder.outer_kind) } else { None };
+        let companions = mandrill_folders::companions(&folder.place, stem);
+        let input = one(&["in"])?.or(companions.input);
+        let output = one(&["out", "ans"])?.or(companions.answer);
+        let mut guess = None;
+        if output.is_none() {
+            let by_course = mandrill_folders::kind_without_answer(&folder.place);
+            guess = kind_of_name(stem).or(by_course).or(folder.outer_kind);
+        }
         let kind = folder.kind.or(guess).unwrap_or(Kind::Run);
         let status = one(&["exit"])?.map_or(Ok(0), |file| read_status(&file))?;
         let place = folder.place.join(stem);
@@ -170,18 +178,31 @@ impl Discovery<'_> {
                 return Err(Error::at(source, format!("{expected} is missing; {advice}")));
             }
             let name = name_of(if sources.len() > 1 { source } else { stem });
-            cases.push(Case {
+            let case = Case {
                 name: format!("{}{name}", folder.prefix),
                 kind,
                 source: source.clone(),
-                input: one(&["in"])?,
+                input: input.clone(),
                 output: output.clone(),
                 status,
                 errors: one(&["err"])?,
                 weight: folder.settings.weight_of(&place),
                 hidden: folder.settings.hides(&place),
                 settings: folder.settings.clone(),
-            });
+            };
+            if let Some(tokens) = &companions.tokens {
+                let above = folder.prefix.trim_end_matches('/').trim_end_matches(|c| c != '/');
+                cases.push(Case {
+                    name: format!("{above}{}/{name}", mandrill_folders::TOKENS),
+                    kind: Kind::Tokens,
+                    input: None,
+                    output: Some(tokens.clone()),
+                    status: 0,
+                    errors: None,
+                    ..case.clone()
+                });
+            }
+            cases.push(case);
         }
         Ok(())
     }

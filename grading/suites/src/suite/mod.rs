@@ -1,6 +1,7 @@
 //! A suite: a folder of programs and what is expected of each.
 
 mod discover;
+mod mandrill_folders;
 mod settings;
 
 use std::path::{Path, PathBuf};

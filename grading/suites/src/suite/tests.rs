@@ -5,6 +5,7 @@ use super::*;
 const DISCOVERY: Discovery = Discovery {
     extensions: &["c0", "o0", "asm"],
     common_extensions: &["asm"],
+    other_extensions: &[],
     profile_keys: &["limits"],
     blessing: false,
 };

@@ -192,7 +192,10 @@ function headings() {
   return [groupRow, titleRow];
 }
 
-/** Makes sure that a row is drawn, with a batch after it. @param {number} row */
+/**
+ * Makes sure that a row is drawn, with a batch after it.
+ * @param {number} row
+ */
 function drawRowsUpTo(row) {
   const body = map.tBodies[0];
   if (row < body.rows.length) return;
@@ -224,7 +227,10 @@ function describeCase(student, index, withSource) {
   return parts;
 }
 
-/** What was graded, when, and how the mark came about. @param {Student} student */
+/**
+ * What was graded, when, and how the mark came about.
+ * @param {Student} student
+ */
 function describeAccounts(student) {
   return student.accounts.flatMap(({ name, rows }) => {
     const table = make("table", "account", ...rows.map(([label, value]) => make("tr", "", make("th", "", label), make("td", "", value))));
