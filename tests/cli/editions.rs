@@ -27,6 +27,18 @@ fn an_error_names_the_edition_in_which_the_file_compiles() {
 }
 
 #[test]
+fn a_recorded_refusal_need_not_name_the_other_edition() {
+    let folder = Folder::with("a.mds", "a[] = 2;");
+    folder.output("mkdir reject; mv a.mds reject; touch reject/a.err; toolkit test reject --bless");
+    // The advice is the last two lines.
+    let advice = folder.output("tail -n 2 reject/a.err; head -n -2 reject/a.err > bare");
+    assert!(advice.contains(MANDRILL_2026), "{advice}");
+    assert!(folder.output("cp bare reject/a.err; toolkit test reject").contains("1 passed"));
+    let wrong = folder.run("sed -i s/error/mistake/ reject/a.err; toolkit test reject");
+    assert!(wrong.stdout.contains("the messages differ"), "{wrong:?}");
+}
+
+#[test]
 fn the_two_checking_stages_say_pass_or_error() {
     for (source, verdicts) in
         [("x = 1;", "Pass\nPass\n"), ("x = f();", "Pass\nError\n"), ("x = !1;", "Error\nError\n")]

@@ -15,7 +15,7 @@ use toolkit_vms::FaultKind;
 use super::job::Job;
 use crate::commands::input::read_input;
 use crate::commands::options::{EngineFlag, LevelFlag};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::host::{self, ThisMachine, on_deep_stack};
 
 /// An outside VM counts no steps, so it needs a clock.
@@ -77,7 +77,7 @@ impl Judge {
                     Ok(Verdict::Skipped(errors[0].message.clone()))
                 }
                 (ErrorKind::Refused | ErrorKind::Load, _) if must_be_refused => {
-                    self.compare_messages(case, &error.render(Style::Plain))
+                    self.compare_refusal(job, &error)
                 }
                 _ => Err(error),
             },
@@ -163,6 +163,23 @@ impl Judge {
             }
             Some(status) => Verdict::Failed(format!("{status}\n{fault}")),
         })
+    }
+
+    /// `NAME.err` may leave out the advice to try another edition: that changes whenever an edition
+    /// is added, though the case is refused for the same reason as before.
+    fn compare_refusal(self, job: &Job, error: &Error) -> Result<Verdict> {
+        let verdict = self.compare_messages(job.case, &error.render(Style::Plain))?;
+        if matches!(verdict, Verdict::Failed(_))
+            && let Content::Source(language) = job.content
+            && let Messages::About(source, _) = &error.0.messages
+            && let Some(errors) = on_deep_stack(|| Ok(language.frontend.lower(source).err()))?
+        {
+            let messages = Messages::About(source.clone(), errors).render(Style::Plain);
+            if job.case.check_errors(messages.as_bytes())?.is_none() {
+                return Ok(Verdict::Passed);
+            }
+        }
+        Ok(verdict)
     }
 
     fn compare_messages(self, case: &Case, messages: &str) -> Result<Verdict> {
