@@ -242,3 +242,29 @@ fn an_asm_file_yields_to_a_language_or_a_target_that_is_named() {
     let script = "toolkit run --lang mandrill a.asm; toolkit run --target cilly b.asm; echo 8 | toolkit run c.asm";
     assert_eq!(folder.output(script), "678");
 }
+
+#[test]
+fn a_cell_of_an_array_costs_four_instructions_on_the_stock_mandrill_vm() {
+    let bytes = |cells: u32| -> u32 {
+        let main = "int main() { a[get_int()] = 1; print_int(a[get_int()]); return 0; }";
+        let folder = Folder::with("a.cact", &format!("int a[{cells}]; {main}"));
+        folder.output("toolkit a.cact --target mandrill; wc -c < a.mbc").trim().parse().unwrap()
+    };
+    // A load, a store and a jump after each, of 8 bytes: these blocks are the jump tables.
+    assert_eq!(bytes(200) - bytes(100), 100 * 4 * 8);
+}
+
+#[test]
+fn a_recursion_takes_in_no_callee_that_legalising_could_make_larger() {
+    let is_still_called = |body: &str| {
+        let source = format!(
+            "let sum: int; fn note(n: int) -> void {{ {body} }}
+            fn down(n: int) -> void {{ if n > 0 {{ down(n - 1); note(n); }} }}
+            fn main() -> void {{ down(getint()); putint(sum); }}"
+        );
+        Folder::with("a.c0", source).output("toolkit a.c0 -O2 --emit ir").contains("@note(")
+    };
+    assert!(!is_still_called("sum = n;"));
+    assert!(is_still_called("putint(n);"));
+    assert!(is_still_called("sum = n / 3;"));
+}
