@@ -247,7 +247,7 @@ fn an_asm_file_yields_to_a_language_or_a_target_that_is_named() {
 fn a_cell_of_an_array_costs_four_instructions_on_the_stock_mandrill_vm() {
     let bytes = |cells: u32| -> u32 {
         let main = "int main() { a[get_int()] = 1; print_int(a[get_int()]); return 0; }";
-        let folder = Folder::with("a.cact", &format!("int a[{cells}]; {main}"));
+        let folder = Folder::with("a.cact", format!("int a[{cells}]; {main}"));
         folder.output("toolkit a.cact --target mandrill; wc -c < a.mbc").trim().parse().unwrap()
     };
     // A load, a store and a jump after each, of 8 bytes: these blocks are the jump tables.
