@@ -89,6 +89,7 @@ fn a_late_commit_counts_less_its_penalty_unless_the_one_on_time_earns_more() {
         assert_eq!(found, [earned, penalty, score], "{name}");
     }
     results.assert_note("backdated", "follows one that is dated late");
+    assert!(!results.of("gains").to_string().contains("another branch"));
 
     // The command repeats the failure, though a later commit has mended it.
     let repeat = results.case("fourth-day", "run/two")["repeat"].as_str().unwrap();

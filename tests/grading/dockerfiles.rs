@@ -59,7 +59,7 @@ const ROWS: [Row; 22] = [
     ),
     right(
         "keeps-tmp",
-        "COPY src /tmp/s\nRUN cp /tmp/s/cc /tmp/c2\nRUN cp /tmp/c2 /c3 && rm -rf /tmp/*",
+        "COPY src /tmp/s\nRUN cp /tmp/s/cc /tmp/c2\nRUN cp /tmp/c2 /c3 && rm -r /tmp/c2*",
         "sh /c3",
     ),
     right(
