@@ -275,3 +275,11 @@ fn no_step_reaches_the_host_through_a_link() {
         results.assert_verdict("climbs", "run/one", "build_failed", "there is no `../");
     }
 }
+
+#[test]
+fn wildcards_over_links_in_a_circle_are_given_up() {
+    let class = docker_class("");
+    hand_in(&class, &right("circles", "COPY loop/*/*/*/* /a/", "sh /a/cc"), "gcc:10");
+    class.shell("cd class/circles; mkdir loop; for n in $(seq 21); do ln -s . loop/$n; done");
+    class.grade_with_blanks().assert_blank("circles", "a wildcard matches too many files");
+}
