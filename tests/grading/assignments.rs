@@ -107,3 +107,13 @@ fn a_mistake_is_named_before_any_work() {
     class.write("cases/part1: x/accept/a.c0", "");
     class.toolkit("grade a.toml class --out out").refuses("Autolab misreads its colon");
 }
+
+#[test]
+fn a_curly_quote_in_a_comment_or_on_another_line_is_not_blamed() {
+    let class = Class::new("");
+    class.student("honest", "");
+    for text in ["name = lab # “first”\n", "name = lab\nlang = “c0”\n"] {
+        class.write("a.toml", text);
+        class.toolkit("grade a.toml class --out out").refuses("a.toml:1:8:");
+    }
+}

@@ -156,6 +156,12 @@ fn podman_gives_the_verdicts_of_a_replay() {
     assert_has(&built.of("stages")["isolation"].to_string(), "podman");
     assert_eq!(built.marks(), grade_rows("", &base).marks());
 
+    // An engine refuses to start a container with a limit that it cannot raise.
+    let class = docker_class("containers = 'podman'");
+    hand_in(&class, &ROWS[1], &base);
+    class.shell("ulimit -s 4096; toolkit grade a.toml class --out out");
+    class.results().assert_score(ROWS[1].name, 3);
+
     let class = docker_class("containers = 'podman'\nhide = ['toolkit']");
     hand_in(&class, &ROWS[0], "localhost/no-such-image:1");
     hand_in(&class, &ROWS[1], &base);
@@ -189,6 +195,11 @@ fn a_step_that_cannot_be_replayed_is_skipped_or_named() {
             "COPY src /a\nRUN apk add thing\nRUN test -e /usr/share/thing",
             "sh /a/cc",
         ),
+        right(
+            "here-documents",
+            "COPY src /a\nRUN <<END_1\ncp /a/cc /a/c2\nEND_1\nRUN cat <<-'EOF' >/a/x\nFROM it\n\tEOF\nRUN test -s /a/x",
+            "sh /a/c2",
+        ),
         right("needs-it-later", "COPY src /a\nADD https://example.invalid/c2 /a/", "sh /a/c2"),
         right("from-an-image", "COPY --from=tools:1 /c2 /a/\nCOPY src /a", "sh /a/cc"),
         right("lacks-a-tool", "COPY src /a\nRUN no-such-tool build", "sh /a/cc"),
@@ -206,6 +217,7 @@ fn a_step_that_cannot_be_replayed_is_skipped_or_named() {
     results.assert_score("installs", 3);
     results.assert_note("installs", "Dockerfile:3: RUN apt-get update");
     results.assert_score("from-an-image", 3);
+    results.assert_score("here-documents", 3);
     results.assert_blank("needs-it", "Dockerfile:3: RUN apk add thing");
     results.assert_blank("needs-it-later", "Dockerfile:3: ADD https");
     results

@@ -17,8 +17,9 @@ pub fn class_of(size: u64) -> Class {
             methods(TEMPLATE_SEED, "t", 100).concat(),
         );
         class.write(&format!("class/s{number}/Own.java"), methods(number, "v", 20).concat());
-        // Only a few have chosen the same generator.
+        // Only a few have chosen the same library and generator.
         let parser = methods(2000 + number / 2, "yy", 100).concat();
+        class.write(&format!("class/s{number}/vendor/Library.java"), &parser);
         class.write(
             &format!("class/s{number}/Parser.java"),
             format!("// Generated from C0.g4 by ANTLR 4.9\n{parser}"),

@@ -192,3 +192,15 @@ fn read_process(folder: &Path) -> Option<Process> {
         is_busy: matches!(after_name[0], "R" | "D"),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_thread_at_work_is_seen_while_the_first_one_waits() {
+        let folder = Path::new("/proc").join(std::process::id().to_string());
+        let look = move || has_busy_thread(&read_process(&folder).unwrap());
+        assert!(std::thread::spawn(look).join().unwrap());
+    }
+}
