@@ -146,7 +146,9 @@ impl Generator {
         (self.result, self.loops, self.calls_left) = (self.pick(self.types), 0, 2);
         self.is_pure = self.language == CactInC;
         let is_pure = self.is_pure;
-        self.variables.iter_mut().for_each(|variable| variable.is_assignable &= !is_pure);
+        for variable in &mut self.variables {
+            variable.is_assignable &= !is_pure;
+        }
         let mut parameters = vec![self.fresh(self.types[0], false)];
         for _ in 0..self.rng.usize(..4) {
             let ty = self.pick(self.types);

@@ -133,7 +133,12 @@ fn every_host_gives_the_same_verdicts_or_blanks_under_load() {
                 std::hint::spin_loop();
             }
         });
-        let graded = scope.spawn(|| HOSTS.iter().cycle().take(runs).for_each(grade_on)).join();
+        let grade_all = || {
+            for host in HOSTS.iter().cycle().take(runs) {
+                grade_on(host);
+            }
+        };
+        let graded = scope.spawn(grade_all).join();
         is_over.store(true, Ordering::Relaxed);
         graded.unwrap();
     });
