@@ -29,12 +29,14 @@ pub enum Feature {
     ArrayReferences,
     /// Memory that takes a computed address.
     IndexedMemory,
+    /// In a memory of bytes, an element of 32 bits takes four of them and not a whole slot.
+    PackedArrays,
     /// Values of type `ref`, and `new_array`, `load_heap` and `store_heap`.
     Heap,
 }
 
 /// Each feature with its key in a profile.
-const FEATURES: [(Feature, &str); 12] = [
+const FEATURES: [(Feature, &str); 13] = [
     (Feature::I32, "i32"),
     (Feature::I64, "i64"),
     (Feature::I64Variables, "i64_variables"),
@@ -46,6 +48,7 @@ const FEATURES: [(Feature, &str); 12] = [
     (Feature::ComputedJumps, "computed_jumps"),
     (Feature::ArrayReferences, "array_references"),
     (Feature::IndexedMemory, "indexed_memory"),
+    (Feature::PackedArrays, "packed_arrays"),
     (Feature::Heap, "heap"),
 ];
 

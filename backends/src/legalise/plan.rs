@@ -68,6 +68,11 @@ pub fn plan(exprs: &Exprs, id: ExprId, machine: &Capabilities) -> Plan {
         {
             Plan::Routine(format!("ieee_{}", op.name()))
         }
+        (_, Op::Eq | Op::Ne | Op::Le | Op::Ge)
+            if ty == Type::F32 && !machine.has(Feature::IeeeComparison) =>
+        {
+            Plan::Routine(format!("ieee_{}_f32", op.name()))
+        }
         (_, Op::AnyBit) if !in_software && machine.has(Op::Negative) => {
             Plan::routine("any_bit_by_sign")
         }

@@ -6,6 +6,7 @@ use toolkit_formats::navm::Global;
 use toolkit_formats::navm::Instruction::{self, *};
 use toolkit_ir::{Module, TextId, Type};
 
+use crate::capabilities::{Capabilities, Feature};
 use crate::code::Code;
 
 const SLOT_BYTES: u64 = 8;
@@ -54,13 +55,17 @@ impl Globals {
     }
 }
 
-pub fn element_bytes(array: Type) -> u64 {
-    if array == Type::BoolArray { 1 } else { SLOT_BYTES }
+pub fn element_bytes(array: Type, machine: &Capabilities) -> u64 {
+    match array.element() {
+        Some(Type::Bool) => 1,
+        Some(Type::I32 | Type::F32) if machine.has(Feature::PackedArrays) => 4,
+        _ => SLOT_BYTES,
+    }
 }
 
 /// Writes the code that allocates one block for all arrays, and gives each array's global the
 /// address of its first element.
-pub fn allocate_arrays(module: &Module, code: &mut Code<Instruction>) {
+pub fn allocate_arrays(module: &Module, machine: &Capabilities, code: &mut Code<Instruction>) {
     struct Placed {
         global: u32,
         offset: u64,
@@ -70,7 +75,7 @@ pub fn allocate_arrays(module: &Module, code: &mut Code<Instruction>) {
     for (index, array) in module.globals.iter().enumerate() {
         let Some(length) = array.length else { continue };
         arrays.push(Placed { global: index as u32, offset: total_bytes });
-        let bytes = u64::from(length) * element_bytes(array.ty);
+        let bytes = u64::from(length) * element_bytes(array.ty, machine);
         total_bytes += bytes.max(1).next_multiple_of(SLOT_BYTES);
     }
     let [first, rest @ ..] = &arrays[..] else { return };

@@ -50,7 +50,7 @@ pub fn emit(module: &Module, options: &Options) -> Result<Emitted, Diagnostic> {
         let mut code = Code::new(options, peephole::improve);
         let end = code.new_label();
         if id == module.entry {
-            allocate_arrays(module, &mut code);
+            allocate_arrays(module, options.capabilities, &mut code);
         }
         let mut selector = Selector {
             module,

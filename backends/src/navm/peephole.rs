@@ -25,7 +25,7 @@ pub fn improve(code: &[Instruction]) -> Option<Rewrite<Instruction>> {
         }
         // A constant index into an array: an offset of zero, and the scaling to bytes.
         [.., Push(0), AddI | SubI] => Rewrite::last(2, []),
-        [.., Push(index), Push(3), Shl] => Rewrite::last(3, [Push(index << 3)]),
+        [.., Push(index), Push(bits @ (2 | 3)), Shl] => Rewrite::last(3, [Push(index << bits)]),
         // A call whose first argument is a call.
         [.., StackAlloc(first), StackAlloc(second)] => {
             Rewrite::last(2, [StackAlloc(first + second)])

@@ -5,7 +5,7 @@
 //! x = a + 1       =>      loca x; loca a; load.64; push 1; add.i; store.64
 //! ```
 //!
-//! An `i32` or a `bool` is held in a slot as the same 64-bit number.
+//! An `i32` or a `bool` is held in a slot as the same 64-bit number, and an `f32` as its 32 bits.
 
 use toolkit_formats::navm::Instruction::{self, *};
 use toolkit_ir::{
@@ -145,6 +145,9 @@ impl Selector<'_> {
     fn value(&mut self, id: ExprId) {
         let exprs = &self.function.exprs;
         match exprs.head(id) {
+            Head::Const(value) if exprs.ty(id) == Type::F32 => {
+                self.code.emit(Push((value.float() as f32).to_bits().into()))
+            }
             Head::Const(value) => self.code.emit(Push(value.0 as u64)),
             // `copy_kept` has seen to it.
             Head::Get(var) if self.kept.contains(var) => {}
@@ -206,9 +209,9 @@ impl Selector<'_> {
     /// is compared with zero has the right sign as it is.
     fn compare(&mut self, op: Op, left: ExprId, right: ExprId) -> Test {
         let exprs = &self.function.exprs;
-        self.value(left);
+        self.comparand(left);
         if !is_integer_zero(exprs, right) {
-            self.value(right);
+            self.comparand(right);
             self.code.emit(if exprs.ty(left).is_float() { CmpF } else { CmpI });
         }
         let is_inverted = matches!(op, Op::Eq | Op::Le | Op::Ge);
@@ -218,6 +221,14 @@ impl Selector<'_> {
             _ => return Test { is_inverted, is_zero_or_one: false },
         }
         Test { is_inverted, is_zero_or_one: true }
+    }
+
+    /// Singles are compared as the doubles that they equal.
+    fn comparand(&mut self, id: ExprId) {
+        self.value(id);
+        if self.function.exprs.ty(id) == Type::F32 {
+            self.code.emit(SToF);
+        }
     }
 
     fn operation(&mut self, op: Op, operands: &[ExprId]) {
@@ -236,6 +247,11 @@ impl Selector<'_> {
             (Op::Mul, Type::F64) => &[MulF],
             (Op::Div, Type::F64) => &[DivF],
             (Op::Neg, Type::F64) => &[NegF],
+            (Op::Add, Type::F32) => &[AddS],
+            (Op::Sub, Type::F32) => &[SubS],
+            (Op::Mul, Type::F32) => &[MulS],
+            (Op::Div, Type::F32) => &[DivS],
+            (Op::Neg, Type::F32) => &[Push(1 << 31), Xor],
             (Op::Add, _) => &[AddI],
             (Op::Sub, _) => &[SubI],
             (Op::Mul, _) => &[MulI],
@@ -246,6 +262,8 @@ impl Selector<'_> {
             // Shifting up and down again copies bit 31 into the upper half.
             (Op::ToI32, Type::I64) => &[Push(32), Shl, Push(32), Shr],
             (Op::ToI64, Type::F64) => &[FToI],
+            (Op::ToF32, _) => &[FToS],
+            (Op::ToF64, Type::F32) => &[SToF],
             (Op::ToF64, _) => &[IToF],
             (Op::ToI32 | Op::ToI64, Type::Bool | Type::I32) | (Op::Bits | Op::FromBits, _) => &[],
             (Op::Release, _) => &[Free],
@@ -266,20 +284,24 @@ impl Selector<'_> {
 
     /// Loads an element, or stores to it if there is a value to be `stored`.
     fn element(&mut self, array: ExprId, index: ExprId, stored: Option<ExprId>) {
-        let is_byte = element_bytes(self.function.exprs.ty(array)) == 1;
+        let ty = self.function.exprs.ty(array);
+        let bytes = element_bytes(ty, self.options.capabilities);
         self.values(&[array, index]);
-        if !is_byte {
-            self.code.emit_all([Push(3), Shl]);
+        if bytes > 1 {
+            self.code.emit_all([Push(bytes.ilog2().into()), Shl]);
         }
         self.code.emit(AddI);
         if let Some(value) = stored {
             self.value(value);
         }
-        self.code.emit(match (stored, is_byte) {
-            (None, true) => Load8,
-            (None, false) => Load64,
-            (Some(_), true) => Store8,
-            (Some(_), false) => Store64,
+        self.code.emit(match (stored, bytes) {
+            (None, 1) => Load8,
+            (None, 4) if ty.element() == Some(Type::I32) => LoadS32,
+            (None, 4) => Load32,
+            (None, _) => Load64,
+            (Some(_), 1) => Store8,
+            (Some(_), 4) => Store32,
+            (Some(_), _) => Store64,
         });
     }
 
@@ -288,7 +310,8 @@ impl Selector<'_> {
         let exprs = &self.function.exprs;
         self.address(exprs.as_var(array).expect("`allocate` names a global"));
         self.value(length);
-        self.code.emit_all([Push(element_bytes(exprs.ty(array))), MulI, Alloc, Store64]);
+        let bytes = element_bytes(exprs.ty(array), self.options.capabilities);
+        self.code.emit_all([Push(bytes), MulI, Alloc, Store64]);
     }
 
     /// Compared as unsigned, a negative index is too large as well.

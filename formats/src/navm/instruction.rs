@@ -127,6 +127,20 @@ instruction_table! {
     0xe1 "read.b" ReadB [0 -> 1] extended;
     /// Writes the low byte as it is.
     0xe2 "write.b" WriteB [1 -> 0] extended;
+    /// `address -> value`, for four bytes, whose sign fills the rest of the slot.
+    0xe3 "load.s32" LoadS32 [1 -> 1] extended;
+    /// `a + b` on singles. A single is the low 32 bits of a slot, and a result has zeros above.
+    0xe4 "add.s" AddS [2 -> 1] extended;
+    /// `a - b` on singles.
+    0xe5 "sub.s" SubS [2 -> 1] extended;
+    /// `a * b` on singles.
+    0xe6 "mul.s" MulS [2 -> 1] extended;
+    /// `a / b` on singles, where a divisor of 0 is no fault.
+    0xe7 "div.s" DivS [2 -> 1] extended;
+    /// The double that equals a single.
+    0xe8 "stof" SToF [1 -> 1] extended;
+    /// The single nearest to a double.
+    0xe9 "ftos" FToS [1 -> 1] extended;
     /// Ends the run with a fault.
     0xfe "panic" Panic [0 -> 0];
 }

@@ -188,7 +188,7 @@ fn typed(value: &Value, ty: Type) -> String {
         (Value::Text(text), _) => text.clone(),
         (&Value::Bits(bits), Type::Bool) => (bits != 0).to_string(),
         (&Value::Bits(bits), Type::I32 | Type::I64) => bits.to_string(),
-        (&Value::Bits(bits), Type::F32) => format!("{:?}", f64::from_bits(bits as u64) as f32),
+        (&Value::Bits(bits), Type::F32) => format!("{:?}", f32::from_bits(bits as u32)),
         (&Value::Bits(bits), Type::F64) => format!("{:?}", f64::from_bits(bits as u64)),
         (&Value::Bits(bits), _) => untyped(bits),
     }

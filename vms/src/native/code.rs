@@ -237,6 +237,24 @@ pub(crate) enum Operator {
     ToFloat,
     /// Truncates and saturates; NaN gives 0.
     FromFloat,
+    /// A single is the low 32 bits of a word. A result has zeros above them.
+    AddSingles,
+    SubSingles,
+    MulSingles,
+    DivSingles,
+    CompareSingles(FloatCC),
+    /// From a double, rounded to nearest.
+    ToSingle,
+    /// To a double.
+    FromSingle,
+}
+
+/// The kinds of register in which the host computes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Class {
+    Integer,
+    Float,
+    Single,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -343,21 +361,19 @@ impl Action {
 impl Operator {
     /// Whether it takes or gives a double.
     pub fn is_floating(self) -> bool {
-        self.takes_floats() || self == Operator::ToFloat
+        self.input_class() == Class::Float
+            || matches!(self, Operator::ToFloat | Operator::FromSingle)
     }
 
-    pub fn takes_floats(self) -> bool {
+    pub fn input_class(self) -> Class {
         use Operator::*;
-        matches!(
-            self,
-            CompareFloats(_)
-                | AddFloats
-                | SubFloats
-                | MulFloats
-                | DivFloats
-                | NegateFloat
-                | FromFloat
-        )
+        match self {
+            AddFloats | SubFloats | MulFloats | DivFloats | NegateFloat => Class::Float,
+            CompareFloats(_) | FromFloat | ToSingle => Class::Float,
+            AddSingles | SubSingles | MulSingles | DivSingles => Class::Single,
+            CompareSingles(_) | FromSingle => Class::Single,
+            _ => Class::Integer,
+        }
     }
 }
 

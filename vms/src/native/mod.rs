@@ -10,6 +10,7 @@
 
 pub(crate) mod builder;
 pub(crate) mod call_graph;
+mod classes;
 pub(crate) mod code;
 mod control_flow;
 mod emit;

@@ -159,7 +159,7 @@ impl Check for Checker<'_> {
             GlobA(global) if global as usize >= self.loaded.program.globals.len() => {
                 return fails(missing("global", global.into()));
             }
-            Load8 | Load16 | Load32 | Load64 => {
+            Load8 | Load16 | Load32 | LoadS32 | Load64 => {
                 if let [Slot::Address(slot)] = take(&mut path.stack, 1)?[..]
                     && slot >= arguments
                     && path.is_unset(slot)

@@ -216,6 +216,10 @@ impl Running<'_, '_> {
             Load16 => self.load::<2>(),
             Load32 => self.load::<4>(),
             Load64 => self.load::<8>(),
+            LoadS32 => {
+                self.load::<4>()?;
+                self.apply(|[a]| a as i32 as u64)
+            }
             Store8 => self.store::<1>(),
             Store16 => self.store::<2>(),
             Store32 => self.store::<4>(),
@@ -249,6 +253,13 @@ impl Running<'_, '_> {
             }),
             IToF => self.apply(|[a]| (a as i64 as f64).to_bits()),
             FToI => self.apply(|[a]| f64::from_bits(a) as i64 as u64),
+
+            AddS => self.apply_single(|a, b| a + b),
+            SubS => self.apply_single(|a, b| a - b),
+            MulS => self.apply_single(|a, b| a * b),
+            DivS => self.apply_single(|a, b| a / b),
+            SToF => self.apply(|[a]| f64::from(f32::from_bits(a as u32)).to_bits()),
+            FToS => self.apply(|[a]| (f64::from_bits(a) as f32).to_bits().into()),
 
             Br(offset) => self.branch(offset),
             BrFalse(offset) => self.branch_if(offset, |test| test == 0),
@@ -321,6 +332,12 @@ impl Running<'_, '_> {
     #[inline(always)]
     fn apply_float(&mut self, operation: impl FnOnce(f64, f64) -> f64) -> Result<(), Trap> {
         self.apply(|[a, b]| operation(f64::from_bits(a), f64::from_bits(b)).to_bits())
+    }
+
+    #[inline(always)]
+    fn apply_single(&mut self, operation: impl FnOnce(f32, f32) -> f32) -> Result<(), Trap> {
+        let single = |slot: u64| f32::from_bits(slot as u32);
+        self.apply(|[a, b]| operation(single(a), single(b)).to_bits().into())
     }
 
     #[inline(always)]

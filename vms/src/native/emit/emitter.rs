@@ -12,11 +12,10 @@ use cranelift_entity::PrimaryMap;
 use cranelift_frontend::{FunctionBuilder, Variable};
 use cranelift_module::Module;
 
-use super::classes::Class;
 use super::compiled::{Compiled, CompiledSite};
 use super::links::Links;
 use super::values::Values;
-use crate::native::code::{BlockId, Failure, IntCC, Routine, Site, StackChecks, Value};
+use crate::native::code::{BlockId, Class, Failure, IntCC, Routine, Site, StackChecks, Value};
 
 pub(super) struct Emitter<'a, 'f> {
     pub builder: FunctionBuilder<'f>,

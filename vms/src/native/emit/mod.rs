@@ -5,7 +5,6 @@
 //! each caller then adds its own site to the call stack and returns in turn, so nothing ever jumps
 //! across frames.
 
-mod classes;
 mod compiled;
 mod control;
 mod emitter;

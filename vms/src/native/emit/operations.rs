@@ -3,7 +3,6 @@
 use cranelift_codegen::ir::{self, BlockArg, InstBuilder, MemFlagsData, Type, types};
 use cranelift_module::Module;
 
-use super::classes::Class;
 use super::emitter::Emitter;
 use crate::native::code::{
     Access, Action, CELL_BYTES, Division, Failure, IntCC, Operation, Operator, Region, RoutineId,
@@ -54,7 +53,7 @@ impl Emitter<'_, '_> {
     }
 
     fn compute(&mut self, operator: Operator, inputs: &[Value]) -> ir::Value {
-        let class = if operator.takes_floats() { Class::Float } else { Class::Integer };
+        let class = operator.input_class();
         let mut x = Vec::new();
         for &input in inputs {
             x.push(self.values.get(&mut self.builder, input, class));
@@ -74,14 +73,18 @@ impl Emitter<'_, '_> {
             Operator::Narrow => ins.ireduce(types::I32, x[0]),
             Operator::Select => ins.select(x[0], x[1], x[2]),
             Operator::Compare(condition) => ins.icmp(condition, x[0], x[1]),
-            Operator::CompareFloats(condition) => ins.fcmp(condition, x[0], x[1]),
-            Operator::AddFloats => ins.fadd(x[0], x[1]),
-            Operator::SubFloats => ins.fsub(x[0], x[1]),
-            Operator::MulFloats => ins.fmul(x[0], x[1]),
-            Operator::DivFloats => ins.fdiv(x[0], x[1]),
+            Operator::CompareFloats(condition) | Operator::CompareSingles(condition) => {
+                ins.fcmp(condition, x[0], x[1])
+            }
+            Operator::AddFloats | Operator::AddSingles => ins.fadd(x[0], x[1]),
+            Operator::SubFloats | Operator::SubSingles => ins.fsub(x[0], x[1]),
+            Operator::MulFloats | Operator::MulSingles => ins.fmul(x[0], x[1]),
+            Operator::DivFloats | Operator::DivSingles => ins.fdiv(x[0], x[1]),
             Operator::NegateFloat => ins.fneg(x[0]),
             Operator::ToFloat => ins.fcvt_from_sint(types::F64, x[0]),
             Operator::FromFloat => ins.fcvt_to_sint_sat(types::I64, x[0]),
+            Operator::ToSingle => ins.fdemote(types::F32, x[0]),
+            Operator::FromSingle => ins.fpromote(types::F64, x[0]),
         };
         self.extend(result, operator == Operator::Narrow)
     }
@@ -89,7 +92,8 @@ impl Emitter<'_, '_> {
     /// Makes a word of an integer that is narrower.
     fn extend(&mut self, value: ir::Value, is_signed: bool) -> ir::Value {
         let word = self.values.word;
-        if self.builder.func.dfg.value_type(value).bits() >= word.bits() {
+        let ty = self.builder.func.dfg.value_type(value);
+        if ty.is_float() || ty.bits() >= word.bits() {
             value
         } else if is_signed {
             self.builder.ins().sextend(word, value)
@@ -208,7 +212,11 @@ impl Emitter<'_, '_> {
         output: TemporaryId,
     ) -> ir::Value {
         let address = self.element(access, site, inputs);
-        let loaded = self.narrow_type(access).unwrap_or(self.values.wanted_type(output));
+        let loaded = match self.narrow_type(access) {
+            Some(types::I32) if self.values.is_wanted_as_single(output, access) => types::F32,
+            Some(narrow) => narrow,
+            None => self.values.wanted_type(output),
+        };
         let value = self.builder.ins().load(loaded, MemFlagsData::trusted(), address, 0);
         self.extend(value, access.is_signed)
     }
@@ -216,10 +224,7 @@ impl Emitter<'_, '_> {
     fn store(&mut self, access: Access, site: &Site, inputs: &[Value]) {
         let address = self.element(access, site, inputs);
         let value = match self.narrow_type(access) {
-            Some(narrow) => {
-                let value = self.integer(inputs[2]);
-                self.builder.ins().ireduce(narrow, value)
-            }
+            Some(narrow) => self.values.low_part(&mut self.builder, inputs[2], narrow),
             None => self.values.get_any(&mut self.builder, inputs[2]),
         };
         self.builder.ins().store(MemFlagsData::trusted(), value, address, 0);

@@ -1,21 +1,27 @@
 //! Cranelift's values and variables for ours.
 //!
 //! A variable exists once for each register class in which it is needed, and every write goes to
-//! both. The copy that nobody reads on a path costs nothing, so a slot can be a double in one loop
-//! and an integer in the next.
+//! all of them. The copy that nobody reads on a path costs nothing, so a slot can be a double in one
+//! loop and an integer in the next.
 
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Type, types};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, Variable};
 
-use super::classes::{Class, Classes, demanded_classes};
-use crate::native::code::{Routine, TemporaryId, Value, VariableId};
+use crate::native::classes::{Classes, demanded_classes};
+use crate::native::code::{Access, Class, Routine, TemporaryId, Value, VariableId};
 
-/// The same bits in either class of register, or in both.
+/// The same bits in one class of register or more. A single alone has lost the upper half, unless
+/// that is known to be zeros.
 #[derive(Clone, Copy)]
 struct Copies<T> {
     integer: Option<T>,
     float: Option<T>,
+    single: Option<T>,
+}
+
+impl<T> Copies<T> {
+    const NONE: Copies<T> = Copies { integer: None, float: None, single: None };
 }
 
 /// What a temporary has been defined as.
@@ -39,13 +45,15 @@ impl Values {
         let mut variables = PrimaryMap::new();
         for variable in routine.variables.keys() {
             let classes = demanded.variables[variable];
-            let mut copies = Copies { integer: None, float: None };
-            // One that is needed in no class is kept as an integer.
-            if classes != Classes::FLOAT {
+            let mut copies = Copies::NONE;
+            if classes.needs_integer() {
                 copies.integer = Some(builder.declare_var(word));
             }
             if classes.contains(Classes::FLOAT) {
                 copies.float = Some(builder.declare_var(types::F64));
+            }
+            if classes.contains(Classes::SINGLE) {
+                copies.single = Some(builder.declare_var(types::F32));
             }
             variables.push(copies);
         }
@@ -70,39 +78,97 @@ impl Values {
 
     /// The value in a register of this class, moved there if need be.
     pub fn get(&self, builder: &mut FunctionBuilder<'_>, value: Value, class: Class) -> ir::Value {
-        let Copies { integer, float } = match (self.definition(value), class) {
-            (Definition::Computed(copies), _) => copies,
-            (Definition::Constant(bits), Class::Integer) => {
+        let copies = match self.definition(value) {
+            Definition::Computed(copies) => copies,
+            Definition::Constant(bits) => return self.make_constant(builder, bits, class),
+        };
+        let flags = MemFlagsData::new();
+        match (class, copies) {
+            (Class::Integer, Copies { integer: Some(copy), .. })
+            | (Class::Float, Copies { float: Some(copy), .. })
+            | (Class::Single, Copies { single: Some(copy), .. }) => copy,
+            (Class::Integer, Copies { float: Some(float), .. }) => {
+                builder.ins().bitcast(self.word, flags, float)
+            }
+            (Class::Integer, Copies { single, .. }) => {
+                let single = single.expect("a value is held in one class at least");
+                let bits = builder.ins().bitcast(types::I32, flags, single);
+                if self.word == types::I32 { bits } else { builder.ins().uextend(self.word, bits) }
+            }
+            (Class::Float, _) => {
+                let bits = self.get(builder, value, Class::Integer);
+                builder.ins().bitcast(types::F64, flags, bits)
+            }
+            (Class::Single, _) => {
+                let bits = self.integer_part(builder, value, types::I32);
+                builder.ins().bitcast(types::F32, flags, bits)
+            }
+        }
+    }
+
+    fn make_constant(
+        &self,
+        builder: &mut FunctionBuilder<'_>,
+        bits: i64,
+        class: Class,
+    ) -> ir::Value {
+        match class {
+            Class::Integer => {
                 // Cranelift wants the bits above a narrow constant to be zeros.
                 let mask = u64::MAX >> (64 - self.word.bits());
-                return builder.ins().iconst(self.word, bits & mask as i64);
+                builder.ins().iconst(self.word, bits & mask as i64)
             }
-            (Definition::Constant(bits), Class::Float) => {
-                return builder.ins().f64const(f64::from_bits(bits as u64));
-            }
-        };
-        let (wanted, other, wanted_type) = match class {
-            Class::Integer => (integer, float, self.word),
-            Class::Float => (float, integer, types::F64),
-        };
-        wanted.unwrap_or_else(|| {
-            let other = other.expect("a value is held in one class at least");
-            builder.ins().bitcast(wanted_type, MemFlagsData::new(), other)
-        })
+            Class::Float => builder.ins().f64const(f64::from_bits(bits as u64)),
+            Class::Single => builder.ins().f32const(ir::immediates::Ieee32::with_bits(bits as u32)),
+        }
     }
 
-    /// A value that is only to be stored, in whichever class it already is.
+    fn integer_part(
+        &self,
+        builder: &mut FunctionBuilder<'_>,
+        value: Value,
+        part: Type,
+    ) -> ir::Value {
+        let word = self.get(builder, value, Class::Integer);
+        if part == self.word { word } else { builder.ins().ireduce(part, word) }
+    }
+
+    /// A word that is only to be stored, in whichever class it already is.
     pub fn get_any(&self, builder: &mut FunctionBuilder<'_>, value: Value) -> ir::Value {
-        let class = match self.definition(value) {
-            Definition::Computed(Copies { integer: None, .. }) => Class::Float,
-            _ => Class::Integer,
-        };
-        self.get(builder, value, class)
+        match self.definition(value) {
+            Definition::Computed(Copies { integer: None, float: Some(float), .. }) => float,
+            _ => self.get(builder, value, Class::Integer),
+        }
     }
 
-    /// The type to load a temporary as.
+    /// The same for as many low bits as `part` has.
+    pub fn low_part(
+        &self,
+        builder: &mut FunctionBuilder<'_>,
+        value: Value,
+        part: Type,
+    ) -> ir::Value {
+        match self.definition(value) {
+            Definition::Computed(Copies { single: Some(single), .. }) if part == types::I32 => {
+                single
+            }
+            _ => self.integer_part(builder, value, part),
+        }
+    }
+
+    /// The type to load a whole word as.
     pub fn wanted_type(&self, temporary: TemporaryId) -> Type {
-        if self.demanded[temporary] == Classes::FLOAT { types::F64 } else { self.word }
+        if self.demanded[temporary] - Classes::WHOLE == Classes::FLOAT {
+            types::F64
+        } else {
+            self.word
+        }
+    }
+
+    /// Whether four bytes are best loaded as a single, which forgets their sign.
+    pub fn is_wanted_as_single(&self, temporary: TemporaryId, access: Access) -> bool {
+        let classes = self.demanded[temporary];
+        classes == Classes::SINGLE || (!access.is_signed && classes.contains(Classes::SINGLE))
     }
 
     pub fn define(
@@ -111,10 +177,10 @@ impl Values {
         temporary: TemporaryId,
         value: ir::Value,
     ) {
-        let copies = if builder.func.dfg.value_type(value).is_float() {
-            Copies { integer: None, float: Some(value) }
-        } else {
-            Copies { integer: Some(value), float: None }
+        let copies = match builder.func.dfg.value_type(value) {
+            types::F64 => Copies { float: Some(value), ..Copies::NONE },
+            types::F32 => Copies { single: Some(value), ..Copies::NONE },
+            _ => Copies { integer: Some(value), ..Copies::NONE },
         };
         self.temporaries[temporary] = Definition::Computed(copies);
     }
@@ -124,30 +190,36 @@ impl Values {
         self.temporaries[temporary] = self.definition(value);
     }
 
-    /// Reads only the copies that the temporary is needed in, so that the other can die.
+    /// Reads only the copies that the temporary is needed in, so that the others can die.
     pub fn read(
         &mut self,
         builder: &mut FunctionBuilder<'_>,
         temporary: TemporaryId,
         variable: VariableId,
     ) {
-        let Copies { integer, float } = self.variables[variable];
+        let Copies { integer, float, single } = self.variables[variable];
         let mut wanted = self.demanded[temporary];
-        if wanted.is_empty() {
-            wanted = if integer.is_some() { Classes::INTEGER } else { Classes::FLOAT };
+        if wanted.is_empty() && single.is_some() {
+            wanted = Classes::SINGLE;
+        } else if wanted.needs_integer() {
+            wanted |= if integer.is_some() { Classes::INTEGER } else { Classes::FLOAT };
         }
         let mut read = |copy: Option<Variable>, class| match copy {
             Some(copy) if wanted.contains(class) => Some(builder.use_var(copy)),
             _ => None,
         };
-        let copies =
-            Copies { integer: read(integer, Classes::INTEGER), float: read(float, Classes::FLOAT) };
-        self.temporaries[temporary] = Definition::Computed(copies);
+        self.temporaries[temporary] = Definition::Computed(Copies {
+            integer: read(integer, Classes::INTEGER),
+            float: read(float, Classes::FLOAT),
+            single: read(single, Classes::SINGLE),
+        });
     }
 
     pub fn write(&self, builder: &mut FunctionBuilder<'_>, variable: VariableId, value: Value) {
-        let Copies { integer, float } = self.variables[variable];
-        for (copy, class) in [(integer, Class::Integer), (float, Class::Float)] {
+        let Copies { integer, float, single } = self.variables[variable];
+        for (copy, class) in
+            [(integer, Class::Integer), (float, Class::Float), (single, Class::Single)]
+        {
             if let Some(copy) = copy {
                 let value = self.get(builder, value, class);
                 builder.def_var(copy, value);

@@ -83,10 +83,8 @@ impl NativeHost for SharedHost<'_> {
         use Instruction::*;
         let instruction = Instruction::build(opcode, [0; 2]).ok_or(Stop::HandOver)?;
         let (a, b) = (a as u64, b as u64);
-        let takes_address = matches!(
-            instruction,
-            Load8 | Load16 | Load32 | Load64 | Store8 | Store16 | Store32 | Store64 | Free
-        );
+        let takes_address = matches!(instruction, Load8 | Load16 | Load32 | LoadS32 | Load64)
+            || matches!(instruction, Store8 | Store16 | Store32 | Store64 | Free);
         if takes_address && self.belongs_to_native_code(a) {
             return Err(Stop::HandOver);
         }
@@ -95,6 +93,7 @@ impl NativeHost for SharedHost<'_> {
             Load8 => heap.load::<1>(a),
             Load16 => heap.load::<2>(a),
             Load32 => heap.load::<4>(a),
+            LoadS32 => heap.load::<4>(a).map(|bits| bits as i32 as u64),
             Load64 => heap.load::<8>(a),
             Store8 => heap.store::<1>(a, b).map(|()| 0),
             Store16 => heap.store::<2>(a, b).map(|()| 0),

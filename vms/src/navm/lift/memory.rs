@@ -38,6 +38,7 @@ impl Lifter<'_, '_> {
             Location::Variable(name) => self.builder.read(name),
             Location::Cell(cell) => self.builder.load_cell(cell),
             Location::Arena { access, index, address } => {
+                let access = Access { is_signed: instruction == Instruction::LoadS32, ..access };
                 self.builder.load(access, index, Failure::Diagnose(opcode), address)
             }
             Location::Host { address } => {

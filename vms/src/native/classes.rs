@@ -8,26 +8,42 @@
 //! t2 = add_floats t1, t1     t1 is needed as a float
 //! ```
 //!
-//! This is type inference from uses: a backward, flow-insensitive analysis with a worklist. It only
-//! affects speed, since a value that is in the wrong class is moved, bit for bit, where it is used.
+//! This is type inference from uses: a backward, flow-insensitive analysis with a worklist. A value
+//! that is in the wrong class is moved, bit for bit, where it is used. But a single's register has
+//! room for only half a word, so the analysis also finds where all the bits are needed.
 
 use bitflags::bitflags;
 use cranelift_entity::SecondaryMap;
 
-use crate::native::code::{Action, Exit, Operation, Routine, TemporaryId, Value, VariableId};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Class {
-    Integer,
-    Float,
-}
+use super::code::{Action, Class, Exit, Operation, Routine, TemporaryId, Value, VariableId};
 
 bitflags! {
-    /// The classes in which something is needed. It is empty for one that is only moved about.
+    /// The classes in which something is needed.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub(super) struct Classes: u8 {
         const INTEGER = 1;
         const FLOAT = 2;
+        const SINGLE = 4;
+        /// It is stored or passed on, for which either class of a whole word will do.
+        const WHOLE = 8;
+    }
+}
+
+impl From<Class> for Classes {
+    fn from(class: Class) -> Classes {
+        match class {
+            Class::Integer => Classes::INTEGER,
+            Class::Float => Classes::FLOAT,
+            Class::Single => Classes::SINGLE,
+        }
+    }
+}
+
+impl Classes {
+    /// Whether the needs cannot be met by floating-point registers alone.
+    pub fn needs_integer(self) -> bool {
+        self.contains(Classes::INTEGER)
+            || !(self.contains(Classes::FLOAT) || self == Classes::SINGLE)
     }
 }
 
@@ -85,7 +101,7 @@ fn copy_sources(routine: &Routine) -> ByHolder<Vec<Holder>> {
     sources
 }
 
-/// Each use of a value that works in only one class.
+/// What each use of a value asks of it.
 fn direct_demands(routine: &Routine) -> Vec<(Holder, Classes)> {
     let mut demands = Vec::new();
     let mut demand = |values: &[Value], class| {
@@ -94,19 +110,26 @@ fn direct_demands(routine: &Routine) -> Vec<(Holder, Classes)> {
     for block in routine.blocks.values() {
         for Operation { action, inputs, .. } in &block.operations {
             match action {
-                Action::Compute(operator) if operator.takes_floats() => {
-                    demand(inputs, Classes::FLOAT)
+                Action::Compute(operator) => demand(inputs, operator.input_class().into()),
+                Action::Copy | Action::Write(_) => {}
+                Action::Divide { .. } => demand(inputs, Classes::INTEGER),
+                Action::Load(..) | Action::Guard(_) => {
+                    demand(&inputs[..1], Classes::INTEGER);
+                    demand(&inputs[1..], Classes::WHOLE);
                 }
-                Action::Compute(_) => demand(inputs, Classes::INTEGER),
-                Action::Divide { .. } => demand(&inputs[..2], Classes::INTEGER),
-                Action::Load(..) | Action::Store(..) | Action::Guard(_) => {
-                    demand(&inputs[..1], Classes::INTEGER)
+                Action::Store(access, _) => {
+                    demand(&inputs[..2], Classes::INTEGER);
+                    // Every class holds the low four bytes.
+                    if access.bytes > 4 {
+                        demand(&inputs[2..], Classes::WHOLE);
+                    }
                 }
-                _ => {}
+                _ => demand(inputs, Classes::WHOLE),
             }
         }
-        if let Exit::Branch(_) | Exit::Switch { .. } = block.exit {
-            demand(&block.inputs, Classes::INTEGER);
+        match block.exit {
+            Exit::Branch(_) | Exit::Switch { .. } => demand(&block.inputs, Classes::INTEGER),
+            _ => demand(&block.inputs, Classes::WHOLE),
         }
     }
     demands
