@@ -17,7 +17,7 @@ mod mandrill2026;
 mod syntax;
 
 pub use c0::{C0, C0_BASIC};
-pub use cact::{CACT_2021, CACT_2023, CACT_2025, CACT_PROMPTS};
+pub use cact::{CACT_2021, CACT_2023, CACT_2025, CACT_2025_SPEED, CACT_PROMPTS, SYSY};
 pub use cilly::CILLY;
 pub use frontend::{Frontend, Lowered, STACK_BYTES, VerdictWords};
 pub use ir::IR;

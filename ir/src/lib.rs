@@ -22,6 +22,7 @@ mod effects;
 pub mod eval;
 mod expr;
 mod function;
+pub mod hex_float;
 mod ids;
 mod meaning;
 mod module;

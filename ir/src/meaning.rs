@@ -64,6 +64,7 @@ impl Op {
             Op::Negative => (a.is_sign_negative() && !a.is_nan()).into(),
             Op::ToI32 if a.abs() < 2147483648.0 => Value(a as i64),
             Op::ToI32 => Value(i32::MIN.into()),
+            Op::SaturateI32 => Value((a as i32).into()),
             Op::ToI64 => Value(a as i64),
             Op::ToF32 => Value::from_float(a).fit(Type::F32),
             Op::ToF64 | Op::Bits => Value::from_float(a),

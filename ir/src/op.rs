@@ -148,6 +148,8 @@ operations! {
     /// Keeps the low bits of an integer. A float truncates; NaN or out of range is the minimum.
     ToI32 = "i32", Conversion, Mapped(1, &[Bool, I64, F64], I32), NONE;
     /// A float truncates and saturates; NaN is 0.
+    SaturateI32 = "saturate_i32", Conversion, Mapped(1, &[F64], I32), NONE;
+    /// A float truncates and saturates; NaN is 0.
     ToI64 = "i64", Conversion, Mapped(1, &[Bool, I32, F64], I64), NONE;
     /// Rounds to the nearest float of single precision.
     ToF32 = "f32", Conversion, Mapped(1, &[F64], F32), NONE;
@@ -214,6 +216,8 @@ operations! {
     ScanF64 = "scan_f64", Input, Mapped(0, &[], F64), WRITES;
     /// `ScanF64`, but rounded once, to a value that an `f32` holds.
     ScanSingle = "scan_single", Input, Mapped(0, &[], F64), WRITES;
+    /// `ScanSingle`, which also takes a hexadecimal float such as `0x1.8p+2`, as C's `%a` does.
+    ScanHexSingle = "scan_hex_single", Input, Mapped(0, &[], F32), WRITES;
     /// The next character of UTF-8 text; U+FFFD for a malformed one, and 0 at the end. From then on
     /// a *token* is one character, and no space is skipped before it.
     ReadCodePoint = "read_code_point", Input, Mapped(0, &[], I32), WRITES;
@@ -229,6 +233,8 @@ operations! {
     WriteFloat = "write_float", Output, Mapped(1, &[F64], Void), WRITES;
     /// `WriteFloat`, but with `NaN`.
     WriteFloatCapital = "write_float_capital", Output, Mapped(1, &[F64], Void), WRITES;
+    /// As C's `%a`, always with a 1 before the point: `0x1.8p+2`; or `0x0p+0`, `inf`, `nan`.
+    WriteHexFloat = "write_hex_float", Output, Mapped(1, &[F64], Void), WRITES;
     /// The low byte as it is.
     WriteByte = "write_byte", Output, Mapped(1, &[I32], Void), WRITES;
     /// The low byte as a code point, in UTF-8.

@@ -96,7 +96,7 @@ pub fn front_end_stage<T>(
 fn editions_that_compile(language: &Language, source: &Source) -> Option<String> {
     let mut flags = Vec::new();
     for edition in language.other_editions() {
-        if edition.frontend.lower(source).is_ok() {
+        if edition.suits(source) {
             flags.push(format!("`--lang {}`", edition.name));
         }
     }

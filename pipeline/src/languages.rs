@@ -1,7 +1,7 @@
 //! The languages, each one row of [`LANGUAGES`].
 
 use toolkit_frontends::{self as frontends, Frontend};
-use toolkit_source::alternatives;
+use toolkit_source::{Source, alternatives};
 
 use crate::error::{Error, Result};
 use crate::targets::{BuiltIn, CILLY, MANDRILL, MANDRILL_2026, NAVM};
@@ -16,8 +16,14 @@ pub struct Language {
     pub default_profile: BuiltIn,
     /// Turns its text into IR.
     pub frontend: &'static dyn Frontend,
+    /// Another language's extension, under which a course keeps files of this one.
+    pub borrowed_extension: Option<&'static str>,
+    /// Whether the expected files of its official tests end with the exit status.
+    pub has_status_lines: bool,
     /// Whether it is one edition among the languages that share its extension.
     is_edition: bool,
+    /// The edition that this one only adds to, and which is the better advice where it will do.
+    stricter: Option<&'static dyn Frontend>,
 }
 
 /// The first language with an extension is the one that the extension implies.
@@ -36,6 +42,20 @@ pub static LANGUAGES: &[Language] = &[
     Language::edition("cact-prompts", "cact", NAVM.full_profile(), &frontends::CACT_PROMPTS),
     Language::edition("cact-2023", "cact", NAVM.full_profile(), &frontends::CACT_2023),
     Language::edition("cact-2025", "cact", NAVM.full_profile(), &frontends::CACT_2025),
+    Language {
+        stricter: Some(&frontends::CACT_2025),
+        ..Language::edition(
+            "cact-2025-speed",
+            "cact",
+            NAVM.full_profile(),
+            &frontends::CACT_2025_SPEED,
+        )
+    },
+    Language {
+        borrowed_extension: Some("c"),
+        has_status_lines: true,
+        ..Language::new("sysy", "sy", NAVM.full_profile(), &frontends::SYSY)
+    },
     Language::new("ir", Language::IR_EXTENSION, BuiltIn::EVALUATOR, &frontends::IR),
 ];
 
@@ -49,7 +69,16 @@ impl Language {
         default_profile: BuiltIn,
         frontend: &'static dyn Frontend,
     ) -> Language {
-        Language { name, extension, default_profile, frontend, is_edition: false }
+        Language {
+            name,
+            extension,
+            default_profile,
+            frontend,
+            borrowed_extension: None,
+            has_status_lines: false,
+            is_edition: false,
+            stricter: None,
+        }
     }
 
     const fn edition(
@@ -66,6 +95,12 @@ impl Language {
         LANGUAGES.iter().filter(move |other| {
             other.is_edition && other.extension == self.extension && other.name != self.name
         })
+    }
+
+    /// Whether this is the edition to name for a source that fails in another.
+    pub(crate) fn suits(&self, source: &Source) -> bool {
+        self.frontend.lower(source).is_ok()
+            && self.stricter.is_none_or(|stricter| stricter.lower(source).is_err())
     }
 
     /// Looks up what a user typed. The error lists the names that there are.

@@ -12,6 +12,12 @@ fn an_error_names_the_edition_in_which_the_file_compiles() {
         ("a.mds", "func = 1;", MANDRILL_2026, "with `--lang mandrill`"),
         ("a.cact", "int main() { int a[2][2]; return 0; }", "", "`--lang cact-2023`"),
         ("a.cact", "int main() { char c = 'a'; return 0; }", "", "with `--lang cact-2025`"),
+        (
+            "a.cact",
+            "int main() { int n = get_int(); return n; }",
+            "--lang cact-2025",
+            "with `--lang cact-2025-speed`",
+        ),
         ("a.cact", "int main() { }", "--lang cact-2025", "with `--lang cact`"),
     ] {
         for command in ["check", "run", "--emit ir"] {

@@ -8,6 +8,7 @@ mod manual;
 mod outside;
 mod profiles;
 mod saved_files;
+mod sysy;
 mod verdicts;
 
 use std::path::{Path, PathBuf};

@@ -135,6 +135,11 @@ fn cact() {
 }
 
 #[test]
+fn sysy() {
+    front_end("sy");
+}
+
+#[test]
 fn ir_text() {
     let cases = cases("ir", "tests");
     for_each_seed("ir", 2000, |seed| {

@@ -186,6 +186,10 @@ fn conversions() {
         let a = float(rng);
         (bits(a), (a as i64).to_string())
     });
+    check(SOFTWARE, "write_int(saturate_i32(@float()))", |rng| {
+        let a = if rng.bool() { float(rng) } else { integer(rng) as f64 / 3.0 };
+        (bits(a), (a as i32).to_string())
+    });
     check(SOFTWARE, "@show(f64(scan_i64()))", |rng| {
         let a = integer(rng);
         (a.to_string(), bits(a as f64))
@@ -242,5 +246,25 @@ fn parsing() {
         let text = numeral(rng);
         let expected = bits(text.parse::<f32>().unwrap().into());
         (text, expected)
+    });
+}
+
+/// A double written in hexadecimal is exact, so the host's own rounding to a single is the answer.
+#[test]
+fn hexadecimal_floats() {
+    let targets = &["cilly-ext", "mandrill-ext", "navm-ext"];
+    check(targets, "write_hex_float(@float())", |rng| {
+        let a = float(rng);
+        (bits(a), toolkit_ir::hex_float::text(a))
+    });
+    check(targets, "@show(f64(scan_hex_single()))", |rng| {
+        let text = numeral(rng);
+        let a: f64 = text.parse().unwrap();
+        if rng.bool() {
+            (toolkit_ir::hex_float::text(a), bits((a as f32).into()))
+        } else {
+            let expected = bits(text.parse::<f32>().unwrap().into());
+            (text, expected)
+        }
     });
 }

@@ -25,12 +25,11 @@ pub fn run(module: &mut Module, context: &mut Context) {
         return;
     }
     // Reading an `f32` as a whole `f64` word would round it twice.
-    let needs_bytes = used.iter().any(|&op| reads_text(op) || op == Op::ScanSingle);
+    let needs_bytes =
+        used.iter().any(|&op| reads_text(op) || matches!(op, Op::ScanSingle | Op::ScanHexSingle));
     for id in module.function_ids() {
         routines::replace(module, id, context, |exprs, node| match exprs.as_op(node) {
-            Some((op, _)) if op.is_input() && op != Op::ReadByte => {
-                plan_read(op, needs_bytes, machine)
-            }
+            Some((op, _)) if op.is_input() => plan_read(op, needs_bytes, machine),
             _ => Plan::Native,
         });
     }
@@ -38,7 +37,11 @@ pub fn run(module: &mut Module, context: &mut Context) {
 
 /// Whether the operation reads anything but a number.
 fn reads_text(op: Op) -> bool {
-    matches!(op, Op::ReadByteOrZero | Op::ReadByteOrFault | Op::ReadCodePoint | Op::ReadToken)
+    reads_byte(op) || matches!(op, Op::ReadCodePoint | Op::ReadToken)
+}
+
+fn reads_byte(op: Op) -> bool {
+    matches!(op, Op::ReadByte | Op::ReadByteOrZero | Op::ReadByteOrFault)
 }
 
 fn input_operations(module: &Module) -> Vec<Op> {
@@ -71,9 +74,9 @@ fn is_native(op: Op, module: &Module, machine: &Capabilities) -> bool {
 /// Tries what the machine may have, from the most exact to the least.
 fn plan_read(op: Op, needs_bytes: bool, machine: &Capabilities) -> Plan {
     // These fault at the end of input, or end a token there, so they must tell it from a NUL byte.
-    let is_strict =
-        matches!(op, Op::ReadByteOrFault | Op::ReadWordI32 | Op::ReadWordI64 | Op::ReadWordF64)
-            || op.reads_characters();
+    let is_strict = matches!(op, Op::ReadByte | Op::ReadByteOrFault)
+        || matches!(op, Op::ReadWordI32 | Op::ReadWordI64 | Op::ReadWordF64)
+        || op.reads_characters();
     if machine.has(Op::ReadByte) || machine.has(Op::ReadByteOrZero) && !is_strict {
         Plan::routine(op.name())
     } else if machine.has(Op::ReadByteOrZero) {
@@ -81,9 +84,7 @@ fn plan_read(op: Op, needs_bytes: bool, machine: &Capabilities) -> Plan {
     } else if machine.has(Op::ReadCodePoint) {
         // A number ends at a malformed character as it would at that character's first byte.
         match op {
-            Op::ReadByteOrZero | Op::ReadByteOrFault => {
-                Plan::Differs(op.name(), Difference::TextInput)
-            }
+            _ if reads_byte(op) => Plan::Differs(op.name(), Difference::TextInput),
             _ if is_strict => Plan::Differs(op.name(), Difference::NulEndsInput),
             _ => Plan::routine(op.name()),
         }

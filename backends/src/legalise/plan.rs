@@ -120,6 +120,7 @@ fn is_in_software(ty: Type, machine: &Capabilities) -> bool {
 fn conversion(op: Op, from: Type, machine: &Capabilities) -> Plan {
     let (has_f64, has_i64) = (machine.has(Feature::F64), machine.has(Feature::I64));
     match (op, from) {
+        (Op::SaturateI32, _) => Plan::routine(op.name()),
         (Op::ToI64, Type::F64) if !has_f64 => Plan::routine("i64_from_f64"),
         (Op::ToI64, Type::F64) if !has_i64 => Plan::routine("halves_from_f64"),
         (Op::ToF64, Type::I32) if !has_f64 => Plan::routine("f64_from_i32"),

@@ -19,6 +19,7 @@ const SOURCE: &str = concat!(
     include_str!("single.ir"),
     include_str!("decimal.ir"),
     include_str!("scan_float.ir"),
+    include_str!("hex_float.ir"),
     // Every module must have an entry function.
     "entry fn @unused() { stop exit(0) }",
 );

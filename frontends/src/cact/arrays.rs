@@ -1,14 +1,15 @@
 //! Arrays: their shapes, initialisers and elements. An array of any rank is one flat IR array.
 
 use toolkit_ir::{Builder, ExprId, Op, Value, Var};
+use toolkit_source::Span;
 
 use super::edition::Edition;
 use super::lower::Lowerer;
 use super::types::{Scalar, Shape, element_count};
-use crate::syntax::ast::{Declaration, Dimension, Expr, ExprKind, Literal, Name};
+use crate::syntax::ast::{Declaration, Dimension, Expr, ExprKind, Name};
 
 /// Keeps every offset far inside an `i32`.
-pub const MAX_ARRAY_ELEMENTS: u64 = 100_000_000;
+pub const MAX_ARRAY_ELEMENTS: u64 = 250_000_000;
 
 /// A variable, or a part of an array.
 pub struct Place {
@@ -16,23 +17,17 @@ pub struct Place {
     pub shape: Shape,
     /// Where the part starts in the flattened array.
     pub offset: Option<ExprId>,
-    /// The first length of the shape, if it has one.
+    /// The first length of the shape, if it has one; in SysY, that of the whole flattened array.
     pub length: Option<ExprId>,
 }
 
 impl<'s> Lowerer<'s> {
     /// A bad length is reported and replaced, so that checking can go on.
-    pub fn declared_shape(&mut self, declaration: &Declaration) -> Shape {
+    pub fn declared_shape(&mut self, declaration: &Declaration<'s>) -> Shape {
         let mut shape = Shape::from(Scalar::named(declaration.ty.text));
         for Dimension { length, span } in &declaration.dimensions {
-            shape.lengths.push(match length.as_ref().map(|length| &length.kind) {
-                Some(ExprKind::Literal(Literal::Int(0), _)) => {
-                    self.context.errors.note(*span, "the length of an array is at least 1");
-                    Some(1)
-                }
-                Some(&ExprKind::Literal(Literal::Int(length), _)) => Some(length as u32),
-                _ => None,
-            });
+            let length = length.as_ref().map(|length| self.length(length, *span).unwrap_or(1));
+            shape.lengths.push(length);
         }
         if element_count(&shape.lengths) > MAX_ARRAY_ELEMENTS {
             let message =
@@ -40,6 +35,14 @@ impl<'s> Lowerer<'s> {
             self.context.errors.note(declaration.name.span, message);
         }
         shape
+    }
+
+    fn length(&mut self, length: &Expr<'s>, brackets: Span) -> Option<u32> {
+        let Value(length) = self.constant_integer(length)?;
+        if length < 1 {
+            return self.context.errors.at(brackets, "the length of an array is at least 1");
+        }
+        Some(length as u32)
     }
 
     /// A local is zeroed each time its declaration runs; a global starts as zeros.
@@ -108,12 +111,17 @@ impl<'s> Lowerer<'s> {
         Some(())
     }
 
-    /// `name[i][j]...`, with each index checked against its own dimension.
+    /// `name[i][j]...`. CACT checks each index against its own dimension.
     pub fn place(&mut self, name: Name, indices: &[Expr<'s>]) -> Option<Place> {
-        let checked: Vec<Option<ExprId>> =
-            indices.iter().map(|index| self.typed(index, Scalar::Int)).collect();
+        let mut checked: Vec<Option<ExprId>> = Vec::with_capacity(indices.len());
+        for index in indices {
+            self.hold_before(index, checked.iter_mut().flatten());
+            checked.push(self.shaped(index, &Scalar::Int.into()));
+        }
         let errors = &mut self.context.errors;
-        if matches!(name.text, "true" | "false") && self.variables.get(name.text).is_none() {
+        let is_sysy = self.cact.edition == Edition::SysY;
+        let is_truth_value = matches!(name.text, "true" | "false") && !is_sysy;
+        if is_truth_value && self.variables.get(name.text).is_none() {
             return errors.at(name.span, Edition::Y2023.has(&format!("`{}`", name.text)));
         }
         if self.variables.get(name.text).is_none() && self.functions.get(name.text).is_some() {
@@ -129,6 +137,10 @@ impl<'s> Lowerer<'s> {
         let builder = &mut self.context.builder;
         let variable = builder
             .get(binding.var, if lengths.is_empty() { scalar.ir() } else { scalar.ir().array() });
+        if is_sysy && binding.shape.is_array() {
+            let indices: Option<Vec<ExprId>> = checked.into_iter().collect();
+            return Some(Place::flat(builder, binding, variable, &indices?));
+        }
         let length_of = |builder: &mut Builder, dimension: usize| match *lengths.get(dimension)? {
             Some(length) => Some(builder.i32(length as i32)),
             None => binding.length.map(|length| builder.local(length)),

@@ -2,10 +2,12 @@
 
 use toolkit_ir::ExprId;
 
+use super::arrays::Place;
+use super::edition::Edition;
 use super::expression::Typed;
 use super::lower::Lowerer;
-use super::symbols::{Binding, Callee, Signature, from_other_edition};
-use super::types::Scalar;
+use super::symbols::{Binding, Callee, Routine, Signature, from_other_edition};
+use super::types::{Scalar, Shape};
 use crate::syntax::ast::{Expr, Name};
 
 impl<'s> Lowerer<'s> {
@@ -23,6 +25,7 @@ impl<'s> Lowerer<'s> {
                 Some(Typed::scalar(self.print(scalar, value), Scalar::Void))
             }
             Callee::Get(scalar) => Some(Typed::scalar(self.get(scalar), scalar)),
+            Callee::SysY(routine) => self.call_routine(name, routine, arguments),
             Callee::Defined(signature) => self.call_defined(&signature, arguments),
         }
     }
@@ -31,7 +34,9 @@ impl<'s> Lowerer<'s> {
     fn callee(&mut self, name: Name, count: usize) -> Option<Callee> {
         let errors = &mut self.context.errors;
         if self.functions.get(name.text).is_none() {
-            if let Some(message) = from_other_edition(name.text) {
+            if let Some(message) = from_other_edition(name.text)
+                && self.cact.edition != Edition::SysY
+            {
                 return errors.at(name.span, message);
             }
             if self.variables.get(name.text).is_some() {
@@ -40,8 +45,10 @@ impl<'s> Lowerer<'s> {
         }
         let (callee, _) = self.functions.resolve("function", name, errors)?;
         let expected = match callee {
-            Callee::Print(_) => 1,
-            Callee::Get(_) => 0,
+            Callee::Get(_) | Callee::SysY(Routine::GetByte | Routine::Timer) => 0,
+            Callee::Print(_) | Callee::SysY(Routine::PutByte | Routine::GetArray(_)) => 1,
+            Callee::SysY(Routine::PutArray(_)) => 2,
+            Callee::SysY(Routine::PutFormatted) => count.max(1),
             Callee::Defined(signature) => signature.parameters.len(),
         };
         errors.check_argument_count(name, expected, count)?;
@@ -52,6 +59,7 @@ impl<'s> Lowerer<'s> {
         let mut values = Vec::new();
         let mut has_error = false;
         for (parameter, argument) in signature.parameters.iter().zip(arguments) {
+            self.hold_before(argument, &mut values);
             has_error |= self.pass(parameter, argument, &mut values).is_none();
         }
         if has_error {
@@ -68,15 +76,11 @@ impl<'s> Lowerer<'s> {
         values: &mut Vec<ExprId>,
     ) -> Option<()> {
         let expected = &parameter.shape;
-        if !expected.is_array() || self.array_shape(argument).is_none() {
-            values.push(self.shaped(argument, expected)?);
+        if !expected.is_array() {
+            values.push(self.typed(argument, expected.scalar)?);
             return Some(());
         }
-        let place = self.array_argument(argument)?;
-        if !expected.accepts(&place.shape) {
-            let (expected, found) = (expected.to_string(), place.shape.to_string());
-            return self.context.errors.mismatch(argument.span, &expected, &found);
-        }
+        let place = self.passed_array(argument, expected)?;
         values.push(place.variable);
         if parameter.offset.is_some() {
             values.push(place.offset.unwrap_or_else(|| self.context.builder.i32(0)));
@@ -85,5 +89,20 @@ impl<'s> Lowerer<'s> {
             values.extend(place.length);
         }
         Some(())
+    }
+
+    /// An argument that must be an array of this shape.
+    pub fn passed_array(&mut self, argument: &Expr<'s>, expected: &Shape) -> Option<Place> {
+        if self.array_shape(argument).is_none() {
+            // It is no array, so this reports what it is.
+            self.shaped(argument, expected);
+            return None;
+        }
+        let place = self.array_argument(argument)?;
+        if !expected.accepts(&place.shape) {
+            let (expected, found) = (expected.to_string(), place.shape.to_string());
+            return self.context.errors.mismatch(argument.span, &expected, &found);
+        }
+        Some(place)
     }
 }

@@ -1,7 +1,8 @@
-//! Expressions. CACT converts nothing, so both operands of an operator have one type.
+//! Expressions. Both operands of an operator have one type: CACT converts nothing, and SysY
+//! converts them first.
 
 use toolkit_ir::{ExprId, Op, Type, Value};
-use toolkit_source::Diagnostic;
+use toolkit_source::{Diagnostic, Span};
 
 use super::edition::Edition;
 use super::lower::Lowerer;
@@ -22,14 +23,21 @@ impl Typed {
 }
 
 impl<'s> Lowerer<'s> {
-    /// An expression that must have this type.
+    /// An expression that must have this type, or in SysY convert to it.
     pub fn typed(&mut self, expr: &Expr<'s>, scalar: Scalar) -> Option<ExprId> {
-        self.shaped(expr, &scalar.into())
+        let found = self.expr(expr)?;
+        let found = self.convert(found, scalar);
+        self.expect(expr, found, &scalar.into())
     }
 
-    /// The same, where the type may be an array's.
+    /// An expression that must have exactly this type, which may be an array's.
     pub fn shaped(&mut self, expr: &Expr<'s>, expected: &Shape) -> Option<ExprId> {
-        let Typed { value, shape: found } = self.expr(expr)?;
+        let found = self.expr(expr)?;
+        self.expect(expr, found, expected)
+    }
+
+    fn expect(&mut self, expr: &Expr<'s>, found: Typed, expected: &Shape) -> Option<ExprId> {
+        let Typed { value, shape: found } = found;
         if found == *expected {
             return Some(value);
         }
@@ -54,7 +62,7 @@ impl<'s> Lowerer<'s> {
             _ if shape.is_array() => {}
             Scalar::Void => {}
             Scalar::Bool => return Some(value),
-            _ if self.cact.edition == Edition::Y2025 => return Some(self.context.truth(value)),
+            _ if !self.cact.edition.has_bool() => return Some(self.context.truth(value)),
             _ => {
                 let message = format!("expected `bool`, found {shape}");
                 let help = Edition::Y2025.has("numbers as conditions");
@@ -69,7 +77,10 @@ impl<'s> Lowerer<'s> {
 
     pub fn expr(&mut self, expr: &Expr<'s>) -> Option<Typed> {
         match &expr.kind {
-            ExprKind::Literal(literal, _) => Some(self.literal(literal)),
+            ExprKind::Literal(literal, _) => {
+                let (scalar, value) = self.literal(literal, expr.span)?;
+                Some(Typed::scalar(self.context.builder.constant(scalar.ir(), value), scalar))
+            }
             ExprKind::Name(Name { text: word @ ("true" | "false"), .. })
                 if self.cact.edition.reserves(word) =>
             {
@@ -77,11 +88,15 @@ impl<'s> Lowerer<'s> {
                 Some(Typed::scalar(value, Scalar::Bool))
             }
             ExprKind::Name(name) | ExprKind::Index(name, _) => {
+                if let Some(constant) = self.named_constant(expr) {
+                    return Some(constant);
+                }
                 let place = self.place(*name, expr.children())?;
                 Some(Typed { value: self.load(&place), shape: place.shape })
             }
             ExprKind::Call(name, arguments) => self.call(*name, arguments),
             ExprKind::Unary(operator, operand) => self.unary(*operator, operand),
+            ExprKind::Binary(Name { text: "&&" | "||", .. }, _) => Some(self.short_circuit(expr)),
             ExprKind::Binary(operator, sides) => self.binary(*operator, sides),
             ExprKind::List(_) => {
                 self.context.errors.at(expr.span, "these braces have no array to initialise")
@@ -91,25 +106,25 @@ impl<'s> Lowerer<'s> {
         }
     }
 
-    fn literal(&mut self, literal: &Literal) -> Typed {
-        let (scalar, value) = match *literal {
-            Literal::Int(bits) => (Scalar::Int, Value(bits as i64)),
+    pub fn literal(&mut self, literal: &Literal, span: Span) -> Option<(Scalar, Value)> {
+        Some(match *literal {
+            Literal::Int(bits) => (Scalar::Int, Value(bits as i64).fit(Type::I32)),
             Literal::Char(code) => (Scalar::Char, Value(code.into())),
             Literal::Float(value) => (Scalar::Float, Value::from_float(value.into())),
             Literal::Double(value) => (Scalar::Double, Value::from_float(value)),
-            Literal::String(_) => unreachable!("the grammar has no strings"),
-        };
-        Typed::scalar(self.context.builder.constant(scalar.ir(), value), scalar)
+            Literal::String(_) => {
+                let message = "a string stands only as the first argument of `putf`";
+                return self.context.errors.at(span, message);
+            }
+        })
     }
 
-    /// The result of a comparison or of `!`, which since 2025 is an `int`.
+    /// The result of a comparison or of `!`, which is an `int` where there is no `bool`.
     fn logical(&mut self, value: ExprId) -> Typed {
-        match self.cact.edition {
-            Edition::Y2025 => {
-                Typed::scalar(self.context.builder.op(Op::ToI32, &[value]), Scalar::Int)
-            }
-            _ => Typed::scalar(value, Scalar::Bool),
+        if self.cact.edition.has_bool() {
+            return Typed::scalar(value, Scalar::Bool);
         }
+        Typed::scalar(self.context.builder.op(Op::ToI32, &[value]), Scalar::Int)
     }
 
     fn unary(&mut self, operator: Name, operand: &Expr<'s>) -> Option<Typed> {
@@ -128,10 +143,19 @@ impl<'s> Lowerer<'s> {
     }
 
     fn binary(&mut self, operator: Name, [left, right]: &[Expr<'s>; 2]) -> Option<Typed> {
-        let (left, right) = (self.expr(left), self.expr(right));
-        let Typed { value: left, shape } = left?;
-        let Typed { value: right, shape: other } = right?;
+        let mut first = self.expr(left);
+        if let Some(first) = &mut first {
+            self.hold_before(right, [&mut first.value]);
+        }
+        let second = self.expr(right);
+        let (mut first, mut second) = (first?, second?);
         let op = usual_operation(operator.text);
+        if op != Op::Rem && [first.shape.scalar, second.shape.scalar].contains(&Scalar::Float) {
+            first = self.convert(first, Scalar::Float);
+            second = self.convert(second, Scalar::Float);
+        }
+        let Typed { value: left, shape } = first;
+        let Typed { value: right, shape: other } = second;
         let (needs, suits) = match (op, shape.scalar) {
             _ if op.is_comparison() && shape.is_array() => {
                 ("single values, since arrays cannot be compared", false)

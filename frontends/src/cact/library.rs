@@ -1,4 +1,4 @@
-//! The `print_` and `get_` functions.
+//! The library functions that read or write one scalar.
 
 use toolkit_ir::{ExprId, FunctionId, Op, Type};
 use toolkit_source::Span;
@@ -12,13 +12,14 @@ impl Lowerer<'_> {
     /// A call with no value is a whole statement, so this can write statements. It gives the last.
     pub fn print(&mut self, ty: Scalar, value: ExprId) -> ExprId {
         let builder = &mut self.context.builder;
+        let is_sysy = self.cact.edition == Edition::SysY;
         let write = match ty {
             Int => builder.op(Op::WriteInt, &[value]),
             Char => builder.op(Op::WriteByte, &[value]),
             Double => builder.op(Op::WriteFloat, &[value]),
             Float => {
                 let value = builder.op(Op::ToF64, &[value]);
-                builder.op(Op::WriteFloat, &[value])
+                builder.op(if is_sysy { Op::WriteHexFloat } else { Op::WriteFloat }, &[value])
             }
             _ => {
                 let [if_true, if_false, after] = [(); 3].map(|()| builder.new_block());
@@ -32,7 +33,7 @@ impl Lowerer<'_> {
                 return self.context.text("\n");
             }
         };
-        if self.cact.edition == Edition::Y2025 {
+        if is_sysy || self.cact.edition == Edition::Y2025 {
             return write;
         }
         builder.run(write);
@@ -56,6 +57,9 @@ impl Lowerer<'_> {
         let op = match ty {
             Int => Op::ScanI32,
             Char => Op::ReadByteOrZero,
+            Float if self.cact.edition == Edition::SysY => {
+                return builder.op(Op::ScanHexSingle, &[]);
+            }
             Float => Op::ScanSingle,
             _ => Op::ScanF64,
         };

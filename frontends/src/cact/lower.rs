@@ -1,16 +1,18 @@
 //! Declarations, functions and statements.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
-use toolkit_ir::{BlockId, ExprId, FunctionId, LocalId, Op, Terminator, Type, Value, Variable};
-use toolkit_source::{Diagnostics, Source};
+use toolkit_ir::{
+    BlockId, ExprId, FunctionId, LocalId, Op, Terminator, Type, Value, Var, Variable,
+};
+use toolkit_source::{Diagnostics, Source, Span};
 
 use super::edition::{Cact, Edition};
-use super::symbols::{Binding, Callee, Signature, library};
+use super::symbols::{Binding, Callee, Known, Signature, library};
 use super::types::{Scalar, Shape, element_count};
 use crate::frontend::Lowered;
 use crate::lowering::{Context, Lower, Scopes};
-use crate::syntax::ast::{Declaration, Expr, ExprKind, Function};
+use crate::syntax::ast::{Declaration, Expr, ExprKind, Function, Name};
 use crate::syntax::each_item;
 
 /// How deep a program may count on recursing. A target with less stack warns.
@@ -25,6 +27,8 @@ pub struct Lowerer<'s> {
     pub prompting_readers: HashMap<Scalar, FunctionId>,
     /// The counter of the loop over a whole-array expression, while one is being lowered.
     pub element: Option<ExprId>,
+    /// Where the current item has a `&&` or a `||`.
+    pub short_circuits: BTreeSet<u32>,
     result: Scalar,
 }
 
@@ -36,9 +40,13 @@ pub fn lower(cact: Cact, source: &Source) -> Result<Lowered, Diagnostics> {
         functions: Scopes::with_library(library(cact.edition)),
         prompting_readers: HashMap::new(),
         element: None,
+        short_circuits: BTreeSet::new(),
         result: Scalar::Void,
     };
-    each_item(&cact, source, |item| lowerer.statement(&item))?;
+    each_item(&cact, source, |item| {
+        lowerer.find_short_circuits(&item);
+        lowerer.statement(&item);
+    })?;
     let Lowerer { mut context, functions, .. } = lowerer;
     context.module.promised_depth = Some(RECURSION_DEPTH);
     let status = match functions.get("main") {
@@ -85,7 +93,40 @@ impl<'s> Lowerer<'s> {
         let lacks_length = shape.lengths.first() == Some(&None);
         let offset = if has_rows { Some(add(".offset", Type::I32)) } else { None };
         let length = if lacks_length { Some(add(".length", Type::I32)) } else { None };
-        Binding { var, shape, constant: false, length, offset }
+        Binding { var, shape, constant: false, known: Known::Nothing, length, offset }
+    }
+
+    /// At the top level of SysY, variables and functions share their names.
+    fn check_name_is_free(&mut self, name: Name, other_kind: Option<Span>) {
+        if let Some(first) = other_kind
+            && self.cact.edition == Edition::SysY
+            && self.context.is_global()
+        {
+            self.context.errors.duplicate(name, first);
+        }
+    }
+
+    /// A name is in scope in its own initialiser, where a local is still zero.
+    pub fn initialise_scalar(
+        &mut self,
+        var: Var,
+        scalar: Scalar,
+        declaration: &Declaration<'s>,
+    ) -> Option<()> {
+        let mut needs_zero = declaration.value.is_none();
+        if let Some(value) = &declaration.value {
+            value.walk(&mut |part| {
+                needs_zero |=
+                    matches!(part.kind, ExprKind::Name(name) if name.text == declaration.name.text);
+            });
+        }
+        if needs_zero && !self.context.is_global() {
+            let zero = self.context.builder.constant(scalar.ir(), Value::ZERO);
+            self.context.builder.set(var, zero);
+        }
+        let value = self.typed(declaration.value.as_ref()?, scalar)?;
+        self.context.builder.set(var, value);
+        Some(())
     }
 }
 
@@ -109,6 +150,10 @@ impl<'s> Lower<'s> for Lowerer<'s> {
         self.result = function.result.map_or(Scalar::Void, |result| Scalar::named(result.text));
         let id = self.context.declare_function(function.name, lowered, self.result.ir());
         let signature = Signature { id, parameters: parameters.clone(), result: self.result };
+        self.check_name_is_free(
+            function.name,
+            self.variables.get(function.name.text).map(|it| it.1),
+        );
         self.functions.declare(
             function.name,
             Callee::Defined(signature.into()),
@@ -122,7 +167,7 @@ impl<'s> Lower<'s> for Lowerer<'s> {
         }
         self.statements(&function.body);
         self.variables.leave();
-        if self.cact.edition != Edition::Y2021 {
+        if matches!(self.cact.edition, Edition::Y2023 | Edition::Y2025) {
             self.context.check_return_paths(function.name, function.end);
         }
         self.context.end_function(function.end);
@@ -132,21 +177,21 @@ impl<'s> Lower<'s> for Lowerer<'s> {
         let &Declaration { name, constant, .. } = declaration;
         let shape = self.declared_shape(declaration);
         let var = self.context.declare_variable(storage(name.text, &shape).at(name.span));
-        let binding = Binding { var, shape: shape.clone(), constant, length: None, offset: None };
+        let known = Known::Nothing;
+        let binding =
+            Binding { var, shape: shape.clone(), constant, known, length: None, offset: None };
+        self.check_name_is_free(name, self.functions.get(name.text).map(|it| it.1));
         self.variables.declare(name, binding, &mut self.context.errors);
+        if self.cact.edition == Edition::SysY {
+            return self.initialise_as_sysy(var, &shape, declaration);
+        }
         if shape.is_array() {
             return self.initialise_array(var, &shape, declaration.value.as_ref());
         }
-        let value = match &declaration.value {
-            Some(value) => self.typed(value, shape.scalar)?,
-            None if self.context.is_global() => return Some(()),
-            None => self.context.builder.constant(shape.scalar.ir(), Value::ZERO),
-        };
-        self.context.builder.set(var, value);
-        Some(())
+        self.initialise_scalar(var, shape.scalar, declaration)
     }
 
-    /// `&&` and `||` short-circuit, so they become branches and never values.
+    /// `&&` and `||` short-circuit, so they become branches.
     fn branch(&mut self, condition: &Expr<'s>, if_true: BlockId, if_false: BlockId) {
         match &condition.kind {
             ExprKind::Binary(operator, sides) if matches!(operator.text, "&&" | "||") => {
@@ -158,6 +203,12 @@ impl<'s> Lower<'s> for Lowerer<'s> {
                 self.context.builder.place(second);
                 self.branch(&sides[1], if_true, if_false);
             }
+            ExprKind::Group(inner) if self.has_short_circuit(inner) => {
+                self.branch(inner, if_true, if_false);
+            }
+            ExprKind::Unary(Name { text: "!", .. }, inner) if self.has_short_circuit(inner) => {
+                self.branch(inner, if_false, if_true);
+            }
             _ => self.branch_on_value(condition, if_true, if_false),
         }
     }
@@ -168,13 +219,16 @@ impl<'s> Lower<'s> for Lowerer<'s> {
 
     fn assign(&mut self, target: &Expr<'s>, value: &Expr<'s>) -> Option<()> {
         let (ExprKind::Name(name) | ExprKind::Index(name, _)) = target.kind else { return None };
-        let Some(place) = self.place(name, target.children()) else { return self.discard(value) };
+        let Some(mut place) = self.place(name, target.children()) else {
+            return self.discard(value);
+        };
         if let Some((Binding { constant: true, .. }, declared)) = self.variables.get(name.text) {
             self.context.errors.assigns_constant::<()>(name, declared);
         }
         if place.shape.is_array() {
             return self.assign_array(&place, target.span, value);
         }
+        self.hold_before(value, &mut place.offset);
         let value = self.typed(value, place.shape.scalar)?;
         let builder = &mut self.context.builder;
         match place.offset {
@@ -186,6 +240,10 @@ impl<'s> Lower<'s> for Lowerer<'s> {
 
     fn discard(&mut self, value: &Expr<'s>) -> Option<()> {
         let value = match self.array_shape(value) {
+            Some(shape) if self.cact.edition == Edition::SysY => {
+                let message = format!("too few indices: this is an array, {shape}");
+                return self.context.errors.at(value.span, message);
+            }
             // Its indices and its arithmetic may fault.
             Some(_) => {
                 self.array_argument(value).and_then(|place| place.offset.or(place.length))?

@@ -1,4 +1,5 @@
-//! CACT, the language of the UCAS compiler course, in its three editions.
+//! CACT, the language of the UCAS compiler course, in its three editions; and its near twin SysY,
+//! whose own rules are in `sysy/`.
 
 mod arrays;
 mod calls;
@@ -9,6 +10,7 @@ mod lower;
 mod parse;
 mod restrict;
 mod symbols;
+mod sysy;
 mod types;
 mod whole_arrays;
 
@@ -20,13 +22,17 @@ use crate::syntax::dump::dump;
 use crate::syntax::{self};
 
 /// The first edition, with whole-array arithmetic.
-pub static CACT_2021: Cact = Cact { edition: Edition::Y2021, prompts: false };
+pub static CACT_2021: Cact = Cact::new(Edition::Y2021);
 /// The same, with the library that asks for each number.
-pub static CACT_PROMPTS: Cact = Cact { edition: Edition::Y2021, prompts: true };
+pub static CACT_PROMPTS: Cact = Cact { prompts: true, ..Cact::new(Edition::Y2021) };
 /// The edition that brought arrays of several dimensions.
-pub static CACT_2023: Cact = Cact { edition: Edition::Y2023, prompts: false };
+pub static CACT_2023: Cact = Cact::new(Edition::Y2023);
 /// The edition that has `char`, and neither `bool` nor `double`.
-pub static CACT_2025: Cact = Cact { edition: Edition::Y2025, prompts: false };
+pub static CACT_2025: Cact = Cact::new(Edition::Y2025);
+/// The same, as that year's speed tests write it.
+pub static CACT_2025_SPEED: Cact = Cact { computes_locals: true, ..Cact::new(Edition::Y2025) };
+/// The language of PKU's course and of the national contest.
+pub static SYSY: Cact = Cact::new(Edition::SysY);
 
 impl Frontend for Cact {
     fn tokens(&self, source: &Source) -> Result<String, Diagnostics> {

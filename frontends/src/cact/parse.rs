@@ -1,12 +1,13 @@
-//! CACT's tokens and operators, and advice for habits from C.
+//! The tokens and operators of CACT and SysY, and advice for habits from C.
 
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 use toolkit_grammars::cact::{Parser, Rule};
+use toolkit_ir::hex_float;
 use toolkit_source::Diagnostics;
 
 use super::edition::{Cact, Edition};
 use super::restrict::{MINIMUM_MAGNITUDE, Restrictions};
-use crate::syntax::ast::{Literal, Statement};
+use crate::syntax::ast::{Literal, Statement, StatementKind};
 use crate::syntax::{Node, Syntax, literal, nodes};
 
 impl Syntax for Cact {
@@ -21,6 +22,7 @@ impl Syntax for Cact {
         list => List,
         index => Index,
         character => Character,
+        string => String,
         equality | and | or => Operator,
         variable | initialiser | return_word | WHITESPACE => Helper,
     }
@@ -38,19 +40,32 @@ impl Syntax for Cact {
     }
 
     fn literal(&self, node: Node, text: &str) -> Result<Literal, String> {
-        let is_2025 = self.edition == Edition::Y2025;
+        let is_sysy = self.edition == Edition::SysY;
+        let has_only_singles = is_sysy || self.edition == Edition::Y2025;
         let lower = text.to_ascii_lowercase();
         let malformed = || "this is not a well-formed number".to_owned();
         match (node, lower.strip_prefix("0x")) {
-            (Node::Character, _) if is_2025 => literal::character(text, "ntr0\\'\""),
+            (Node::String, _) if is_sysy => literal::unquote(text, "ntr\\\"'").map(Literal::String),
+            (Node::String, _) => Err(Edition::SysY.has("strings")),
+            (Node::Character, _) if is_sysy => {
+                Err("SysY has no character literals; write the character's code".to_owned())
+            }
+            (Node::Character, _) if self.edition == Edition::Y2025 => {
+                literal::character(text, "ntr0\\'\"")
+            }
             (Node::Character, _) => Err(Edition::Y2025.has("character literals")),
-            (_, Some(digits)) if digits.contains(['.', 'p']) => match hex_float(digits) {
-                Some(value) if is_2025 => Ok(Literal::Float(value)),
+            (_, Some(digits)) if digits.contains(['.', 'p']) => match hexadecimal(digits) {
+                Some(value) if has_only_singles => Ok(Literal::Float(value)),
                 Some(_) => Err(Edition::Y2025.has("hexadecimal floats")),
+                None if !digits.contains('p') => {
+                    Err("a hexadecimal float needs an exponent, such as `p0`".to_owned())
+                }
                 None => Err(malformed()),
             },
             (_, None) if lower.contains(['.', 'e']) => match lower.strip_suffix('f') {
-                None if !is_2025 => lower.parse().map(Literal::Double).map_err(|_| malformed()),
+                None if !has_only_singles => {
+                    lower.parse().map(Literal::Double).map_err(|_| malformed())
+                }
                 digits => {
                     digits.unwrap_or(&lower).parse().map(Literal::Float).map_err(|_| malformed())
                 }
@@ -73,29 +88,32 @@ impl Syntax for Cact {
             _ if tokens.ends_with(" ( void ) ") => {
                 Some("a function with no parameters has empty parentheses")
             }
-            _ if is_heading && tokens.ends_with(" ) ; ") => {
-                Some("CACT has no prototypes; define a function before its first use")
-            }
+            _ if is_heading && tokens.ends_with(" ) ; ") => Some(match self.edition {
+                Edition::SysY => "SysY has no prototypes; define a function before its first use",
+                _ => "CACT has no prototypes; define a function before its first use",
+            }),
             _ => None,
         }
     }
 
     fn advice(&self, rest: &str) -> Option<&'static str> {
         Some(match rest.as_bytes() {
-            [b'"', ..] => "CACT has no strings",
+            [b'#', ..] if self.edition == Edition::SysY => "SysY has no preprocessor",
             [b'#', ..] => "CACT has no preprocessor",
             _ => return None,
         })
     }
 
     fn restrict(&self, item: &Statement, errors: &mut Diagnostics) {
-        let mut restrictions = Restrictions { edition: self.edition, errors };
+        let is_function = matches!(item.kind, StatementKind::Function(_));
+        let computes_scalars = self.computes_locals && is_function;
+        let mut restrictions = Restrictions { edition: self.edition, computes_scalars, errors };
         item.walk(&mut |statement| restrictions.statement(statement));
     }
 }
 
 /// C's hexadecimal float, after its `0x` and in lower case.
-fn hex_float(text: &str) -> Option<f32> {
+fn hexadecimal(text: &str) -> Option<f32> {
     let (digits, exponent) = text.split_once('p')?;
     let exponent = exponent.strip_suffix('f').unwrap_or(exponent);
     let is_integer =
@@ -103,19 +121,6 @@ fn hex_float(text: &str) -> Option<f32> {
     if !is_integer || digits == "." || digits.is_empty() {
         return None;
     }
-    let mut exponent: f64 = exponent.parse().ok()?;
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    exponent -= 4.0 * fraction.len() as f64;
-    // Digits beyond 48 bits only set the lowest bit, so that the one rounding below is right.
-    let mut mantissa = 0_u64;
-    for digit in whole.chars().chain(fraction.chars()) {
-        let digit = u64::from(digit.to_digit(16)?);
-        if mantissa >> 48 == 0 {
-            mantissa = mantissa << 4 | digit;
-        } else {
-            mantissa |= u64::from(digit != 0);
-            exponent += 4.0;
-        }
-    }
-    Some((mantissa as f64 * 2_f64.powi(exponent.clamp(-900.0, 900.0) as i32)) as f32)
+    hex_float::value(whole, fraction, exponent.parse().ok()?)
 }

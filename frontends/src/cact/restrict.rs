@@ -14,6 +14,8 @@ const MANY_DIMENSIONS: &str = "arrays of more than one dimension";
 
 pub struct Restrictions<'e> {
     pub edition: Edition,
+    /// The scalars of this item may have any expression as their initialiser.
+    pub computes_scalars: bool,
     pub errors: &'e mut Diagnostics,
 }
 
@@ -86,6 +88,9 @@ impl Restrictions<'_> {
         let construct = format!("the type `{}`", ty.text);
         match ty.text {
             "void" => self.refuse(ty.span, "only a function's result can be `void`"),
+            "char" | "bool" | "double" if self.edition == Edition::SysY => {
+                self.refuse(ty.span, format!("SysY lacks {construct}; it has `int` and `float`"))
+            }
             "char" if !self.edition.reserves(ty.text) => {
                 self.refuse(ty.span, Edition::Y2025.has(&construct))
             }
@@ -106,6 +111,12 @@ impl Restrictions<'_> {
                 }
                 None if is_parameter && position == 0 => {}
                 None => self.refuse(*span, "only the first length of a parameter may be left out"),
+                Some(length) if self.edition == Edition::SysY => {
+                    self.operand(length);
+                    if is_parameter && position == 0 {
+                        self.refuse(*span, "the first length of a parameter is left out: `[]`");
+                    }
+                }
                 Some(length @ Expr { kind: ExprKind::Literal(Literal::Int(_), _), .. }) => {
                     self.operand(length);
                     if is_parameter {
@@ -120,6 +131,10 @@ impl Restrictions<'_> {
     fn variable(&mut self, variable: &Declaration) {
         self.declaration(variable, false);
         match &variable.value {
+            Some(value) if self.edition == Edition::SysY => self.value(value),
+            Some(value) if self.computes_scalars && variable.dimensions.is_empty() => {
+                self.value(value)
+            }
             Some(value) => self.initialiser(value, false),
             None if variable.constant => {
                 self.refuse(variable.name.span, "a constant needs an initialiser")
@@ -190,7 +205,9 @@ impl Restrictions<'_> {
             }
             ExprKind::Unary(sign, number)
                 if sign.text == "-" && matches!(number.kind, ExprKind::Literal(..)) => {}
-            ExprKind::Binary(operator, _) if is_logical(operator) => {
+            ExprKind::Binary(operator, _)
+                if is_logical(operator) && self.edition != Edition::SysY =>
+            {
                 let message = format!("`{}` does not give a value in CACT", operator.text);
                 let help = "comparisons, `&&` and `||` stand only in the condition of an `if` \
                             or a `while`, outside any parentheses";

@@ -20,7 +20,7 @@ impl<'s> Lowerer<'s> {
     /// The length of an array that is used whole.
     pub fn whole_length(&mut self, shape: &Shape, span: Span) -> Option<u32> {
         match shape.lengths[..] {
-            [_, _, ..] => {
+            _ if shape.lengths.len() > 1 || self.cact.edition == Edition::SysY => {
                 self.context.errors.at(span, format!("too few indices: this is an array, {shape}"))
             }
             _ if self.cact.edition != Edition::Y2021 => self

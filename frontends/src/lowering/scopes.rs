@@ -66,6 +66,11 @@ impl<'s, T> Scopes<'s, T> {
         self.entries.get(name)?.last().map(|entry| (&entry.meaning, entry.span))
     }
 
+    /// The innermost meaning of a name, to add what its initialiser has told.
+    pub fn get_mut(&mut self, name: &str) -> Option<&mut T> {
+        self.entries.get_mut(name)?.last_mut().map(|entry| &mut entry.meaning)
+    }
+
     /// Like `get`, but looks only in the innermost scope.
     pub fn get_innermost(&self, name: &str) -> Option<&T> {
         let entry = self.entries.get(name)?.last().filter(|entry| entry.depth == self.open.len());

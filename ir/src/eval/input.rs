@@ -4,6 +4,7 @@ use std::io::{self, BufRead};
 use std::str::FromStr;
 
 use super::outcome::Cause;
+use crate::hex_float;
 use crate::op::Op;
 use crate::trap::Trap;
 use crate::types::{Type, Value};
@@ -31,6 +32,7 @@ impl Input<'_> {
             Op::ScanI64 => self.scan_integer()?,
             Op::ScanI32 => self.scan_integer()?.fit(Type::I32),
             Op::ScanF64 => Value::from_float(self.scan_float()?.parse().unwrap_or(0.0)),
+            Op::ScanHexSingle => Value::from_float(self.scan_hex_or_decimal()?.into()),
             _ => Value::from_float(self.scan_float()?.parse().unwrap_or(0.0_f32).into()),
         })
     }
@@ -98,6 +100,10 @@ impl Input<'_> {
     fn scan_float(&mut self) -> io::Result<String> {
         self.take_while(|byte| C_SPACE.contains(&byte))?;
         let sign = self.sign()?;
+        Ok(format!("{sign}{}", self.scan_unsigned()?))
+    }
+
+    fn scan_unsigned(&mut self) -> io::Result<String> {
         for name in ["infinity", "nan"] {
             let mut matched = 0;
             while matched < name.len()
@@ -108,18 +114,51 @@ impl Input<'_> {
                 matched += 1;
             }
             if matched > 0 {
-                return Ok(format!("{sign}{}", &name[..matched]));
+                return Ok(name[..matched].to_owned());
             }
         }
-        let whole = self.digits()?;
+        self.scan_decimal("")
+    }
+
+    /// `taken` is the digits that have been read already.
+    fn scan_decimal(&mut self, taken: &str) -> io::Result<String> {
+        let whole = taken.to_owned() + &self.digits()?;
         let point = self.next_if(|byte| byte == b'.')?;
         let fraction = if point.is_some() { self.digits()? } else { String::new() };
-        let mut text = format!("{sign}{whole}.{fraction}");
+        let mut text = format!("{whole}.{fraction}");
         if whole.len() + fraction.len() > 0 && self.next_if(|byte| b"eE".contains(&byte))?.is_some()
         {
             // The extra zero stands in for digits that are missing.
             text += &format!("e{}0{}", self.sign()?, self.digits()?);
         }
         Ok(text)
+    }
+
+    fn scan_hex_or_decimal(&mut self) -> io::Result<f32> {
+        self.take_while(|byte| C_SPACE.contains(&byte))?;
+        let sign = self.sign()?;
+        let unsigned = if self.next_if(|byte| byte == b'0')?.is_none() {
+            self.scan_unsigned()?
+        } else if self.next_if(|byte| b"xX".contains(&byte))?.is_none() {
+            self.scan_decimal("0")?
+        } else {
+            let magnitude = self.scan_hex()?;
+            return Ok(if sign == "-" { -magnitude } else { magnitude });
+        };
+        Ok(format!("{sign}{unsigned}").parse().unwrap_or(0.0))
+    }
+
+    /// What follows `0x`.
+    fn scan_hex(&mut self) -> io::Result<f32> {
+        let whole = self.take_while(|byte| byte.is_ascii_hexdigit())?;
+        let mut fraction = String::new();
+        if self.next_if(|byte| byte == b'.')?.is_some() {
+            fraction = self.take_while(|byte| byte.is_ascii_hexdigit())?;
+        }
+        let mut power = 0.0;
+        if self.next_if(|byte| b"pP".contains(&byte))?.is_some() {
+            power = format!("{}0{}", self.sign()?, self.digits()?).parse().unwrap_or(0.0);
+        }
+        Ok(hex_float::value(&whole, &fraction, power).unwrap_or(0.0))
     }
 }

@@ -1,5 +1,6 @@
 //! The output operations. The legaliser asks here too, to turn a constant into text.
 
+use crate::hex_float;
 use crate::op::Op;
 use crate::types::Value;
 
@@ -10,6 +11,7 @@ pub fn written_bytes(op: Op, operand: Value) -> Vec<u8> {
         Op::WriteInt => operand.0.to_string().into(),
         Op::WriteFloat => format!("{:.6}", operand.float()).to_lowercase().into(),
         Op::WriteFloatCapital => format!("{:.6}", operand.float()).into(),
+        Op::WriteHexFloat => hex_float::text(operand.float()).into(),
         Op::WriteByte => vec![byte],
         Op::WriteChar => char::from(byte).to_string().into(),
         Op::WriteAscii if (0..128).contains(&operand.0) => vec![byte],

@@ -12,7 +12,7 @@ use super::record::{OutsideVm, Profile};
 use crate::error::Result;
 
 /// Keeps every address of an array inside an `i32`.
-pub const MOST_ARRAY_CELLS: u64 = 1 << 28;
+pub const MOST_ARRAY_CELLS: u64 = 1 << 29;
 
 /// A key that the file leaves out keeps the value that the profile inherited.
 pub fn apply(file: &ProfileFile, profile: &mut Profile) -> Result<()> {

@@ -13,6 +13,7 @@ use toolkit_suites::suite::{Case, Kind, Mismatch};
 use toolkit_vms::FaultKind;
 
 use super::job::Job;
+use super::status_line::case_for;
 use crate::commands::input::read_input;
 use crate::commands::options::{EngineFlag, LevelFlag};
 use crate::error::{Error, Result};
@@ -128,7 +129,9 @@ impl Judge {
             return Ok(Verdict::Failed(report.to_owned()));
         }
 
-        let verdict = self.compare_output(case, &actual.output, status(case, &actual), report)?;
+        let status = status(case, &actual);
+        let expected = case_for(job, &actual.output, status)?;
+        let verdict = self.compare_output(&expected, &actual.output, status, report)?;
         if let Verdict::Failed(_) = verdict {
             let Some(difference) = excuse(program, job, &input, &actual)? else {
                 return Ok(verdict);
@@ -249,7 +252,9 @@ fn excuse<'p>(
     evaluator.config.limits.output_bytes = MOST_OUTPUT_BYTES;
     let oracle = on_deep_stack(|| pipeline::compile(language, &origin.source, &evaluator))?;
     let expected = Transcript::of(&oracle, input)?;
-    if job.case.check(&expected.output, status(job.case, &expected), Mode::Text)?.is_some() {
+    let status = status(job.case, &expected);
+    let case = case_for(job, &expected.output, status)?;
+    if case.check(&expected.output, status, Mode::Text)?.is_some() {
         return Ok(None);
     }
     Ok(pipeline::excuse(program, &oracle, input, &expected, actual))

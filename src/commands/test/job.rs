@@ -14,6 +14,8 @@ pub struct Job<'j> {
     pub content: Content,
     /// `None` for the case's own.
     pub profile: Option<Profile>,
+    /// Whether the last line of the expected output looks like the exit status, though no suite says so.
+    pub may_end_with_status: bool,
 }
 
 /// The jobs of one case: on the `named` profiles, or else on those of its suite, or else its own.
@@ -30,10 +32,11 @@ pub fn jobs_of<'j>(
             profiles.push(load_profile(name)?);
         }
     }
+    let job = |profile| Job { case, content, profile, may_end_with_status: false };
     if profiles.is_empty() {
-        return Ok(vec![Job { case, content, profile: None }]);
+        return Ok(vec![job(None)]);
     }
-    Ok(profiles.into_iter().map(|profile| Job { case, content, profile: Some(profile) }).collect())
+    Ok(profiles.into_iter().map(|profile| job(Some(profile))).collect())
 }
 
 impl Job<'_> {
@@ -75,7 +78,13 @@ impl Job<'_> {
 /// A suite's `lang` outranks `--lang`, and either applies to its own kind of source only.
 fn content_of(case: &Case, flag: Option<&'static Language>) -> Result<Content> {
     let in_suite = case.settings.lang.as_deref().map(Language::by_name).transpose()?;
-    let content = read_input(Some(&case.source))?.content(None, None)?;
+    let input = read_input(Some(&case.source))?;
+    if let Some(language) = flag
+        && language.borrowed_extension.is_some_and(|it| it.eq_ignore_ascii_case(&input.extension))
+    {
+        return Ok(Content::Source(language));
+    }
+    let content = input.content(None, None)?;
     let Content::Source(implied) = content else { return Ok(content) };
     let mut wanted = [in_suite, flag].into_iter().flatten();
     let language = wanted.find(|language| language.extension == implied.extension);

@@ -3,6 +3,7 @@
 mod case;
 mod job;
 mod slow;
+mod status_line;
 mod tally;
 
 use std::path::PathBuf;
@@ -58,6 +59,7 @@ impl Arguments {
         for case in &cases {
             jobs.extend(jobs_of(case, &profiles, self.language.lang)?);
         }
+        status_line::mark_official_folders(&mut jobs)?;
         // `all` means every target that a case is for, so the others are not worth a line.
         if self.names_every_target() {
             jobs.retain(|job| job.obstacle().is_none());
@@ -99,6 +101,12 @@ impl Arguments {
             extensions.extend([format.bytecode_extension, format.text_extension]);
             if format.has_common_extension {
                 common_extensions.push(format.bytecode_extension);
+            }
+        }
+        if let Some(borrowed) = self.language.lang.and_then(|it| it.borrowed_extension) {
+            extensions.push(borrowed);
+            if !self.bless {
+                common_extensions.push(borrowed);
             }
         }
         extensions.dedup();
