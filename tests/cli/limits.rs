@@ -91,7 +91,7 @@ fn sizes_are_limited() {
     folder.fails("toolkit --lang c0 /dev/zero", 1, "source size limit of 64 MiB");
     folder.fails("toolkit run --target navm /dev/zero", 1, "256 MiB");
     folder.fails("toolkit two.c0 --target /dev/zero", 2, "profile size limit of 1 MiB");
-    folder.write("vast.cact", "int a[100000001]; int main() { return a[0]; }");
+    folder.write("vast.cact", "int a[250000001]; int main() { return a[0]; }");
     folder.fails("toolkit vast.cact", 1, "size limit of 250000000 elements");
     folder.write("large.cact", "int small[5];\nint a[300000];\nint main() { return a[small[1]]; }");
     for (target, limit) in [("mandrill", "262144 cells"), ("cilly", "131072 cells")] {

@@ -114,7 +114,7 @@ fn each_operation_on_each_type_works_everywhere_or_is_refused() {
         }
     }
     let internal = "div_or_fault(f32, f32) div_or_fault(f64, f64) negative(f64) i32(f64) bits(f64) \
-        from_bits(i64) high(i64) join(i32, i32) push(bool) push(i32) pop() pop_bool() read_byte()";
+        from_bits(i64) high(i64) join(i32, i32) push(bool) push(i32) pop() pop_bool()";
     assert_eq!(refused.join(" "), internal);
 }
 

@@ -93,8 +93,6 @@ fn internal_form(exprs: &Exprs, id: ExprId) -> Option<String> {
         Op::High | Op::Join | Op::Bits | Op::FromBits | Op::Negative => {
             Some(format!("`{}`", op.name()))
         }
-        // It would not see the byte of look-ahead that the library's reading routines keep.
-        Op::ReadByte => Some("`read_byte`".to_owned()),
         Op::ToI32 | Op::DivOrFault if takes_float => Some(format!("`{}` on a float", op.name())),
         _ => None,
     }
