@@ -16,7 +16,11 @@ pub fn toolkit() -> Result<Toolkit> {
 
 fn language(name: &str) -> Result<Language, String> {
     let language = pipeline::Language::by_name(name).map_err(|error| error.cause())?;
-    Ok(Language { extension: language.extension, default_target: language.default_profile.name() })
+    Ok(Language {
+        extension: language.extension,
+        borrowed_extension: language.borrowed_extension,
+        default_target: language.default_profile.name(),
+    })
 }
 
 /// With the settings of a suite applied.

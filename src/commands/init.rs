@@ -22,17 +22,23 @@ struct Template {
     file: &'static str,
     /// If it is not in that folder.
     model: Option<&'static Dir<'static>>,
+    /// Another folder in `configs/templates`, which it gets under that name.
+    shared: Option<&'static str>,
 }
 
 const ASSIGNMENT: &str = "assignment.toml";
 const COURSE: &str = "course.toml";
 
 const fn plain(name: &'static str, description: &'static str) -> Template {
-    Template { name, description, folder: name, file: ASSIGNMENT, model: None }
+    Template { name, description, folder: name, file: ASSIGNMENT, model: None, shared: None }
 }
 
 const fn mandrill(name: &'static str, file: &'static str, description: &'static str) -> Template {
-    Template { name, description, folder: "mandrill", file, model: Some(&MANDRILL_MODEL) }
+    Template { folder: "mandrill", file, model: Some(&MANDRILL_MODEL), ..plain(name, description) }
+}
+
+const fn riscv(name: &'static str, description: &'static str) -> Template {
+    Template { shared: Some("riscv"), ..plain(name, description) }
 }
 
 static TEMPLATES: &[Template] = &[
@@ -48,6 +54,8 @@ static TEMPLATES: &[Template] = &[
     },
     plain("cact-syntax", "A CACT parser"),
     plain("cact-semantics", "A CACT front end that checks names and types"),
+    riscv("cact-riscv", "A CACT compiler for 64-bit RISC-V"),
+    riscv("sysy-riscv", "A SysY compiler for 32-bit RISC-V, as at PKU"),
     plain("cilly", "A cilly compiler for the cilly VM"),
     plain("stvc", "A VM for STVC-TAC"),
 ];
@@ -123,6 +131,9 @@ impl Template {
     fn files(&self) -> Vec<(PathBuf, &'static [u8])> {
         let mut files = Vec::new();
         for (path, content) in files_in(&FILES) {
+            if self.shared.is_some_and(|folder| path.starts_with(folder)) {
+                files.push((path.to_owned(), content));
+            }
             let Ok(name) = path.strip_prefix(self.folder) else { continue };
             // The folder's other TOML files are the other stages of a course.
             let is_at_top = name.iter().count() == 1;

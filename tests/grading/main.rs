@@ -11,6 +11,7 @@ mod faults;
 mod feedback;
 mod hosts;
 mod isolation;
+mod linking;
 mod lookalikes;
 #[path = "../support/outside.rs"]
 mod outside;
@@ -20,6 +21,7 @@ mod random_code;
 mod reports;
 mod repositories;
 mod resumption;
+mod riscv;
 mod secrecy;
 mod semester;
 mod shards;

@@ -6,12 +6,15 @@ use crate::class::{ASSIGNMENT, Class, HONEST, assert_has, works};
 fn each_template_gives_its_model_full_marks() {
     let names = Class::empty().toolkit("init").success();
     let names: Vec<_> = names.lines().filter_map(|line| line.split_whitespace().next()).collect();
-    assert_eq!(names.len(), 11);
+    assert_eq!(names.len(), 13);
     for name in names {
         if name.starts_with("mandrill") && !works("make --version") {
             continue;
         }
         if name == "mandrill-2026" && !works("javac -version") {
+            continue;
+        }
+        if name.ends_with("riscv") && !works("riscv64-linux-gnu-gcc -v && qemu-riscv64 --version") {
             continue;
         }
         let class = Class::empty();

@@ -28,6 +28,22 @@ pub fn open_to_all(path: &Path) -> Result<()> {
     fs::set_permissions(path, fs::Permissions::from_mode(mode)).at(path)
 }
 
+/// Likewise for all that is in a folder. Programs stay programs.
+pub fn open_tree_to_all(folder: &Path) -> Result<()> {
+    open_to_all(folder)?;
+    for entry in fs::read_dir(folder).at(folder)? {
+        let path = entry.at(folder)?.path();
+        let metadata = path.symlink_metadata().at(&path)?;
+        if metadata.is_dir() {
+            open_tree_to_all(&path)?;
+        } else if metadata.is_file() {
+            let mode = if metadata.permissions().mode() & 0o100 == 0 { 0o644 } else { 0o755 };
+            fs::set_permissions(&path, fs::Permissions::from_mode(mode)).at(&path)?;
+        }
+    }
+    Ok(())
+}
+
 /// A path as it goes into a command.
 pub fn text(path: &Path) -> String {
     path.to_string_lossy().into_owned()

@@ -18,6 +18,8 @@ pub struct Toolkit {
 pub struct Language {
     /// Of its sources, without the dot.
     pub extension: &'static str,
+    /// Another language's, which some courses give its sources.
+    pub borrowed_extension: Option<&'static str>,
     /// For an assignment that names none.
     pub default_target: &'static str,
 }

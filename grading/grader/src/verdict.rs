@@ -29,6 +29,8 @@ pub enum Verdict {
     NoOutput,
     /// What it wrote does not load.
     MalformedBytecode,
+    /// Staff's `link` command refuses what it wrote.
+    LinkFailed,
     /// The compiled program, or the student's VM, faulted.
     RuntimeError,
     /// It used up its seconds or steps.
@@ -58,6 +60,7 @@ impl Verdict {
             Verdict::CompilerCrashed => "compiler crashed",
             Verdict::NoOutput => "no output file",
             Verdict::MalformedBytecode => "malformed bytecode",
+            Verdict::LinkFailed => "link failed",
             Verdict::RuntimeError => "runtime error",
             Verdict::TimeLimit => "time or step limit",
             Verdict::MemoryLimit => "memory limit",
@@ -111,7 +114,9 @@ pub enum Stage {
     Compile,
     /// Reading what it wrote.
     Load,
-    /// Running that.
+    /// Making a program of that, by staff's command.
+    Link,
+    /// Running the program.
     Run,
     /// Checking the output.
     Compare,
@@ -136,7 +141,7 @@ pub struct Outcome {
     /// What the command that failed said, or our VM's account of the fault.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub log: String,
-    /// Instructions executed on our VM.
+    /// Instructions executed on our VM, or as counted by staff's `run` command.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub steps: Option<u64>,
     /// The part of the points that the checker gave, between 0 and 1.

@@ -7,8 +7,19 @@ use toolkit_source::{did_you_mean, printable};
 use crate::error::with_hint;
 
 /// Every placeholder of every command, so that one in the wrong command is caught.
-const PLACEHOLDERS: [&str; 9] =
-    ["source", "output", "bytecode", "input", "expected", "actual", "command", "folder", "name"];
+const PLACEHOLDERS: [&str; 11] = [
+    "source",
+    "output",
+    "bytecode",
+    "input",
+    "expected",
+    "actual",
+    "command",
+    "folder",
+    "name",
+    "program",
+    "assignment",
+];
 
 /// A command for `sh -c` that reads its placeholders from the environment.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,7 +45,7 @@ impl Script {
                     rest = &rest[name.len() + 2..];
                     continue;
                 }
-                Some(name) if did_you_mean(name, PLACEHOLDERS).is_some() => {
+                Some(name) if is_meant_as_placeholder(name, quote) => {
                     let known: Vec<_> = allowed.iter().map(|name| format!("{{{name}}}")).collect();
                     let hint = (!known.is_empty()).then(|| format!("it has {}", known.join(", ")));
                     return Err(with_hint(
@@ -54,6 +65,22 @@ impl Script {
         Ok(Script(script))
     }
 
+    /// The shell reports death by signal 11 as status 139, which a program may also return. So the
+    /// last command takes the shell's place, if it is plain enough for that to change nothing else.
+    pub fn ending_in_exec(self) -> Script {
+        let after = |separator: &str| self.0.rfind(separator).map_or(0, |at| at + separator.len());
+        let (before, last) = self.0.split_at(after(";").max(after("&&")));
+        let first_word = last.split_whitespace().next().unwrap_or("exec");
+        let is_plain = !self.0.trim().contains(['\n', '\\', '`', '(', '#'])
+            && !last.replace(">&", "").contains(['|', '&'])
+            && ['"', '\''].iter().all(|&quote| last.matches(quote).count() % 2 == 0)
+            && last.contains(&variable(""))
+            && !first_word.contains('=')
+            && !["exec", "eval", "exit", "command", "done", "fi", "}", ".", "!"]
+                .contains(&first_word);
+        if is_plain { Script(format!("{before} exec {}", last.trim())) } else { self }
+    }
+
     /// Whether staff wrote this placeholder in the command.
     pub fn uses(&self, placeholder: &str) -> bool {
         self.0.contains(&variable(placeholder))
@@ -63,6 +90,14 @@ impl Script {
     pub fn words(&self) -> Vec<String> {
         vec!["/bin/sh".to_owned(), "-c".to_owned(), self.0.clone()]
     }
+}
+
+/// Single quotes may hold a program for `awk` or the like, so there only a near miss counts.
+fn is_meant_as_placeholder(name: &str, quote: Option<char>) -> bool {
+    let is_word = name.len() > 1
+        && name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
+    is_word && quote != Some('\'') || did_you_mean(name, PLACEHOLDERS).is_some()
 }
 
 /// The environment variable that carries a placeholder's value.
@@ -113,6 +148,24 @@ mod tests {
         let command = "awk '{print}' ${source} {a,b}";
         assert_eq!(Script::new(command, &["source"]), Ok(Script(command.to_owned())));
         assert!(Script::new("cc {sorce}", &["source"]).unwrap_err().contains("it has {source}"));
+        assert!(Script::new("cc \"{runtime}/a.c\"", &[]).unwrap_err().contains("{runtime}"));
+    }
+
+    #[test]
+    fn only_a_plain_last_command_takes_the_shells_place() {
+        let rows = [
+            ("vm {input} 2>&1", true),
+            ("cd bin && ./vm <{input}", true),
+            ("DEBUG=1 vm {input}", false),
+            ("vm {input} | sort", false),
+            ("sh -c 'cd bin; vm {input}'", false),
+            ("for i in 1 2; do vm; done <{input}", false),
+            ("vm {input}; exit 0", false),
+        ];
+        for (command, is_replaced) in rows {
+            let script = Script::new(command, &["input"]).unwrap().ending_in_exec();
+            assert_eq!(script.0.contains("exec "), is_replaced, "{command}");
+        }
     }
 
     #[test]

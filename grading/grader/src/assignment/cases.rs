@@ -68,7 +68,10 @@ impl Selection<'_> {
         };
         let target = (toolkit.target)(&target_name, &Table::new()).at(path)?;
 
+        let common_extensions =
+            language.as_ref().map_or(&[][..], |it| it.borrowed_extension.as_slice());
         let mut extensions: Vec<_> = language.iter().map(|language| language.extension).collect();
+        extensions.extend(common_extensions);
         let bytecode_extensions = [target.bytecode_extension, target.assembly_extension];
         if file.task == Task::Vm {
             extensions.extend(bytecode_extensions);
@@ -76,10 +79,10 @@ impl Selection<'_> {
         let blessing = matches!(file.task, Task::Lexer | Task::Parser | Task::Semantics);
         let discovery = Discovery {
             extensions: &extensions,
+            common_extensions,
             other_extensions: &bytecode_extensions,
             profile_keys: toolkit.profile_keys,
             blessing,
-            ..Discovery::default()
         };
         let mut found = testconf.map_or_else(|| discovery.cases(suite), TestConf::cases)?;
         found.retain(|case| case.settings.allows_target(target.base));
@@ -116,6 +119,9 @@ impl Selection<'_> {
                 key: String::new(),
                 case,
             };
+            if file.submission.link.is_some() && file.checker.is_none() {
+                graded.check_status_line()?;
+            }
             graded.key = graded.fingerprint(&shared_key)?;
             cases.push(graded);
         }
@@ -233,6 +239,7 @@ impl Selection<'_> {
 /// The words of a command that are files of staff's, relative to `folder`.
 pub fn files_named_by<'c>(command: &'c str, folder: &Path) -> Vec<&'c str> {
     let words = command.split([' ', '"', '\'']);
+    let words = words.map(|word| word.trim_start_matches("{assignment}/"));
     words.filter(|word| Path::new(word).is_relative() && folder.join(word).is_file()).collect()
 }
 
@@ -247,6 +254,21 @@ pub(super) fn check_column_name(name: &str) -> Result<(), String> {
 impl GradedCase {
     pub fn mode(&self) -> Mode {
         self.case.comparison(Mode::Lines).mode
+    }
+
+    /// A case that keeps its status elsewhere would fail the whole class.
+    fn check_status_line(&self) -> Result<()> {
+        if self.expectation != Expectation::Output || !self.mode().status_is_last_line() {
+            return Ok(());
+        }
+        let (expected, _) = toolkit_source::decode_lossy(&self.case.read_output()?);
+        let last_line = expected.trim_end().lines().last().unwrap_or_default();
+        if self.case.status == 0 && last_line.trim().parse::<u8>().is_ok() {
+            return Ok(());
+        }
+        let problem = "`compare` says that its last line is the exit status, which it is not; \
+                       for cases that keep theirs in NAME.exit, set `compare = \"lines\"`";
+        Err(Error::at(&self.case.output_path(), problem))
     }
 
     fn fingerprint(&self, shared: &Fingerprint) -> Result<String> {

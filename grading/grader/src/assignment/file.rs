@@ -11,6 +11,7 @@ use toolkit_suites::shell::Script;
 
 use super::late::LateKeys;
 use super::limits::LimitKeys;
+use crate::Target;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -34,6 +35,7 @@ pub(super) struct AssignmentFile {
     pub starter: Option<PathBuf>,
     #[serde(default)]
     pub provide: Vec<String>,
+    pub setup: Option<String>,
     pub submission: Recipe,
     /// By the name of a submission.
     #[serde(default)]
@@ -77,6 +79,12 @@ pub enum Protocol {
 pub struct Recipe {
     pub build: Option<String>,
     pub compile: Option<String>,
+    /// Of the file that `compile` writes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub extension: Option<String>,
+    /// Staff's command that makes a program of that file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub link: Option<String>,
     pub run: Option<String>,
     pub protocol: Option<Protocol>,
     /// The job to take from `judge.toml`.
@@ -91,24 +99,64 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    pub const COMPILE_PLACEHOLDERS: &[&str] = &["source", "output"];
+    pub const BUILD_PLACEHOLDERS: &[&str] = &["assignment"];
+    pub const COMPILE_PLACEHOLDERS: &[&str] = &["source", "output", "assignment"];
+    pub const LINK_PLACEHOLDERS: &[&str] = &["output", "program", "assignment", "lang"];
+    pub const LINKED_RUN_PLACEHOLDERS: &[&str] =
+        &["program", "input", "assignment", "lang", "steps", "count"];
 
     pub fn run_placeholders(task: Task) -> &'static [&'static str] {
-        if task == Task::Interpreter { &["source", "input"] } else { &["bytecode", "input"] }
+        if task == Task::Interpreter {
+            &["source", "input", "assignment"]
+        } else {
+            &["bytecode", "input", "assignment"]
+        }
+    }
+
+    /// Whether a program is linked and then run by staff's command, and not on our VM.
+    pub fn runs_linked_program(&self) -> bool {
+        self.link.is_some() && self.run.is_some()
+    }
+
+    /// Of the file that `compile` writes, without the dot.
+    pub fn output_extension<'a>(&'a self, target: &Target) -> &'a str {
+        match (&self.extension, &self.link) {
+            (Some(extension), _) => extension.trim_start_matches('.'),
+            (None, Some(_)) if self.runs_linked_program() => "s",
+            (None, Some(_)) => target.assembly_extension,
+            (None, None) => target.bytecode_extension,
+        }
+    }
+
+    pub fn commands(&self) -> impl Iterator<Item = &str> {
+        [&self.build, &self.compile, &self.link, &self.run].into_iter().flatten().map(|it| &**it)
+    }
+
+    /// A linked program is simply started, unless the assignment names a VM for it.
+    pub(super) fn with_default_run(mut self, has_target: bool) -> Recipe {
+        if self.link.is_some() && !has_target {
+            self.run.get_or_insert_with(|| "{program}".to_owned());
+        }
+        self
     }
 
     pub(super) fn over(self, base: &Recipe) -> Recipe {
         // A protocol and commands exclude each other, so an override's one drops the class's other.
         let mut base = base.clone();
+        // After a link, `run` is staff's, and goes with either.
+        let has_link = self.link.is_some() || base.link.is_some();
         if self.protocol.is_some() {
-            (base.compile, base.run) = (None, None);
+            base.compile = None;
+            base.run.take_if(|_| !has_link);
         }
-        if self.compile.is_some() || self.run.is_some() {
+        if self.compile.is_some() || self.run.is_some() && !has_link {
             base.protocol = None;
         }
         Recipe {
             build: self.build.or(base.build),
             compile: self.compile.or(base.compile),
+            extension: self.extension.or(base.extension),
+            link: self.link.or(base.link),
             run: self.run.or(base.run),
             protocol: self.protocol.or(base.protocol),
             job_is_assumed: self.job.is_none() && base.job_is_assumed,
@@ -120,7 +168,10 @@ impl Recipe {
 
     pub(super) fn check(&self, task: Task) -> Result<(), String> {
         let only_runs = matches!(task, Task::Interpreter | Task::Vm);
-        let problem = match (self.protocol, &self.compile, &self.run) {
+        let has_link = self.link.is_some();
+        let students_run = if has_link { &None } else { &self.run };
+        let problem = match (self.protocol, &self.compile, students_run) {
+            _ if has_link && task != Task::Compiler => "this task has nothing to `link`",
             (Some(_), Some(_), _) | (Some(_), _, Some(_)) => {
                 "give a `protocol` or commands, not both"
             }
@@ -147,17 +198,30 @@ impl Recipe {
         {
             return Err("folder: expected a path inside the hand-in, such as \"lab3\"".to_owned());
         }
+        if let Some(extension) = self.extension.as_ref().map(|it| it.trim_start_matches('.'))
+            && (extension.is_empty() || !extension.chars().all(|c| c.is_ascii_alphanumeric()))
+        {
+            return Err("extension: expected letters and digits, such as \"s\"".to_owned());
+        }
+        let (run_placeholders, run_needs) = match task {
+            _ if has_link => (Recipe::LINKED_RUN_PLACEHOLDERS, Some("program")),
+            Task::Interpreter => (Recipe::run_placeholders(task), None),
+            _ => (Recipe::run_placeholders(task), Some("bytecode")),
+        };
         let commands = [
-            ("build", &self.build, &[][..]),
-            ("compile", &self.compile, Recipe::COMPILE_PLACEHOLDERS),
-            ("run", &self.run, Recipe::run_placeholders(task)),
+            ("build", &self.build, Recipe::BUILD_PLACEHOLDERS, None),
+            ("compile", &self.compile, Recipe::COMPILE_PLACEHOLDERS, None),
+            ("link", &self.link, Recipe::LINK_PLACEHOLDERS, Some("program")),
+            ("run", &self.run, run_placeholders, run_needs),
         ];
-        for (key, command, placeholders) in commands {
+        for (key, command, placeholders, needed) in commands {
             let Some(command) = command else { continue };
             let script =
                 Script::new(command, placeholders).map_err(|cause| format!("{key}: {cause}"))?;
-            if key == "run" && task != Task::Interpreter && !script.uses("bytecode") {
-                return Err("run: {bytecode} is missing".to_owned());
+            if let Some(needed) = needed
+                && !script.uses(needed)
+            {
+                return Err(format!("{key}: {{{needed}}} is missing"));
             }
         }
         Ok(())

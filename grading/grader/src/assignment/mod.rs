@@ -7,6 +7,7 @@ mod file;
 mod late;
 mod limits;
 mod provided;
+mod staff_files;
 mod teams;
 mod testconf;
 
@@ -21,6 +22,7 @@ use file::AssignmentFile;
 pub(crate) use file::{Containers, Isolation, Protocol, Recipe, Task};
 pub(crate) use limits::Limits;
 pub(crate) use provided::Provided;
+pub(crate) use staff_files::StaffFiles;
 pub(crate) use teams::{Team, Teams};
 pub(crate) use testconf::TestConf;
 use toolkit_suites::files::folder_of;
@@ -29,6 +31,7 @@ use toolkit_suites::{At, Error, Result, text_file};
 
 use crate::Toolkit;
 use crate::deadline::Deadline;
+use crate::fingerprint::Fingerprint;
 use crate::submission::Submission;
 
 pub(crate) struct Assignment {
@@ -41,6 +44,9 @@ pub(crate) struct Assignment {
     pub cases: Vec<GradedCase>,
     pub limits: Limits,
     pub checker: Option<Script>,
+    /// Makes the copy of `staff_files` ready, before the class.
+    pub setup: Option<Script>,
+    pub staff_files: StaffFiles,
     pub checks_suite: bool,
     pub isolation: Isolation,
     /// What no submission may see.
@@ -76,22 +82,27 @@ impl Assignment {
         let job = testconf.as_ref().map_or(&file.name, |conf| &conf.name);
         file.submission.job_is_assumed = file.submission.job.is_none() && testconf.is_none();
         file.submission.job.get_or_insert_with(|| job.clone());
+        let has_target = file.target.is_some();
+        file.submission = file.submission.with_default_run(has_target);
         file.submission
             .check(task)
             .map_err(|cause| Error::at(path, format!("[submission]: {cause}")))?;
         let mut overrides = BTreeMap::new();
         for (name, recipe) in &file.overrides {
-            let recipe = recipe.clone().over(&file.submission);
+            let recipe = recipe.clone().over(&file.submission).with_default_run(has_target);
             recipe
                 .check(task)
                 .map_err(|cause| Error::at(path, format!("[overrides.{name}]: {cause}")))?;
             overrides.insert(name.clone(), recipe);
         }
         file.sandbox.resolve(&folder).at(path)?;
-        let placeholders = ["source", "input", "expected", "actual", "score"];
-        let checker = file.checker.as_ref().map(|command| Script::new(command, &placeholders));
-        let checker =
-            checker.transpose().map_err(|cause| Error::at(path, format!("checker: {cause}")))?;
+        let script = |key: &str, command: &Option<String>, placeholders: &[&str]| {
+            let script = command.as_ref().map(|command| Script::new(command, placeholders));
+            script.transpose().map_err(|cause| Error::at(path, format!("{key}: {cause}")))
+        };
+        let placeholders = ["source", "input", "expected", "actual", "score", "assignment"];
+        let checker = script("checker", &file.checker, &placeholders)?;
+        let setup = script("setup", &file.setup, &["assignment", "lang"])?;
 
         let selection =
             cases::Selection { file: &file, path, folder: &folder, limits: &limits, toolkit };
@@ -107,6 +118,9 @@ impl Assignment {
         secrets.extend(elsewhere);
         let lists = [&file.adjustments, &file.teams, &file.worksheet];
         secrets.extend(lists.into_iter().flatten().map(|list| folder.join(list)));
+        let mut commands = Vec::from_iter(file.setup.as_deref());
+        commands.extend(overrides.values().chain([&file.submission]).flat_map(Recipe::commands));
+        let staff_files = StaffFiles::find(&commands, &folder, &secrets).at(path)?;
 
         // Messages name these files as staff would from where they stand.
         let beside = |name: &PathBuf| path.with_file_name("").join(name);
@@ -138,6 +152,8 @@ impl Assignment {
             cases,
             limits,
             checker,
+            setup,
+            staff_files,
             checks_suite: file.check_suite.unwrap_or(true),
             isolation: file.sandbox,
             secrets,
@@ -153,6 +169,18 @@ impl Assignment {
             provided,
             suite,
         })
+    }
+
+    /// Changes with `setup` and with the files in `{assignment}`. Nothing if there is neither.
+    pub fn staffs_part(&self) -> Option<String> {
+        let parts = (self.setup.as_ref().map(|script| &script.0), self.staff_files.digest.as_ref());
+        (parts != (None, None)).then(|| Fingerprint::of(&parts).text())
+    }
+
+    /// Whether an override links or runs in another way than the class, and so was not rehearsed.
+    pub fn has_own_links(&self) -> bool {
+        let class = (&self.recipe.link, &self.recipe.run);
+        self.overrides.values().any(|it| it.link.is_some() && (&it.link, &it.run) != class)
     }
 
     /// The override for this submission, by any of its names, or else the class's recipe.

@@ -22,12 +22,14 @@ pub fn empty_results(course: &Course, references: &[Option<&Record>]) -> Results
         let assignment = &part.assignment;
         for (graded, max_score) in assignment.cases.iter().zip(part.points()) {
             let outcome = reference.and_then(|record| record.outcome(graded));
+            // Steps on our VM cannot be set beside another machine's.
+            let is_comparable = !assignment.recipe.runs_linked_program();
             let info = CaseInfo {
                 name: course.qualified(part, &graded.case.name),
                 group: if course.is_single { &graded.group } else { &assignment.name }.clone(),
                 max_score,
                 hidden: graded.case.hidden,
-                reference_steps: outcome.and_then(|outcome| outcome.steps),
+                reference_steps: if is_comparable { outcome.and_then(|it| it.steps) } else { None },
                 doubt: outcome.filter(|outcome| !outcome.passed()).map(doubt),
                 source: excerpt(&fs::read(&graded.case.source).unwrap_or_default()),
                 input: excerpt(&graded.case.read_input().unwrap_or_default()),
@@ -36,6 +38,9 @@ pub fn empty_results(course: &Course, references: &[Option<&Record>]) -> Results
             cases.push(info);
         }
         suite.add_value(&(&assignment.recipe, &assignment.overrides));
+        if let Some(way) = assignment.staffs_part() {
+            suite.add_value(&way);
+        }
         if let Some(deadline) = &assignment.deadline {
             suite.add_value(deadline);
         }

@@ -35,7 +35,7 @@ use work::Work;
 
 use crate::assignment::Course;
 use crate::fingerprint::Fingerprint;
-use crate::judge::{Entrant, Scratch, Site};
+use crate::judge::{Entrant, Scratch, Site, rehearse};
 use crate::results::Results;
 use crate::submission::Sources;
 use crate::{Toolkit, lookalikes};
@@ -65,7 +65,7 @@ pub fn grade(
     for part in &course.parts {
         sites.push(Site::new(&part.assignment, &scratch, &secrets, &left_out)?);
     }
-    tell_shortcomings(&sites, observer);
+    find_shortcomings(&mut sites, observer)?;
 
     let work = Work::plan(&sites, &students, options)?;
     let checked = sites.iter().map(|site| site.assignment).filter(|it| it.checks_suite);
@@ -107,14 +107,17 @@ fn staffs_files(course: &Course, options: &Options) -> Vec<PathBuf> {
     secrets.chain(&options.out).filter_map(|path| path.canonicalize().ok()).collect()
 }
 
-/// Says once what will not work on this machine.
-fn tell_shortcomings(sites: &[Site<'_>], observer: &dyn Observer) {
+/// Tries staff's commands, and says once what will not work on this machine.
+fn find_shortcomings(sites: &mut [Site<'_>], observer: &dyn Observer) -> Result<()> {
     let mut told = BTreeSet::new();
-    for shortcoming in sites.iter().flat_map(Site::shortcomings) {
-        if told.insert(shortcoming.clone()) {
-            observer.warn(&printable(&shortcoming));
+    for site in sites {
+        for shortcoming in site.shortcomings().into_iter().chain(rehearse(site)?) {
+            if told.insert(shortcoming.clone()) {
+                observer.warn(&printable(&shortcoming));
+            }
         }
     }
+    Ok(())
 }
 
 /// Our own compiler takes each suite first. Gives results with the cases, and no student yet.

@@ -58,7 +58,11 @@ impl Record {
         if let Some(submission) = entrant.submission() {
             content = Some(submission.fingerprint(site.left_out)?.text());
         }
-        let key = Fingerprint::of(&(VERSION, way, &content)).text();
+        let mut key = Fingerprint::of(&(VERSION, way, &content));
+        if let Some(part) = assignment.staffs_part() {
+            key.add_value(&(part, site.counts_steps));
+        }
+        let key = key.text();
         let stored =
             path.and_then(|path| serde_json::from_slice::<Record>(&fs::read(path).ok()?).ok());
         let mut record = stored.filter(|record| record.key == key).unwrap_or(Record {

@@ -11,7 +11,8 @@ use super::schedule::{self, Job};
 use super::student::Student;
 use super::timelines::timeline;
 use super::versions::{Plan, Timeline, Version, plan};
-use crate::judge::{Entrant, Scratch, Site};
+use crate::assignment::Expectation;
+use crate::judge::{Condition, Entrant, Readiness, Scratch, Site};
 use crate::submission::Submission;
 
 /// One version of one submission.
@@ -32,6 +33,24 @@ pub struct Work {
 
 /// What was judged.
 pub struct Records(BTreeMap<Key, Record>);
+
+impl Records {
+    /// Commands of staff's that have worked neither for us nor for any student may be what is wrong.
+    fn doubt_unproven_commands(&mut self, assignment: usize, site: &Site<'_>) {
+        let Readiness::Unproven(blank) = &site.readiness else { return };
+        let own = self.0.iter_mut().filter(|(key, _)| key.assignment == assignment);
+        let records: Vec<&mut Record> = own.map(|(_, record)| record).collect();
+        for case in site.assignment.cases.iter().filter(|it| it.expectation == Expectation::Output)
+        {
+            if records.iter().any(|record| record.outcome(case).is_some_and(|it| it.passed())) {
+                return;
+            }
+        }
+        for record in records {
+            record.findings.doubt(Condition::FailsAfterCompiling, blank.clone());
+        }
+    }
+}
 
 impl Work {
     /// Reads the history of each repository that has a deadline, and picks its commits.
@@ -83,7 +102,11 @@ impl Work {
             jobs.push(Job::new(&sites[key.assignment], Entrant::Student(submission)));
         }
         let records = schedule::run(jobs, scratch, options, observer)?;
-        Ok(Records(self.versions.keys().cloned().zip(records).collect()))
+        let mut records = Records(self.versions.keys().cloned().zip(records).collect());
+        for (assignment, site) in sites.iter().enumerate() {
+            records.doubt_unproven_commands(assignment, site);
+        }
+        Ok(records)
     }
 
     /// For each assignment, what was judged for the student at `place`.

@@ -35,6 +35,7 @@ pub fn check(
         ("expected", trusted.put("expected", &case.case.read_output()?)?),
         ("actual", trusted.put("actual", actual)?),
         ("score", score_file.clone()),
+        ("assignment", site.assignment.folder.clone()),
     ];
     let mut environment = site.staff_environment();
     environment.extend(files.map(|(name, path)| (variable(name), text(&path))));

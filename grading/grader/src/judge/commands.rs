@@ -66,16 +66,18 @@ impl Commands {
             command.as_ref().map(|command| Script::new(command, placeholders)).transpose()
         };
         let compile = script(&recipe.compile, Recipe::COMPILE_PLACEHOLDERS)?;
+        // After a link, `run` is staff's command.
+        let run = if recipe.link.is_some() { &None } else { &recipe.run };
         let plain = Commands {
             place: Place::plain(top),
-            build: script(&recipe.build, &[])?.into_iter().collect(),
+            build: script(&recipe.build, Recipe::BUILD_PLACEHOLDERS)?.into_iter().collect(),
             answer: if compile.as_ref().is_some_and(|it| it.uses("output")) {
                 Answer::File
             } else {
                 Answer::Stdout
             },
             compile: compile.into_iter().collect(),
-            run: script(&recipe.run, Recipe::run_placeholders(task))?,
+            run: script(run, Recipe::run_placeholders(task))?.map(Script::ending_in_exec),
             uses_judge_variables: false,
         };
         Ok(match recipe.protocol {

@@ -14,6 +14,27 @@ pub fn is_crash(status: i32) -> bool {
     matches!(status, CANNOT_EXECUTE | NOT_FOUND) || End::Exited(status).signal().is_some()
 }
 
+/// The signal that ended a program that may return any status. A shell in between reports a signal
+/// as a status, but also says what has happened.
+pub fn signal_of_program(finished: &Finished) -> Option<i32> {
+    let signal = finished.end.signal()?;
+    let notice = match signal {
+        _ if matches!(finished.end, End::Signalled(_)) => return Some(signal),
+        libc::SIGILL => "Illegal instruction",
+        libc::SIGTRAP => "Trace/breakpoint trap",
+        libc::SIGABRT => "Aborted",
+        libc::SIGBUS => "Bus error",
+        libc::SIGFPE => "Floating point exception",
+        libc::SIGKILL => "Killed",
+        libc::SIGSEGV => "Segmentation fault",
+        libc::SIGTERM => "Terminated",
+        libc::SIGXCPU => "CPU time limit exceeded",
+        libc::SIGSYS => "Bad system call",
+        _ => return None,
+    };
+    String::from_utf8_lossy(&finished.stderr).contains(notice).then_some(signal)
+}
+
 /// Whether it may have been ended from outside, as when a scheduler cancels the whole job.
 pub fn was_interrupted(end: End) -> bool {
     matches!(end.signal(), Some(libc::SIGHUP | libc::SIGINT | libc::SIGTERM | libc::SIGKILL))
@@ -88,6 +109,7 @@ fn signal_note(signal: i32) -> &'static str {
         libc::SIGABRT => " (an abort, such as an uncaught exception or a failed assertion)",
         libc::SIGFPE => " (an arithmetic error)",
         libc::SIGILL | libc::SIGTRAP => " (an illegal instruction)",
+        libc::SIGSYS => " (a system call that is not allowed)",
         _ => "",
     }
 }

@@ -49,6 +49,8 @@ pub enum Condition {
     NothingWorks,
     /// As the last, and a command has said that a file is missing.
     FileIsMissing,
+    /// A case fails in a command of staff's.
+    FailsAfterCompiling,
 }
 
 impl Findings {
@@ -65,6 +67,7 @@ impl Findings {
             Condition::AnyFailure => !failures.is_empty(),
             Condition::NothingWorks => nothing_works,
             Condition::FileIsMissing => nothing_works && misses_a_file(),
+            Condition::FailsAfterCompiling => failures.iter().any(|it| it.stage >= Stage::Link),
         };
         self.doubts.iter().find(is_borne_out).map(|doubt| &doubt.blank)
     }

@@ -6,7 +6,8 @@
 //! | `runtimes`, `cache`, `shell` | One copy of a submission in its sandbox |
 //! | `ending`, `signs`, `versions`, `findings` | How a command ended, and whose fault that is |
 //! | `checkout`, `history`, `judge_toml`, `mandrill`, `replay`, `container_build`, `prepare` | From a hand-in to its commands |
-//! | `workspace`, `trusted`, `checker`, `trial` | One case |
+//! | `workspace`, `link`, `trusted`, `checker`, `trial` | One case |
+//! | `rehearsal` | Whether staff's own commands work |
 
 mod cache;
 mod checker;
@@ -19,8 +20,10 @@ mod findings;
 mod history;
 mod host;
 mod judge_toml;
+mod link;
 mod mandrill;
 mod prepare;
+mod rehearsal;
 mod relocate;
 mod replay;
 mod runtimes;
@@ -33,11 +36,12 @@ mod trusted;
 mod versions;
 mod workspace;
 
-pub use findings::Findings;
+pub use findings::{Condition, Findings};
 pub use history::{Commit, History};
 pub use prepare::history_of;
+pub use rehearsal::rehearse;
 pub use scratch::Scratch;
-pub use site::Site;
+pub use site::{Readiness, Site};
 pub use trial::judge;
 pub use trusted::TrustedRunner;
 pub use workspace::{Entrant, Workspace};

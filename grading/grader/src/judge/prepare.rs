@@ -131,7 +131,8 @@ fn build_by_judge_toml(
     findings.image = job.prebuilt_image().map(str::to_owned);
     let mut place = Place::plain(top);
     if let Some(command) = &recipe.build {
-        build(shell, &[Script::new(command, &[]).map_err(Unusable::Refused)?], top)?;
+        let script = Script::new(command, Recipe::BUILD_PLACEHOLDERS).map_err(Unusable::Refused)?;
+        build(shell, &[script], top)?;
     } else if let Some(dockerfile) = job.dockerfile(top)? {
         place = match &site.engine {
             None => replay::replay(shell, &dockerfile, findings)?,
@@ -248,7 +249,8 @@ fn landmarks(recipe: &Recipe) -> Vec<Vec<Landmark>> {
         (None, build) => build.as_deref().map(Landmark::all_in),
     };
     let mut calls = Vec::new();
-    for command in [&recipe.compile, &recipe.run].into_iter().flatten() {
+    let run = if recipe.link.is_some() { &None } else { &recipe.run };
+    for command in [&recipe.compile, run].into_iter().flatten() {
         calls.extend(Landmark::all_in(command));
     }
     if build.is_some() {

@@ -15,11 +15,12 @@ use super::cache::Cache;
 use super::ending::{abnormal_end, was_interrupted};
 use super::engine::{INNER_BIN, INNER_CASE, Image};
 use super::runtimes::{self, Purpose, Variables};
-use super::scratch::Folders;
+use super::scratch::{Folders, NEUTRAL_STEM};
 use super::signs::Reader;
 use super::site::{Site, search_path_from};
 use crate::assignment::Isolation;
-use crate::folders::{empty_folder, text};
+use crate::copier::Copier;
+use crate::folders::{empty_folder, open_to_all, text};
 use crate::verdict::Stop;
 use crate::{Outcome, Stage, Verdict};
 
@@ -73,7 +74,7 @@ impl<'a> Shell<'a> {
             }
             _ => None,
         };
-        Ok(Shell {
+        let shell = Shell {
             site,
             is_student,
             sandbox: None,
@@ -82,7 +83,9 @@ impl<'a> Shell<'a> {
             caches: Vec::new(),
             has_network: false,
             wrapper,
-        })
+        };
+        shell.bring_staff_files()?;
+        Ok(shell)
     }
 
     /// Ends the sandbox, so that we can change its files. The next command starts another.
@@ -147,7 +150,52 @@ impl<'a> Shell<'a> {
             // An image may have any user. The folder above keeps the host's users out.
             fs::set_permissions(folder, fs::Permissions::from_mode(0o777)).at(folder)?;
         }
-        Ok(())
+        self.bring_staff_files()
+    }
+
+    /// The path by which commands know one of the case's files.
+    pub fn case_file(&self, name: &str) -> String {
+        text(&self.case_folder().join(name))
+    }
+
+    /// Writes one of the case's files, and gives that path.
+    pub fn put(&self, name: &str, bytes: &[u8]) -> Result<String> {
+        let path = self.folders.case.join(name);
+        // An earlier command may have left a link there.
+        let _ = fs::remove_file(&path);
+        fs::write(&path, bytes).at(&path)?;
+        open_to_all(&path)?;
+        Ok(self.case_file(name))
+    }
+
+    /// Whether `link` has left anything at `{program}`.
+    pub fn has_linked_program(&self) -> bool {
+        self.folders.case.join(NEUTRAL_STEM).symlink_metadata().is_ok()
+    }
+
+    /// Whether commands see the host's tools and nothing of an image.
+    pub fn is_plain(&self) -> bool {
+        matches!(self.world, World::Plain)
+    }
+
+    /// What `{assignment}` stands for. A wrapper's container sees only the submission's folders.
+    fn staff_folder(&self) -> PathBuf {
+        match self.wrapper {
+            Some(_) => self.folders.case.join("assignment"),
+            None => self.site.staff_folder.clone(),
+        }
+    }
+
+    fn has_staff_files(&self) -> bool {
+        self.site.assignment.staff_files.digest.is_some()
+    }
+
+    fn bring_staff_files(&self) -> Result<()> {
+        if self.wrapper.is_none() || !self.has_staff_files() {
+            return Ok(());
+        }
+        let (original, copy) = (&self.site.staff_folder, self.staff_folder());
+        Copier::new(u64::MAX, Vec::new()).copy(original, &copy, Path::new(""), None).at(original)
     }
 
     /// The `PATH` that a replayed image starts with.
@@ -182,7 +230,11 @@ impl<'a> Shell<'a> {
             World::Container(image) => return image.start(&self.folders),
             _ if !self.is_student => Setup::default(),
             World::Plain => {
-                self.with_caches(self.site.host.setup(&self.folders, &self.site.readable))?
+                let mut setup = self.site.host.setup(&self.folders, &self.site.readable);
+                if self.has_staff_files() {
+                    setup.mounts.push(Mount::readable(&self.site.staff_folder));
+                }
+                self.with_caches(setup)?
             }
             World::Replayed(root) => self.with_caches(self.replayed_setup(root))?,
         };
@@ -234,6 +286,9 @@ impl<'a> Shell<'a> {
         set("CI", "1");
         set("JUDGE", "1");
         set("TMPDIR", &text(self.case_folder()));
+        if self.has_staff_files() {
+            set(&variable("assignment"), &text(&self.staff_folder()));
+        }
         if let World::Container(image) = &self.world {
             variables.extend(image.environment.clone());
         } else {
@@ -309,6 +364,9 @@ impl<'a> Shell<'a> {
     /// A log as it would read in any run.
     fn tidy(&self, log: &[u8]) -> String {
         let mut log = runtimes::without_notices(&String::from_utf8_lossy(log));
+        if self.has_staff_files() {
+            log = log.replace(&(text(&self.staff_folder()) + "/"), "{assignment}/");
+        }
         if let World::Replayed(root) = &self.world {
             log = log.replace(&text(root), "");
         }

@@ -9,7 +9,7 @@ use std::path::Path;
 use toolkit_sandbox::{End, Finished, Hindrance, search_path};
 
 use super::scratch::NEUTRAL_STEM;
-use super::site::Site;
+use super::site::{Readiness, Site};
 use crate::cause::{Blank, Cause};
 
 /// A build wanted something from the network. The more telling ones come first.
@@ -45,7 +45,7 @@ const FETCHING: [&str; 28] = [
 ];
 
 /// A library is not installed.
-const LIBRARIES: [&str; 13] = [
+const LIBRARIES: [&str; 15] = [
     "ModuleNotFoundError",
     "ImportError: No module named",
     ": No module named",
@@ -59,6 +59,21 @@ const LIBRARIES: [&str; 13] = [
     "cannot execute 'cc1",
     "linker `cc` not found",
     "Cannot run program",
+    // PKU's students get this header from the course's image, and include it in quotes.
+    "koopa.h: No such file",
+    "'koopa.h' file not found",
+];
+
+/// The Debian packages of tools that are named otherwise, by the start of the tool's name.
+const PACKAGES: [(&str, &str); 8] = [
+    ("riscv64-linux-gnu-gcc", "gcc-riscv64-linux-gnu"),
+    ("riscv64-linux-gnu-g++", "g++-riscv64-linux-gnu"),
+    ("riscv64-linux-gnu-", "binutils-riscv64-linux-gnu"),
+    ("riscv64-unknown-elf-gcc", "gcc-riscv64-unknown-elf"),
+    ("qemu-riscv", "qemu-user"),
+    ("ld.lld", "lld"),
+    ("clang++", "clang"),
+    ("cpp", "cpp"),
 ];
 
 /// A tool is older or newer than the one that the project was written for.
@@ -229,6 +244,16 @@ impl Reader<'_> {
         finished.hindrance.as_ref().map(hindered).or_else(|| self.refusal(&log)).map(possibly)
     }
 
+    /// Likewise for staff's `link` and `run`. Once those are known to work, their logs are only the
+    /// student's text, and a file that they were refused is one that they should not have.
+    pub fn in_staffs_command(&self, finished: &Finished) -> Option<Sign> {
+        if !matches!(self.site.readiness, Readiness::Ready) || self.site.assignment.has_own_links()
+        {
+            return self.in_case(finished);
+        }
+        finished.hindrance.as_ref().map(|it| Sign { blank: hindered(it), is_certain: false })
+    }
+
     fn failure_to_start(&self, log: &str) -> Option<Blank> {
         if !self.site.host.has_namespaces()
             && let Some(line) = line_with(&NEEDS_NAMESPACES, log)
@@ -253,18 +278,24 @@ impl Reader<'_> {
 
     /// A program that the sandbox could not find or run, and that staff have not hidden.
     fn missing_tool(&self, log: &str) -> Option<Blank> {
-        let hide = &self.site.assignment.isolation.hide;
-        let is_hidden =
-            |tool: &str| hide.iter().any(|it| it.file_name() == Path::new(tool).file_name());
-        let tool = log.lines().filter_map(tool_that_is_missing).find(|tool| !is_hidden(tool))?;
+        let tool =
+            log.lines().filter_map(tool_that_is_missing).find(|tool| !self.is_hidden(tool))?;
         Some(self.without_tool(tool).because(""))
+    }
+
+    fn is_hidden(&self, tool: &str) -> bool {
+        let hide = &self.site.assignment.isolation.hide;
+        hide.iter().any(|it| it.file_name() == Path::new(tool).file_name())
     }
 
     /// The cause for a program that a submission needs, by its name or its path.
     pub fn without_tool(&self, tool: &str) -> Cause {
         let mut places = search_path().into_iter().map(|folder| folder.join(tool));
         let Some(path) = places.find(|path| path.is_file()) else {
-            let remedy = format!("install `{tool}`, and have it on your PATH");
+            let remedy = match PACKAGES.iter().find(|(start, _)| tool.starts_with(start)) {
+                Some((_, package)) => format!("install it; on Debian it is in `{package}`"),
+                None => format!("install `{tool}`, and have it on your PATH"),
+            };
             return Cause::new(format!("this machine has no `{tool}`"), remedy);
         };
         let real = path.canonicalize().unwrap_or(path.clone());
@@ -272,6 +303,7 @@ impl Reader<'_> {
             .into_iter()
             .find_map(|it| self.site.host.closed_folder(it, &self.site.readable));
         let remedy = match closed {
+            _ if self.is_hidden(tool) => "take it out of `hide` under [sandbox]".to_owned(),
             Some(folder) => {
                 format!(
                     "open {} to other users, or set `disable = [\"user\"]` under [sandbox]",
@@ -379,7 +411,7 @@ fn shortened(line: &str) -> String {
 }
 
 /// The program in a line such as `sh: 1: gradle: not found`, unless it is the project's own file.
-fn tool_that_is_missing(line: &str) -> Option<&str> {
+pub fn tool_that_is_missing(line: &str) -> Option<&str> {
     let is_the_cases = |name: &str| name.split('.').next() == Some(NEUTRAL_STEM);
     let mut fields = line.split(": ").collect::<Vec<_>>().into_iter();
     let (speaker, problem) = (fields.next()?, fields.next_back()?);

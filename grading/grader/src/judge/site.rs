@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, iter};
 
 use toolkit_sandbox::{search_path, visible_paths};
+use toolkit_suites::files::folder_of;
 use toolkit_suites::{At, Result};
 
 use super::engine::Engine;
@@ -12,8 +13,17 @@ use super::host::Host;
 use super::scratch::Scratch;
 use crate::assignment::{Assignment, GradedCase};
 use crate::cause::{Blank, Cause};
-use crate::folders::text;
+use crate::folders::{open_tree_to_all, text};
 use crate::{Outcome, Verdict};
+
+/// Whether staff's own commands work here.
+pub enum Readiness {
+    Ready,
+    /// They have worked on nothing so far.
+    Unproven(Blank),
+    /// They can work on nothing.
+    Broken(Blank),
+}
 
 /// An assignment on this machine.
 pub struct Site<'a> {
@@ -30,6 +40,12 @@ pub struct Site<'a> {
     pub(super) engine: Option<Result<Engine, Blank>>,
     /// The grader's own `PATH`, with `toolkit` first.
     pub(super) search_path: String,
+    /// What `{assignment}` stands for.
+    pub(super) staff_folder: PathBuf,
+    /// Like the next, it is found by the rehearsal.
+    pub readiness: Readiness,
+    /// Whether staff's `run` command counts steps here.
+    pub counts_steps: bool,
     /// A profile for each `suite.toml` that has keys for one.
     profiles: HashMap<PathBuf, String>,
 }
@@ -60,6 +76,9 @@ impl<'a> Site<'a> {
             engine: isolation.containers.map(|kind| Engine::probe(kind, assignment, scratch)),
             search_path: search_path_from(&scratch.bin()),
             profiles: write_profiles(assignment, scratch)?,
+            staff_folder: copy_staff_files(assignment, scratch, secrets)?,
+            readiness: Readiness::Ready,
+            counts_steps: false,
             assignment,
             scratch,
             left_out,
@@ -89,6 +108,11 @@ impl<'a> Site<'a> {
         environment
     }
 
+    /// A log that calls staff's files what staff call them.
+    pub(super) fn scrub(&self, log: &str) -> String {
+        log.replace(&text(&self.staff_folder), "{assignment}")
+    }
+
     /// What to give `toolkit --target` for a case.
     pub(super) fn target_of(&self, case: &GradedCase) -> String {
         let profile = case.case.settings.file.as_ref().and_then(|file| self.profiles.get(file));
@@ -111,6 +135,28 @@ impl<'a> Site<'a> {
 pub fn search_path_from(first: &Path) -> String {
     let folders = iter::once(first.to_owned()).chain(search_path());
     folders.map(|folder| text(&folder)).collect::<Vec<_>>().join(":")
+}
+
+fn copy_staff_files(
+    assignment: &Assignment,
+    scratch: &Scratch,
+    secrets: &[PathBuf],
+) -> Result<PathBuf> {
+    let secrets: Vec<_> = secrets.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    let folder = scratch.new_folder()?;
+    for name in &assignment.staff_files.names {
+        let (original, copy) = (assignment.folder.join(name), folder.join(name));
+        let real = original.canonicalize().at(&original)?;
+        // A student who checks their own work may have put the pack inside it.
+        let mut secrets = secrets.iter().filter(|secret| !assignment.folder.starts_with(secret));
+        if !secrets.any(|secret| real.starts_with(secret)) {
+            fs::create_dir_all(folder_of(&copy))
+                .and_then(|()| fs::copy(&real, &copy))
+                .at(&original)?;
+        }
+    }
+    open_tree_to_all(&folder)?;
+    Ok(folder)
 }
 
 fn write_profiles(assignment: &Assignment, scratch: &Scratch) -> Result<HashMap<PathBuf, String>> {

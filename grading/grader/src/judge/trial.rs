@@ -9,11 +9,13 @@ use toolkit_suites::suite::Mismatch;
 
 use super::checker::check;
 use super::commands::Answer;
-use super::ending::{abnormal_end, is_crash};
+use super::ending::{abnormal_end, is_crash, signal_of_program};
+use super::link::Execution;
 use super::signs::crash_in;
 use super::trusted::TrustedRunner;
 use super::workspace::Workspace;
 use crate::assignment::{Expectation, GradedCase, Protocol, Task};
+use crate::cause::Cause;
 use crate::fingerprint::Fingerprint;
 use crate::verdict::Stop;
 use crate::{Outcome, Stage, Verdict};
@@ -62,15 +64,62 @@ impl Trial<'_, '_, '_> {
                 if task == Task::Lexer {
                     return self.compare(&product, case.case.status);
                 }
-                let ran = if self.workspace.has_own_vm() {
-                    self.run_submitted("bytecode", &product)
-                } else {
-                    self.run_on_our_vm(&product)
-                };
-                let outcome = ran.unwrap_or_else(|stop| *stop);
+                let outcome = self.run_product(&product).unwrap_or_else(|stop| *stop);
                 Ok(Outcome { bytecode: Some(Fingerprint::short(&product)), ..outcome })
             }
         }
+    }
+
+    fn run_product(&mut self, product: &[u8]) -> Result<Outcome, Stop> {
+        match self.workspace.link(self.case, product)? {
+            Some(linked) => {
+                self.judge_link(&linked)?;
+                if self.workspace.runs_linked_program() {
+                    self.run_linked()
+                } else {
+                    self.run_on_our_vm(&self.workspace.linked_program(&linked)?)
+                }
+            }
+            None if self.workspace.has_own_vm() => self.run_submitted("bytecode", product),
+            None => self.run_on_our_vm(product),
+        }
+    }
+
+    fn judge_link(&self, finished: &Finished) -> Result<(), Stop> {
+        let (verdict, stage) = (Verdict::LinkFailed, Stage::Link);
+        let log = [&finished.stdout[..], &finished.stderr].concat();
+        let message = match finished.end {
+            End::Exited(0) if self.workspace.has_linked_program() => return Ok(()),
+            End::Exited(0) => "no program came of it".to_owned(),
+            End::Exited(status) if !is_crash(status) => first_complaint(&log)
+                .unwrap_or_else(|| format!("the link command exited with status {status}")),
+            _ => {
+                let budget = &self.workspace.site.assignment.limits.case;
+                return Err(abnormal_end(finished, budget, verdict, stage).into());
+            }
+        };
+        Err(Outcome::new(verdict, stage, message).with_log(&log).into())
+    }
+
+    fn run_linked(&mut self) -> Result<Outcome, Stop> {
+        let Execution { finished, steps } = self.workspace.run_linked(self.case)?;
+        let limit = self.case.steps;
+        if steps.is_some_and(|steps| steps > limit) {
+            let message = format!("it went over the limit of {limit} steps");
+            let cause = Cause::new(&message, "if that is too strict, raise `steps` under [limits]");
+            let outcome = Outcome::new(Verdict::TimeLimit, Stage::Run, message);
+            return Ok(Outcome { cause: Some(cause), steps: Some(limit), ..outcome });
+        }
+        let (End::Exited(status), None) = (finished.end, signal_of_program(&finished)) else {
+            let budget = &self.workspace.site.assignment.limits.case;
+            return Ok(abnormal_end(&finished, budget, Verdict::RuntimeError, Stage::Run));
+        };
+        let outcome = Outcome { steps, ..self.compare(&finished.stdout, status)? };
+        Ok(if outcome.passed() || !outcome.log.is_empty() {
+            outcome
+        } else {
+            outcome.with_log(&finished.stderr)
+        })
     }
 
     /// Nothing if the program was rightly accepted and there is more to do with it.
@@ -129,6 +178,7 @@ impl Trial<'_, '_, '_> {
             stage == Stage::Run
                 && self.case.expectation == Expectation::Output
                 && (status == self.case.case.status || self.case.mode().status_is_last_line())
+                && signal_of_program(finished).is_none()
         };
         if let End::Exited(status @ 1..) = finished.end
             && !is_crash(status)
@@ -204,6 +254,14 @@ impl Trial<'_, '_, '_> {
         }
         Ok(outcome)
     }
+}
+
+/// Assemblers and linkers open with a heading, which ends in a colon.
+fn first_complaint(log: &[u8]) -> Option<String> {
+    let log = String::from_utf8_lossy(log);
+    let is_minor = |line: &str| line.ends_with(':') || line.to_lowercase().contains("warning");
+    let line = log.lines().map(str::trim).find(|line| !line.is_empty() && !is_minor(line))?;
+    Some(line.chars().take(200).collect())
 }
 
 fn wrong_answer(mismatch: Mismatch) -> Outcome {

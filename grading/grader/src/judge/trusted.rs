@@ -10,6 +10,7 @@ use toolkit_sandbox::{Budget, End, Finished, Job, Sandbox, Setup};
 use toolkit_suites::{At, Error, Result};
 
 use super::ending::abnormal_end;
+use super::link::with_time_for;
 use super::scratch::{NEUTRAL_STEM, Scratch};
 use super::site::Site;
 use crate::assignment::GradedCase;
@@ -19,8 +20,8 @@ use crate::{Outcome, Stage, Verdict};
 
 const STATS_FILE: &str = "stats.json";
 
-/// Far slower than any of our VMs, so that it is steps and not seconds that end a long run.
-const SLOWEST_STEPS_PER_SECOND: f64 = 2e7;
+/// Our VMs may need this many steps for each of a real machine's, in which staff gave the budget.
+const STEPS_PER_INSTRUCTION: u64 = 10;
 
 /// Each thread has its own.
 pub struct TrustedRunner<'a> {
@@ -114,16 +115,16 @@ impl<'a> TrustedRunner<'a> {
     ) -> Result<Run, Stop> {
         let name = format!("{NEUTRAL_STEM}.{}", case.target.bytecode_extension);
         self.put(&name, bytecode)?;
-        let limits = site.assignment.limits;
+        let mut steps = case.steps;
+        if site.assignment.recipe.runs_linked_program() {
+            steps = steps.saturating_mul(STEPS_PER_INSTRUCTION);
+        }
         let budget = Budget {
-            cpu_seconds: limits.case.cpu_seconds
-                + 10.0
-                + case.steps as f64 / SLOWEST_STEPS_PER_SECOND,
             // The profile's own limit on the program's memory comes well before this.
             memory_bytes: 8 << 30,
-            ..limits.case
+            ..with_time_for(steps, site.assignment.limits.case)
         };
-        let (target, steps) = (site.target_of(case), case.steps.to_string());
+        let (target, steps) = (site.target_of(case), steps.to_string());
         let arguments =
             ["run", "--target", &target, "--max-steps", &steps, "--stats", STATS_FILE, &name];
         let finished =

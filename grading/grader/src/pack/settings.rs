@@ -1,4 +1,4 @@
-//! The pack's `assignment.toml`, with the profile and the checker that it names.
+//! The pack's `assignment.toml`, with the profile, the checker and the other files that it names.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -8,13 +8,13 @@ use toolkit_suites::files::{folder_of, name_of};
 use toolkit_suites::{Error, Result, text_file};
 
 use super::contents::Contents;
-use crate::assignment::{Assignment, Provided, files_named_by};
+use crate::assignment::{Assignment, Provided, StaffFiles, files_named_by};
 
 pub const FILE_NAME: &str = "assignment.toml";
 
 /// All that bears on a verdict, and means the same on a student's machine. A deadline would make
 /// their own check pass over what they have not yet committed.
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 11] = [
     "name",
     "lang",
     "task",
@@ -23,6 +23,7 @@ const KEYS: [&str; 10] = [
     "checker",
     "check_suite",
     "provide",
+    "setup",
     "submission",
     "limits",
 ];
@@ -45,6 +46,11 @@ pub fn add(assignment: &Assignment, suite: &str, contents: &mut Contents) -> Res
         if let Some(path) = path {
             contents.add_copy(name, path)?;
         }
+    }
+    let mut commands = Vec::from_iter(original.get("setup").and_then(Value::as_str));
+    commands.extend(assignment.recipe.commands());
+    for name in StaffFiles::find(&commands, &assignment.folder, &assignment.secrets)?.names {
+        contents.add_copy(&name.to_string_lossy(), &assignment.folder.join(&name))?;
     }
     // A top folder is a group without being told.
     let mut groups = Table::new();

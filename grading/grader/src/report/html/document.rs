@@ -33,6 +33,7 @@ pub fn sign(verdict: Verdict) -> &'static str {
         Verdict::CompilerCrashed => "C",
         Verdict::NoOutput => "N",
         Verdict::MalformedBytecode => "L",
+        Verdict::LinkFailed => "K",
         Verdict::RuntimeError => "R",
         Verdict::TimeLimit => "T",
         Verdict::MemoryLimit => "M",
