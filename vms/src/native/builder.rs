@@ -326,7 +326,12 @@ impl<Shape: Clone + PartialEq> Builder<Shape> {
 
     /// Ends the current block by ending the run.
     pub fn stop(&mut self, stop: Stop, operands: &[Value]) -> Flow {
-        self.routine.blocks[self.current].site.failure = Failure::Stop(stop);
+        self.fail(Failure::Stop(stop), operands)
+    }
+
+    /// Likewise, for any kind of failure.
+    pub fn fail(&mut self, failure: Failure, operands: &[Value]) -> Flow {
+        self.routine.blocks[self.current].site.failure = failure;
         self.end(Exit::Stop, operands)
     }
 

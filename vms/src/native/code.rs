@@ -297,7 +297,7 @@ pub(crate) struct Site {
 #[derive(Clone, Debug)]
 pub(crate) enum Failure {
     Stop(Stop),
-    /// The host runs the instruction with this opcode on the operand, to learn what is wrong.
+    /// The host runs the instruction with this opcode on the first two operands, to learn what is wrong.
     /// If nothing is, the interpreter takes over.
     Diagnose(u32),
     /// A [coarse](StackChecks::Coarse) check has failed.

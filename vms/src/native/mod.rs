@@ -1,10 +1,10 @@
-//! The native engine, shared by the stack VMs. `docs/native-engine.md` is its manual.
+//! The native engine, shared by the VMs. `docs/native-engine.md` is its manual.
 //!
 //! ```text
 //! bytecode -> a VM's lifter -> code.rs -> passes/ -> verify.rs -> emit/ -> runtime.rs
 //! ```
 //!
-//! A lifter turns stack code into operations on values. Whatever it cannot prove regular becomes a
+//! A lifter turns bytecode into operations on values. Whatever it cannot prove regular becomes a
 //! `Stop::HandOver` at that place, so odd code costs nothing unless it is reached. Then the driver
 //! starts the run again in the interpreter; no frame is ever translated.
 

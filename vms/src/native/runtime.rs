@@ -257,8 +257,9 @@ impl Context<'_, '_> {
             (Some(stop), _) => stop,
             (None, Failure::Stop(stop)) => stop.clone(),
             (None, Failure::Diagnose(opcode)) => {
-                match self.host.execute(*opcode, self.io, [self.operands[0], 0], Regions::default())
-                {
+                // Only one stop writes its operands, so those that it lacks are still 0.
+                let operands = [self.operands[0], self.operands[1]];
+                match self.host.execute(*opcode, self.io, operands, Regions::default()) {
                     Ok(_) => Stop::HandOver,
                     Err(stop) => stop,
                 }
