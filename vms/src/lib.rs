@@ -2,7 +2,7 @@
 //!
 //! Each VM is a folder with the same files, and is exported as one static, such as [`NAVM`].
 //! Its interpreter defines it. The cargo feature `native`, which is on by default, adds an engine
-//! that compiles the stack VMs' code; without it, nothing here depends on an operating system.
+//! that compiles bytecode; without it, nothing here depends on an operating system.
 //!
 //! ```
 //! use toolkit_vms::{CILLY, Config};

@@ -62,14 +62,12 @@ impl Interpreter<'_> {
 
     /// Pushes a frame for a body, and goes to its first instruction.
     fn enter(&mut self, body: u32, held: Value) -> Result<(), Stop> {
-        let (body, limits) = (&self.loaded.linked.bodies[body as usize], &self.loaded.limits);
+        let body = &self.loaded.linked.bodies[body as usize];
         let (base, top) = (self.top, self.top + body.slots.len());
         if self.frames.len() as u64 >= self.loaded.call_depth {
             return Err(Stop::call_depth(self.loaded.call_depth));
         }
-        // A slot's number must fit in a `CallerFrame`.
-        let most = limits.stack_slots.unwrap_or(u64::MAX).min(limits.memory_bytes / 8).min(1 << 31)
-            as usize;
+        let most = self.loaded.most_slots() as usize;
         if top > most {
             return Err(Stop::memory_limit("the stack", most as u64 * 8));
         }

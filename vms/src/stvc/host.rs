@@ -113,7 +113,7 @@ pub fn refusal_of_port(port: &[u8]) -> Option<String> {
     }
 }
 
-fn decimal(digits: &[u8]) -> Result<i32, Raise> {
+pub(super) fn decimal(digits: &[u8]) -> Result<i32, Raise> {
     if !digits.iter().all(u8::is_ascii_digit) {
         return Err(ErrorName::Sfn.because("the port `int` takes a string of digits only"));
     }
@@ -125,7 +125,7 @@ fn decimal(digits: &[u8]) -> Result<i32, Raise> {
 }
 
 /// Takes the one separator after the word too.
-fn word(io: &mut Io<'_>) -> Result<Vec<u8>, Raise> {
+pub(super) fn word(io: &mut Io<'_>) -> Result<Vec<u8>, Raise> {
     let word = io.read_word(|byte| byte.is_ascii_whitespace() || byte == 0x0b)?;
     io.read_byte()?;
     if word.is_empty() {

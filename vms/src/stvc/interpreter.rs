@@ -4,7 +4,7 @@ use toolkit_formats::CodeAddress;
 use toolkit_formats::stvc::{BinaryOp, Instruction, Operand, UnaryOp};
 
 use super::heap::cost;
-use super::raise::{ErrorName, Raise};
+use super::raise::Raise;
 use super::state::Interpreter;
 use super::value::{Value, View};
 use crate::io::Io;
@@ -133,17 +133,10 @@ impl Interpreter<'_> {
 
     /// With no handler the frames stay as they are, for the report.
     #[cold]
-    fn raise(&mut self, raise: Raise) -> Result<(), Stop> {
+    pub(super) fn raise(&mut self, raise: Raise) -> Result<(), Stop> {
         self.exception = match raise {
             Raise::Stop(stop) => return Err(stop),
-            Raise::Error(name, cause) if !self.has_handler() => {
-                let kind = if name == ErrorName::ZeroDivision {
-                    FaultKind::DivideByZero
-                } else {
-                    FaultKind::UncaughtException
-                };
-                return Err(kind.stop(format_args!("uncaught {}: {cause}", name.text())));
-            }
+            Raise::Error(name, cause) if !self.has_handler() => return Err(name.uncaught(&cause)),
             Raise::Thrown(value) if !self.has_handler() => {
                 let elements =
                     value.as_sequence().map_or(&[][..], |sequence| &self.heap.records[sequence]);

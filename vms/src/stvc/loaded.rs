@@ -29,6 +29,11 @@ impl Loaded {
         Ok(Loaded { program, linked, shortcuts, call_depth, limits })
     }
 
+    /// The size of the stack. A slot's number must fit in a `CallerFrame`.
+    pub(super) fn most_slots(&self) -> u64 {
+        self.limits.stack_slots.unwrap_or(u64::MAX).min(self.limits.memory_bytes / 8).min(1 << 31)
+    }
+
     /// The name of a declaration, or a stand-in for the entry code, which is numbered after them.
     pub fn body_name(&self, body: u32) -> Option<String> {
         let Program { constants, declarations, .. } = &self.program;

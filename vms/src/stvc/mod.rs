@@ -2,7 +2,8 @@
 //!
 //! `interpreter` defines every instruction, with `calls`, `scopes`, `operators` and `host` each doing
 //! one group of them. `fast_loop` runs the common cases of the common ones several times as fast, by
-//! the `shortcuts` that were chosen at load, and leaves all else to the interpreter.
+//! the `shortcuts` that were chosen at load, and leaves all else to the interpreter. `lift` makes
+//! native code of a program that computes with numbers and sequences of them.
 
 mod calls;
 mod check;
@@ -11,6 +12,8 @@ mod frame;
 mod heap;
 mod host;
 mod interpreter;
+#[cfg(feature = "native")]
+mod lift;
 mod link;
 mod loaded;
 mod operators;
@@ -35,6 +38,11 @@ impl Executable for Loaded {
 
     fn check(&self) -> Vec<Warning> {
         check::check(self)
+    }
+
+    #[cfg(feature = "native")]
+    fn liftable(&self) -> Option<&dyn crate::native::lifted::Liftable> {
+        Some(self)
     }
 
     fn instruction(&self, CodeAddress { function, index }: CodeAddress) -> Option<String> {

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use super::value::Value;
-use crate::stop::Stop;
+use crate::stop::{FaultKind, Stop};
 
 /// Why an instruction did not complete.
 pub(super) enum Raise {
@@ -37,6 +37,15 @@ pub(super) enum ErrorName {
 impl ErrorName {
     pub fn text(self) -> String {
         if self == ErrorName::Sfn { "SFNError".to_owned() } else { format!("{self:?}Error") }
+    }
+
+    /// The fault, if no handler is active.
+    pub fn uncaught(self, cause: &str) -> Stop {
+        let kind = match self {
+            ErrorName::ZeroDivision => FaultKind::DivideByZero,
+            _ => FaultKind::UncaughtException,
+        };
+        kind.stop(format_args!("uncaught {}: {cause}", self.text()))
     }
 
     #[cold]

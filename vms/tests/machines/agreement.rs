@@ -14,7 +14,7 @@ use crate::run;
 const INPUT: &[u8] = b"12 -7 3\r\n2147483647 1.5 x";
 
 /// Runs assembly text on both engines, which must agree, and gives the native run's outcome.
-fn agree(vm: &Vm, text: &str, config: &Config) -> Outcome {
+pub fn agree(vm: &Vm, text: &str, config: &Config) -> Outcome {
     let bytes = assemble(vm, text);
     let [(exact, exact_output), (native, native_output)] =
         [Engine::Interpreter, Engine::Native].map(|engine| run(vm, &bytes, config, engine, INPUT));
@@ -35,7 +35,7 @@ fn agree(vm: &Vm, text: &str, config: &Config) -> Outcome {
     native
 }
 
-fn random_config(rng: &mut Rng) -> Config {
+pub fn random_config(rng: &mut Rng) -> Config {
     let mut sometimes = |most: u64| if rng.u8(..5) == 0 { Some(rng.u64(..most)) } else { None };
     let limits = Limits {
         steps: sometimes(600).unwrap_or(20_000),

@@ -11,6 +11,8 @@ mod generator;
 mod input;
 mod labels;
 mod stvc;
+#[cfg(feature = "native")]
+mod stvc_agreement;
 mod warnings;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

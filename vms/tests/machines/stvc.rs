@@ -16,7 +16,7 @@ fn run(text: &str, limits: Limits) -> (Outcome, String) {
     (outcome, String::from_utf8(output).unwrap())
 }
 
-fn random_body(rng: &mut Rng, callees: &[&str]) -> String {
+pub fn random_body(rng: &mut Rng, callees: &[&str]) -> String {
     // Most bodies have no scopes or no handlers, which is where the VM takes most shortcuts.
     let (has_scopes, has_handlers, length) = (rng.bool(), rng.bool(), rng.i32(4..30));
     let mut text = format!(".1 = ASSIGN 1\n{} = ASSIGN 2\n", ["a", "b", "c"][rng.usize(..3)]);
