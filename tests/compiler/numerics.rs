@@ -117,6 +117,12 @@ fn integers() {
             (format!("{a} {b}"), host(a, b).to_string())
         });
     }
+    // A quotient that is found by doubles is in doubt where the division is nearly exact.
+    check(targets, "write_int(scan_i64() / scan_i64())", |rng| {
+        let b = Some(integer(rng)).filter(|&b| b != 0).unwrap_or(3);
+        let a = integer(rng).wrapping_div(b).wrapping_mul(b).wrapping_add(rng.i64(-1..=1));
+        (format!("{a} {b}"), a.wrapping_div(b).to_string())
+    });
     check(
         targets,
         "var a: i64 = read_word_i64() write_int(a / 2) write_int(a / 0x20000000000L) write_int(-a)",

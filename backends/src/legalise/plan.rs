@@ -59,6 +59,7 @@ pub fn plan(exprs: &Exprs, id: ExprId, machine: &Capabilities) -> Plan {
     let is_native = machine.has(op) && !in_software;
     match (op.class(), op) {
         (OpClass::Quotient | OpClass::Remainder, _) => division(exprs, op, operands[1], machine),
+        (_, Op::Mul) if in_software && machine.has(Feature::F64) => Plan::routine("mul_by_doubles"),
         (OpClass::Arithmetic | OpClass::Comparison, _) if in_software => {
             Plan::typed_routine(op, ty)
         }
@@ -138,6 +139,7 @@ fn division(exprs: &Exprs, op: Op, divisor: ExprId, machine: &Capabilities) -> P
     match op {
         Op::DivOrFault | Op::DivMinusOne if is_safe => Plan::Use(Op::Div),
         Op::RemOrFault if is_safe => Plan::Use(Op::Rem),
+        Op::Div if in_software && machine.has(Feature::F64) => Plan::routine("div_by_doubles"),
         Op::Div if in_software => match constant {
             Some(Value(n @ 2..)) if ty == Type::I64 && n.count_ones() == 1 => {
                 Plan::DivideByPower(n.ilog2())

@@ -15,6 +15,7 @@ const SOURCE: &str = concat!(
     include_str!("heap.ir"),
     include_str!("characters.ir"),
     include_str!("wide.ir"),
+    include_str!("wide_by_doubles.ir"),
     include_str!("float.ir"),
     include_str!("single.ir"),
     include_str!("decimal.ir"),
