@@ -4,12 +4,14 @@
 //! - `TOOLKIT_OPERANDS` is how many operands each software operation gets.
 
 mod differential;
+mod engines;
 mod fuzz;
 mod generate;
 mod generate_mandrill2026;
 mod ir_input;
 mod ir_round_trip;
 mod legalising;
+mod loop_shapes;
 mod navm_stack;
 mod numerics;
 #[path = "../support/outside.rs"]

@@ -13,8 +13,8 @@ use cranelift_codegen::ir::condcodes::CondCode;
 use toolkit_formats::CodeAddress;
 
 use super::code::{
-    Access, Action, Block, BlockId, Division, Exit, Failure, Group, IntCC, Operation, Operator,
-    Routine, RoutineId, Site, TemporaryId, Value, VariableId,
+    Access, Action, Block, BlockId, Division, Element, Exit, Failure, Group, IntCC, Operation,
+    Operator, Routine, RoutineId, Site, TemporaryId, Value, VariableId,
 };
 use crate::stop::Stop;
 
@@ -66,7 +66,7 @@ pub(crate) struct Builder<Shape> {
     /// The instruction that is being lifted.
     address: CodeAddress,
     /// Instructions begun since the last [`Action::CountSteps`].
-    uncounted_steps: u32,
+    uncounted_steps: i64,
     operation_count: usize,
     /// By the index of their first instruction.
     versions: HashMap<usize, Vec<Version<Shape>>>,
@@ -283,7 +283,8 @@ impl<Shape: Clone + PartialEq> Builder<Shape> {
         failure: Failure,
         operand: Value,
     ) -> Value {
-        self.append(Action::Load(access, self.site(failure)), &[index, operand], 1)[0]
+        let element = self.check_index(access, index, failure, operand);
+        self.append(Action::Load(element), &[Value::Constant(0), index], 1)[0]
     }
 
     /// Stores to an element of a region, and fails as [`Builder::load`] does.
@@ -295,18 +296,25 @@ impl<Shape: Clone + PartialEq> Builder<Shape> {
         failure: Failure,
         operand: Value,
     ) {
-        self.append(Action::Store(access, self.site(failure)), &[index, operand, value], 0);
+        let element = self.check_index(access, index, failure, operand);
+        self.append(Action::Store(element), &[Value::Constant(0), index, value], 0);
+    }
+
+    fn check_index(
+        &mut self,
+        access: Access,
+        index: Value,
+        failure: Failure,
+        operand: Value,
+    ) -> Element {
+        self.append(Action::CheckIndex(access, self.site(failure)), &[index, operand], 0);
+        Element { access, displacement: 0 }
     }
 
     /// Until it is given an exit, the block hands over to the interpreter.
     pub fn new_block(&mut self) -> BlockId {
         let site = self.site(Failure::HAND_OVER);
-        self.routine.blocks.push(Block {
-            operations: Vec::new(),
-            exit: Exit::Stop,
-            inputs: Vec::new(),
-            site,
-        })
+        self.routine.blocks.push(Block::new(Vec::new(), Exit::Stop, site))
     }
 
     pub fn switch_to(&mut self, block: BlockId) {

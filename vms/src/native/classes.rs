@@ -113,14 +113,17 @@ fn direct_demands(routine: &Routine) -> Vec<(Holder, Classes)> {
                 Action::Compute(operator) => demand(inputs, operator.input_class().into()),
                 Action::Copy | Action::Write(_) => {}
                 Action::Divide { .. } => demand(inputs, Classes::INTEGER),
-                Action::Load(..) | Action::Guard(_) => {
+                Action::Load(_) | Action::SpendSteps(_) | Action::DeferSteps(_) => {
+                    demand(inputs, Classes::INTEGER)
+                }
+                Action::Guard(_) => {
                     demand(&inputs[..1], Classes::INTEGER);
                     demand(&inputs[1..], Classes::WHOLE);
                 }
-                Action::Store(access, _) => {
+                Action::Store(element) => {
                     demand(&inputs[..2], Classes::INTEGER);
                     // Every class holds the low four bytes.
-                    if access.bytes > 4 {
+                    if element.access.bytes > 4 {
                         demand(&inputs[2..], Classes::WHOLE);
                     }
                 }

@@ -22,15 +22,15 @@ use crate::stop::Stop;
 pub(crate) struct RoutineId(u32);
 entity_impl!(RoutineId);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct BlockId(u32);
 entity_impl!(BlockId);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct TemporaryId(u32);
 entity_impl!(TemporaryId);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct VariableId(u32);
 entity_impl!(VariableId);
 
@@ -87,6 +87,39 @@ impl Unit {
             checks,
         }
     }
+
+    pub fn shape(&self) -> UnitShape {
+        UnitShape {
+            word_bits: self.word_bits,
+            cell_bytes: self.cells * CELL_BYTES,
+            memory_bytes: self.memory_bytes,
+            mark_bytes: self.mark_bytes,
+            stack_bytes: self.stack_bytes,
+        }
+    }
+}
+
+/// What a pass on one routine knows of the whole unit.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct UnitShape {
+    pub word_bits: u32,
+    cell_bytes: usize,
+    memory_bytes: usize,
+    mark_bytes: usize,
+    stack_bytes: usize,
+}
+
+impl UnitShape {
+    /// How many elements a region has, but no more than a positive word can count.
+    pub fn length(&self, access: Access) -> i64 {
+        let bytes = match access.region {
+            Region::Cells => self.cell_bytes,
+            Region::Memory => self.memory_bytes,
+            Region::Marks => self.mark_bytes,
+            Region::Stack => self.stack_bytes,
+        };
+        ((bytes / usize::from(access.bytes)) as i64).min(i64::MAX >> (64 - self.word_bits))
+    }
 }
 
 /// How closely lifted code watches for a stack overflow.
@@ -133,6 +166,8 @@ pub(crate) struct Block {
     pub inputs: Vec<Value>,
     /// The place of the exit.
     pub site: Site,
+    /// It heads a loop that is entered only with the steps to finish, so the way back tests none.
+    pub is_prepaid: bool,
 }
 
 /// A block's terminator.
@@ -151,7 +186,7 @@ pub(crate) enum Exit {
     Stop,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Value {
     /// With its sign extended.
     Constant(i64),
@@ -169,8 +204,18 @@ pub(crate) struct Operation {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Action {
-    /// This many more instructions of the bytecode have begun.
-    CountSteps(u32),
+    /// This many more instructions of the bytecode have begun. A pass may take some back.
+    CountSteps(i64),
+    /// The same for this many times the input.
+    SpendSteps(i64),
+    /// From here on, this many times the input are steps that are not yet counted. It replaces what
+    /// was deferred before.
+    DeferSteps(i64),
+    /// Counts the steps that were deferred.
+    SettleSteps,
+    /// Gives the steps that the run may still take.
+    StepsLeft,
+
     Copy,
     Compute(Operator),
     /// Takes the dividend, the divisor and then the operands of a fault. Without an `overflow`
@@ -188,10 +233,18 @@ pub(crate) enum Action {
     Forget(Group),
     LoadCell(u32),
     StoreCell(u32),
-    /// Takes the index of an element, and then the operand of the site's failure.
-    Load(Access, Site),
+    /// Stops unless the first input is the index of an element of the region. The second is the
+    /// operand of the failure.
+    CheckIndex(Access, Site),
+    /// Takes a base and an index. An earlier guard must have shown the element to be in its region.
+    Load(Element),
     /// Takes the value as well, last.
-    Store(Access, Site),
+    Store(Element),
+    /// Takes the first element of [`Region::Memory`] to fill, how many there are, and the value.
+    Fill(Access),
+    /// Takes the first element to copy to, how many there are, and the first to copy from.
+    Move(Access),
+    Vectors(Box<VectorLoop>),
 
     /// Stops if the first input is 0. The rest are the operands of the failure.
     Guard(Site),
@@ -208,8 +261,51 @@ pub(crate) enum Action {
     /// Has the VM's own code run the instruction with this opcode.
     CallHost(u32, Site),
 }
+
+/// Many rounds of a loop, several at a time. It takes the number of rounds, which is a positive
+/// multiple of [`VectorLoop::chunk`], the counter's first value, and then the `invariants`. It gives
+/// each of the `sums`.
+#[derive(Clone, Debug)]
+pub(crate) struct VectorLoop {
+    /// The width of each element, and so of each lane.
+    pub lane_bytes: u8,
+    pub counter: TemporaryId,
+    /// What the counter changes by: 1 or -1.
+    pub step: i64,
+    /// What the body calls the values that are the same in every round.
+    pub invariants: Vec<TemporaryId>,
+    /// One round: only loads and stores indexed by the counter, and arithmetic.
+    pub body: Vec<Operation>,
+    pub sums: Vec<Sum>,
+}
+
+/// Something that a vector loop adds up from 0, in each lane apart.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Sum {
+    /// The body calls the total `before` at the start of a round, and `after` at its end.
+    Total { before: TemporaryId, after: TemporaryId },
+    /// The rounds in which a comparison holds.
+    Count(TemporaryId),
+}
+
+impl VectorLoop {
+    /// Cranelift's vectors have this size on every host.
+    pub const BYTES: u8 = 16;
+    /// Vectors for each test of the count.
+    pub const UNROLLING: i64 = 2;
+
+    pub fn lanes(&self) -> i64 {
+        i64::from(Self::BYTES / self.lane_bytes)
+    }
+
+    /// The rounds that it does at a time.
+    pub fn chunk(&self) -> i64 {
+        Self::UNROLLING * self.lanes()
+    }
+}
+
 /// Arithmetic that cannot fail.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operator {
     Add,
     Sub,
@@ -222,6 +318,8 @@ pub(crate) enum Operator {
     ShiftRight,
     ShiftRightUnsigned,
     RotateRight,
+    /// By a constant that is at least 2.
+    Divide(ByConstant),
     /// Extends the sign of the low 32 bits.
     Narrow,
     /// The second input if the first is not 0, else the third.
@@ -249,6 +347,22 @@ pub(crate) enum Operator {
     FromSingle,
 }
 
+/// A signed division, and what is known of its dividend.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ByConstant {
+    pub is_remainder: bool,
+    /// It is not negative.
+    pub is_natural: bool,
+    /// It fits in 32 bits.
+    pub is_narrow: bool,
+}
+
+impl ByConstant {
+    /// Of any word.
+    pub const QUOTIENT: ByConstant =
+        ByConstant { is_remainder: false, is_natural: false, is_narrow: false };
+}
+
 /// The kinds of register in which the host computes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Class {
@@ -257,14 +371,22 @@ pub(crate) enum Class {
     Single,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Division {
     Quotient,
     Remainder,
     UnsignedQuotient,
 }
 
-/// An element of a region. An index beyond the region is a failure, never a wild access.
+/// The element whose number is the sum of a base, an index and this displacement. A host's
+/// addressing mode has the same three parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Element {
+    pub access: Access,
+    pub displacement: i64,
+}
+
+/// A region, seen as an array of elements of one width.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Access {
     pub region: Region,
@@ -334,6 +456,10 @@ impl Operation {
         Operation { action, inputs: inputs.to_vec(), outputs: outputs.to_vec() }
     }
 
+    pub fn count_steps(steps: i64) -> Operation {
+        Operation::new(Action::CountSteps(steps), &[], &[])
+    }
+
     pub fn read(variable: VariableId, output: TemporaryId) -> Operation {
         Operation::new(Action::Read(variable), &[], &[output])
     }
@@ -348,13 +474,25 @@ impl Action {
     pub fn site_mut(&mut self) -> Option<&mut Site> {
         use Action::*;
         match self {
-            Divide { site, .. } | Call { site, .. } | Load(_, site) | Store(_, site) => Some(site),
+            Divide { site, .. } | Call { site, .. } | CheckIndex(_, site) => Some(site),
             Guard(site) | CheckStack(_, site) | LeakStack(_, site) | CallHost(_, site) => {
                 Some(site)
             }
-            CountSteps(_) | Copy | Compute(_) | Read(_) | Write(_) | Forget(_) => None,
-            LoadCell(_) | StoreCell(_) => None,
+            CountSteps(_) | SpendSteps(_) | DeferSteps(_) | SettleSteps | StepsLeft => None,
+            Copy | Compute(_) | Read(_) | Write(_) | Forget(_) | LoadCell(_) | StoreCell(_) => None,
+            Load(_) | Store(_) | Fill(_) | Move(_) | Vectors(_) => None,
         }
+    }
+
+    /// Whether it does nothing but give its outputs.
+    pub fn is_pure(&self) -> bool {
+        use Action::*;
+        matches!(self, Copy | Compute(_) | Read(_) | LoadCell(_) | Load(_) | StepsLeft)
+    }
+
+    /// Whether other code runs, which may change any cell or element.
+    pub fn is_call(&self) -> bool {
+        matches!(self, Action::Call { .. } | Action::CallHost(..))
     }
 }
 
@@ -397,6 +535,33 @@ impl Exit {
     }
 }
 
+impl Block {
+    pub fn new(operations: Vec<Operation>, exit: Exit, site: Site) -> Block {
+        Block { operations, exit, inputs: Vec::new(), site, is_prepaid: false }
+    }
+
+    /// Roughly how many machine instructions it comes to.
+    pub fn size(&self) -> usize {
+        let size_of = |operation: &Operation| match operation.action {
+            Action::CountSteps(_) | Action::Copy | Action::Read(_) | Action::Write(_) => 0,
+            Action::Compute(_) | Action::LoadCell(_) | Action::StoreCell(_) => 1,
+            Action::Load(_) | Action::Store(_) => 1,
+            Action::Guard(_) | Action::CheckIndex(..) => 3,
+            _ => 4,
+        };
+        1 + self.operations.iter().map(size_of).sum::<usize>()
+    }
+
+    /// Every value that an operation or the exit takes.
+    pub fn used_values(&self) -> impl Iterator<Item = Value> {
+        self.operations.iter().flat_map(|it| &it.inputs).chain(&self.inputs).copied()
+    }
+
+    pub fn used_values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        self.operations.iter_mut().flat_map(|it| &mut it.inputs).chain(&mut self.inputs)
+    }
+}
+
 impl Routine {
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
         self.blocks.values().flat_map(|block| &block.operations)
@@ -414,14 +579,21 @@ impl Routine {
         })
     }
 
-    /// Roughly how many machine instructions it comes to.
     pub fn size(&self) -> usize {
-        let size_of = |operation: &Operation| match operation.action {
-            Action::CountSteps(_) | Action::Copy | Action::Read(_) | Action::Write(_) => 0,
-            Action::Compute(_) | Action::LoadCell(_) | Action::StoreCell(_) => 1,
-            _ => 4,
-        };
-        self.blocks.len() + self.operations().map(size_of).sum::<usize>()
+        self.blocks.values().map(Block::size).sum()
+    }
+
+    /// Adds a block that only jumps. Its place is that of the block `near`.
+    pub fn new_jump(&mut self, near: BlockId, target: BlockId) -> BlockId {
+        let site = self.blocks[near].site.with(Failure::HAND_OVER);
+        self.blocks.push(Block::new(Vec::new(), Exit::Jump(target), site))
+    }
+
+    /// Adds an operation with one result to the end of a block.
+    pub fn append(&mut self, block: BlockId, action: Action, inputs: &[Value]) -> Value {
+        let output = self.new_temporary();
+        self.blocks[block].operations.push(Operation::new(action, inputs, &[output]));
+        Value::Temporary(output)
     }
 
     pub fn new_temporary(&mut self) -> TemporaryId {

@@ -44,6 +44,14 @@ impl ControlFlow {
         self.rank[to] <= self.rank[from]
     }
 
+    /// Whether a loop is entered only at its header.
+    pub fn has_one_way_in(&self, header: BlockId, blocks: &[BlockId]) -> bool {
+        let inner = blocks.iter().filter(|&&block| block != header);
+        inner
+            .flat_map(|&block| &self.predecessors[block])
+            .all(|&from| self.rank[from] >= self.rank[header])
+    }
+
     /// The natural loops, each found by walking backwards from the back edges of its header. A loop
     /// comes before those inside it. In a tangle of cycles the search gives up rather than take
     /// quadratic time.

@@ -35,7 +35,7 @@ impl Lifted<'_> {
         if !passes::is_small_enough(&self.unit) {
             return Attempt::hand_over();
         }
-        passes::run(&mut self.unit);
-        runtime::run(&self.unit, &mut *self.host, io, step_limit).unwrap_or_else(Attempt::hand_over)
+        runtime::run(&mut self.unit, &mut *self.host, io, step_limit)
+            .unwrap_or_else(Attempt::hand_over)
     }
 }

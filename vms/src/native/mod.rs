@@ -11,12 +11,16 @@
 pub(crate) mod builder;
 pub(crate) mod call_graph;
 mod classes;
+mod cloning;
 pub(crate) mod code;
 mod control_flow;
+mod dominators;
 mod emit;
 pub(crate) mod host;
 pub(crate) mod lifted;
+mod loops;
 mod passes;
 mod postorder;
+mod range;
 pub(crate) mod runtime;
 mod verify;

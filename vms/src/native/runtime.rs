@@ -8,6 +8,8 @@ use super::call_graph::maybe_recursive;
 use super::code::{Action, CELL_BYTES, Failure, Routine, RoutineId, StackChecks, Unit};
 use super::emit::{self, Compiled, Extent, Links};
 use super::host::{Host, Regions};
+use super::passes;
+use super::verify::is_safe_to_compile;
 use crate::ending::Ending;
 use crate::io::Io;
 use crate::memory::zeroed;
@@ -57,7 +59,7 @@ struct Context<'r, 'io> {
 
 /// `None` if the code could not be compiled or given its memory. Then it has not run at all.
 pub(super) fn run(
-    unit: &Unit,
+    unit: &mut Unit,
     host: &mut dyn Host,
     io: &mut Io<'_>,
     step_limit: u64,
@@ -69,6 +71,13 @@ pub(super) fn run(
     let mut memory = Storage::at_most(unit.memory_bytes);
     let mut marks = Storage::at_most(unit.mark_bytes);
     let mut stack = Storage::at_most(unit.stack_bytes);
+    // The bounds checks must be those of the memory that there really is.
+    (unit.memory_bytes, unit.mark_bytes, unit.stack_bytes) =
+        (memory.bytes, marks.bytes, stack.bytes);
+    if !is_safe_to_compile(unit) {
+        return None;
+    }
+    passes::run(unit);
 
     let mut context = Context {
         has_failed: false,
@@ -87,6 +96,8 @@ pub(super) fn run(
         call_host: (call_host as *const ()).expose_provenance(),
         has_failed: address + offset_of!(Context<'_, '_>, has_failed),
         record_stop: (record_stop as *const ()).expose_provenance(),
+        fill: (fill as *const ()).expose_provenance(),
+        copy: (copy as *const ()).expose_provenance(),
         operands: address + offset_of!(Context<'_, '_>, operands),
         cells: cells.extent(),
         memory: context.memory,
@@ -185,7 +196,7 @@ fn execute(unit: &Unit, compiled: &Compiled, fuel: i64) -> bool {
     while granted == unit.stack_limit || (unit.checks == StackChecks::Coarse && granted > 0) {
         let builder = thread::Builder::new().stack_size(host_stack.bytes_for(granted));
         // SAFETY: each cell that the code names was checked against its region as the code was
-        // compiled. As it runs, it checks every index against its region, and every call against
+        // compiled. As it runs, a guard has checked every index against its region, and every call against
         // the stack that it is granted. The regions and the context outlive the thread, and nothing
         // else touches them while it runs.
         let body = move || unsafe { entry(granted as i64, fuel) };
@@ -219,6 +230,39 @@ extern "C" fn call_host(
     }
     context.has_failed = true;
     0
+}
+
+/// Sets `count` elements of the memory, each of `bytes` bytes, to a value.
+extern "C" fn fill(
+    context: &mut Context<'_, '_>,
+    first: usize,
+    count: usize,
+    value: u64,
+    bytes: usize,
+) {
+    let (memory, range) = (context.memory, first..first + count);
+    // SAFETY: as in `call_host`.
+    unsafe {
+        match bytes {
+            1 => elements(memory)[range].fill(value as u8),
+            2 => elements(memory)[range].fill(value as u16),
+            4 => elements(memory)[range].fill(value as u32),
+            _ => elements(memory)[range].fill(value),
+        }
+    }
+}
+
+/// Copies `count` elements within the memory. The two ranges may overlap.
+extern "C" fn copy(
+    context: &mut Context<'_, '_>,
+    to: usize,
+    count: usize,
+    from: usize,
+    bytes: usize,
+) {
+    // SAFETY: as in `call_host`.
+    let memory: &mut [u8] = unsafe { elements(context.memory) };
+    memory.copy_within(from * bytes..(from + count) * bytes, to * bytes);
 }
 
 /// A region as a slice of integers.
@@ -312,14 +356,14 @@ mod tests {
         write(&mut builder);
         builder.stop(Stop::Exit(7), &[]);
         let routines = vec![builder.finish(0)].into();
-        let unit = Unit {
+        let mut unit = Unit {
             cells: 2,
             memory_bytes: 8,
             ..Unit::new(routines, word_bits, StackChecks::Coarse)
         };
         let (mut input, mut output) = (std::io::empty(), Vec::new());
         let mut io = Io::new(&mut input, &mut output, &Limits::default());
-        match run(&unit, &mut NoHost, &mut io, 100)? {
+        match run(&mut unit, &mut NoHost, &mut io, 100)? {
             Attempt::Ended(ending) => Some(ending.stop),
             Attempt::NearOverflow(_) => panic!("the unit uses no stack"),
         }
@@ -331,7 +375,11 @@ mod tests {
         for (cell, expected) in
             [(1, Some(Stop::Exit(7))), (2, None), (1 << 29, None), (u32::MAX, None)]
         {
-            assert_eq!(stop_of(64, |builder| _ = builder.load_cell(cell)), expected, "{cell}");
+            let load = |builder: &mut Builder<()>| {
+                let value = builder.load_cell(cell);
+                builder.store_cell(0, value);
+            };
+            assert_eq!(stop_of(64, load), expected, "{cell}");
             let store = |builder: &mut Builder<()>| builder.store_cell(cell, Value::Constant(1));
             assert_eq!(stop_of(64, store), expected, "{cell}");
         }
@@ -354,7 +402,8 @@ mod tests {
         let last = Value::Constant(1);
         let load_as_double = |builder: &mut Builder<()>| {
             let element = builder.load(Access::INDEXED_MEMORY, last, Failure::HAND_OVER, last);
-            builder.compute(Operator::NegateFloat, &[element]);
+            let negated = builder.compute(Operator::NegateFloat, &[element]);
+            builder.store_cell(0, negated);
         };
         assert_eq!(stop_of(32, load_as_double), None);
     }

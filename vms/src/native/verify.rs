@@ -1,7 +1,7 @@
 //! The last look at lifted code before it is compiled.
 //!
-//! Generated code checks each index at run time. What it does not check is checked here, so that a
-//! mistake in a lifter or a pass cannot become an access outside the run's memory:
+//! An index is checked by guards, which the builder writes with each access. What no guard checks
+//! is checked here, so that a mistake in a lifter cannot become an access outside the run's memory:
 //!
 //! - A cell that is named directly lies within the region of cells.
 //! - An access by index has the width of the element that its bounds check assumes.
@@ -16,7 +16,7 @@ pub(super) fn is_safe_to_compile(unit: &Unit) -> bool {
     };
     unit.routines.values().flat_map(Routine::operations).all(|operation| match operation.action {
         Action::LoadCell(cell) | Action::StoreCell(cell) => cell_offset(cell, unit.cells).is_some(),
-        Action::Load(access, _) | Action::Store(access, _) => is_valid_width(access),
+        Action::Load(element) | Action::Store(element) => is_valid_width(element.access),
         // A double is loaded and stored as 8 bytes, which would overrun a narrower element.
         Action::Compute(operator) if operator.is_floating() => unit.word_bits == 64,
         Action::Call { stack_cost, .. } => stack_cost > 0,

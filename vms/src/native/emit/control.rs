@@ -8,7 +8,7 @@ use cranelift_entity::EntityRef;
 use cranelift_module::Module;
 
 use super::emitter::{EmittedBlock, Emitter};
-use crate::native::code::{Block, BlockId, Exit, IntCC, Routine, Site, TemporaryId, Value};
+use crate::native::code::{Action, Block, BlockId, Exit, IntCC, Routine, Site, TemporaryId, Value};
 use crate::native::control_flow::{ControlFlow, LoopDepths, loop_depths};
 
 impl Emitter<'_, '_> {
@@ -17,20 +17,26 @@ impl Emitter<'_, '_> {
         let graph = ControlFlow::new(routine);
         let depths = loop_depths(&graph.loops());
         for &id in &graph.order {
-            let EmittedBlock { block, pending_steps } = self.blocks[id];
+            if self.blocks[id].pending_steps.is_none() && id != BlockId::ENTRY {
+                // The branch to it has gone straight to its target.
+                continue;
+            }
+            let EmittedBlock { block, pending_steps, deferred_steps } = self.blocks[id];
             self.builder.switch_to_block(block);
             // Sealing early keeps Cranelift from making block parameters that it must remove again.
             if !graph.predecessors[id].iter().any(|&from| graph.is_back_edge(from, id)) {
                 self.builder.seal_block(block);
             }
             self.pending_steps = pending_steps.unwrap_or(0);
+            self.deferred_steps = deferred_steps;
+            self.quotients.clear();
             if id == BlockId::ENTRY {
                 self.prologue(block, &routine.blocks[id].site);
             }
             for operation in &routine.blocks[id].operations {
                 self.operation(operation);
             }
-            self.exit(id, &routine.blocks[id], &graph, &depths);
+            self.exit(id, routine, &graph, &depths);
         }
         self.fill_stop_block(routine.results);
         self.builder.seal_all_blocks();
@@ -48,20 +54,27 @@ impl Emitter<'_, '_> {
         self.check_stack_coarsely(site);
     }
 
-    fn exit(&mut self, id: BlockId, block: &Block, graph: &ControlFlow, depths: &LoopDepths) {
+    fn exit(&mut self, id: BlockId, routine: &Routine, graph: &ControlFlow, depths: &LoopDepths) {
+        let block = &routine.blocks[id];
         match &block.exit {
             &Exit::Jump(target) => {
-                // A branch's target has no other predecessor, so only a jump can close a cycle.
-                if graph.is_back_edge(id, target) {
-                    self.check_fuel(&block.site);
-                }
-                let expected = *self.blocks[target].pending_steps.get_or_insert(self.pending_steps);
-                self.set_pending_steps(expected);
-                self.builder.ins().jump(self.blocks[target].block, &[]);
+                let target = self.edge(id, target, routine, graph);
+                self.builder.ins().jump(target, &[]);
             }
             &Exit::Branch([if_true, if_false]) => {
+                // The way round a loop matters most.
+                let (taken, other) = if depths[if_true] >= depths[if_false]
+                    && let Some(next) = self.shortcut(if_true, routine, graph)
+                {
+                    (next, self.only_edge_to(if_false))
+                } else if depths[if_false] >= depths[if_true]
+                    && let Some(next) = self.shortcut(if_false, routine, graph)
+                {
+                    (self.only_edge_to(if_true), next)
+                } else {
+                    (self.only_edge_to(if_true), self.only_edge_to(if_false))
+                };
                 let test = self.integer(block.inputs[0]);
-                let (taken, other) = (self.only_edge_to(if_true), self.only_edge_to(if_false));
                 // Cranelift lays out the second target first, and that should be the one in the loop.
                 if depths[if_true] > depths[if_false] {
                     let opposite = self.opposite(test);
@@ -82,22 +95,69 @@ impl Emitter<'_, '_> {
         }
     }
 
+    /// Makes the counts of steps agree along a jump, and tests the fuel if it closes a cycle. A
+    /// branch's target has no other predecessor, so only a jump can do that.
+    fn edge(
+        &mut self,
+        from: BlockId,
+        to: BlockId,
+        routine: &Routine,
+        graph: &ControlFlow,
+    ) -> ir::Block {
+        if graph.is_back_edge(from, to) && !routine.blocks[to].is_prepaid {
+            self.check_fuel(&routine.blocks[from].site);
+        }
+        let expected = *self.blocks[to].pending_steps.get_or_insert(self.pending_steps);
+        self.set_pending_steps(expected);
+        self.blocks[to].deferred_steps = self.deferred_steps;
+        self.blocks[to].block
+    }
+
+    /// If a branch's target is an empty block that jumps on, gives where to. What the jump needs is
+    /// done before the branch, so that the path takes one branch, not two.
+    fn shortcut(
+        &mut self,
+        target: BlockId,
+        routine: &Routine,
+        graph: &ControlFlow,
+    ) -> Option<ir::Block> {
+        let Block { operations, exit: Exit::Jump(next), .. } = &routine.blocks[target] else {
+            return None;
+        };
+        let mut steps = 0;
+        for operation in operations {
+            let Action::CountSteps(more) = operation.action else { return None };
+            steps += more;
+        }
+        self.pending_steps += steps;
+        let next = self.edge(target, *next, routine, graph);
+        self.pending_steps -= steps;
+        Some(next)
+    }
+
     /// A test that is non-zero just when this one is 0.
     fn opposite(&mut self, test: ir::Value) -> ir::Value {
         let graph = &self.builder.func.dfg;
         let definition = |value| graph.value_def(value).inst().map(|it| graph.insts[it]);
-        // Cranelift itself turns a comparison of integers round, but not one of floats.
-        if let Some(InstructionData::Unary { opcode: Opcode::Uextend, arg }) = definition(test)
-            && let Some(InstructionData::FloatCompare { cond, args: [a, b], .. }) = definition(arg)
-        {
-            return self.builder.ins().fcmp(cond.complement(), a, b);
+        let comparison = match definition(test) {
+            Some(InstructionData::Unary { opcode: Opcode::Uextend, arg }) => definition(arg),
+            _ => None,
+        };
+        match comparison {
+            Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
+                self.builder.ins().icmp(cond.complement(), a, b)
+            }
+            Some(InstructionData::FloatCompare { cond, args: [a, b], .. }) => {
+                self.builder.ins().fcmp(cond.complement(), a, b)
+            }
+            _ => self.builder.ins().icmp_imm_u(IntCC::Equal, test, 0),
         }
-        self.builder.ins().icmp_imm_u(IntCC::Equal, test, 0)
     }
 
     /// A block with one predecessor simply inherits its pending steps.
     fn only_edge_to(&mut self, target: BlockId) -> ir::Block {
         self.blocks[target].pending_steps = Some(self.pending_steps);
+        self.blocks[target].deferred_steps = self.deferred_steps;
         self.blocks[target].block
     }
 

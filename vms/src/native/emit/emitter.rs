@@ -5,6 +5,8 @@
 //! Between tests a run may pass its limit, but it cannot show that: output and faults are first
 //! checked against the exact count.
 
+use std::collections::HashMap;
+
 use cranelift_codegen::ir::{
     self, AbiParam, BlockArg, InstBuilder, MemFlagsData, Signature, Type, types,
 };
@@ -26,10 +28,14 @@ pub(super) struct Emitter<'a, 'f> {
     pub fuel: Variable,
     /// Steps that have been taken on this path and not yet subtracted from `fuel`.
     pub pending_steps: i64,
+    /// More such steps, whose number is known only at run time.
+    pub deferred_steps: Option<DeferredSteps>,
     /// How much of the VM's stack this call and its callees may use.
     pub stack_left: Variable,
     /// What a coarse check asks for; `None` under exact checks.
     coarse_frame_size: Option<u64>,
+    /// The quotients by constants in this block, which a remainder can use too.
+    pub quotients: HashMap<(ir::Value, i64), ir::Value>,
     pub blocks: PrimaryMap<BlockId, EmittedBlock>,
     /// Every stop jumps here, with the number of its site and the exact fuel.
     pub stop_block: ir::Block,
@@ -41,6 +47,14 @@ pub(super) struct EmittedBlock {
     pub block: ir::Block,
     /// The pending steps on entry. The first edge to the block decides, and the others conform.
     pub pending_steps: Option<i64>,
+    pub deferred_steps: Option<DeferredSteps>,
+}
+
+/// So many steps for each unit of a loop's counter.
+#[derive(Clone, Copy)]
+pub(super) struct DeferredSteps {
+    pub counter: Value,
+    pub factor: i64,
 }
 
 impl<'a, 'f> Emitter<'a, 'f> {
@@ -54,17 +68,23 @@ impl<'a, 'f> Emitter<'a, 'f> {
     ) -> Emitter<'a, 'f> {
         let mut blocks = PrimaryMap::new();
         for _ in routine.blocks.keys() {
-            blocks.push(EmittedBlock { block: builder.create_block(), pending_steps: None });
+            blocks.push(EmittedBlock {
+                block: builder.create_block(),
+                pending_steps: None,
+                deferred_steps: None,
+            });
         }
         Emitter {
             values: Values::new(&mut builder, routine, word),
             fuel: builder.declare_var(types::I64),
             pending_steps: 0,
+            deferred_steps: None,
             stack_left: builder.declare_var(types::I64),
             coarse_frame_size: match checks {
                 StackChecks::Coarse => Some(routine.frame_size),
                 StackChecks::Exact => None,
             },
+            quotients: HashMap::new(),
             blocks,
             stop_block: builder.create_block(),
             builder,
@@ -75,7 +95,28 @@ impl<'a, 'f> Emitter<'a, 'f> {
 
     /// The fuel with every step so far taken from it.
     pub fn exact_fuel(&mut self) -> ir::Value {
-        self.fuel_less(self.pending_steps)
+        let fuel = self.fuel_less(self.pending_steps);
+        match self.deferred_steps {
+            Some(DeferredSteps { counter, factor }) => self.less_product(fuel, counter, factor),
+            None => fuel,
+        }
+    }
+
+    /// Takes `factor` times a value from the fuel.
+    pub fn spend_steps(&mut self, value: Value, factor: i64) {
+        let fuel = self.builder.use_var(self.fuel);
+        let fuel = self.less_product(fuel, value, factor);
+        self.builder.def_var(self.fuel, fuel);
+    }
+
+    fn less_product(&mut self, fuel: ir::Value, value: Value, factor: i64) -> ir::Value {
+        let value = self.wide(value);
+        let steps = self.multiply_by(value, factor.abs());
+        if factor < 0 {
+            self.builder.ins().iadd(fuel, steps)
+        } else {
+            self.builder.ins().isub(fuel, steps)
+        }
     }
 
     /// Adjusts the fuel so that just this many steps are pending.
@@ -87,13 +128,21 @@ impl<'a, 'f> Emitter<'a, 'f> {
 
     fn fuel_less(&mut self, steps: i64) -> ir::Value {
         let fuel = self.builder.use_var(self.fuel);
-        if steps == 0 { fuel } else { self.builder.ins().iadd_imm_s(fuel, -steps) }
+        if steps == 0 {
+            return fuel;
+        }
+        // Cranelift merges one addition into the next, which would keep the old fuel in a register.
+        let steps = self.builder.ins().iconst(types::I64, steps);
+        self.builder.ins().isub(fuel, steps)
     }
 
-    /// Pending steps can only delay the stop, by as long as it takes to get here again.
     pub fn check_fuel(&mut self, site: &Site) {
         let fuel = self.builder.use_var(self.fuel);
-        let is_left = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0);
+        let is_left = self.builder.ins().icmp_imm_s(
+            IntCC::SignedGreaterThanOrEqual,
+            fuel,
+            self.pending_steps,
+        );
         self.guard(is_left, site, &[]);
     }
 

@@ -4,7 +4,7 @@ use crate::native::code::Region;
 
 /// Addresses in the host's memory. They are compiled in, so the code serves one run only.
 pub(in crate::native) struct Links {
-    /// The first argument of both functions below.
+    /// The first argument of the functions below.
     pub context: usize,
     /// `fn(context, opcode, a, b, fuel) -> result`, which may set the byte at `has_failed`.
     pub call_host: usize,
@@ -12,6 +12,9 @@ pub(in crate::native) struct Links {
     /// `fn(context, site, fuel)`, with the operands in the array at `operands`.
     pub record_stop: usize,
     pub operands: usize,
+    /// `fn(context, first, count, value, bytes)` and `fn(context, to, count, from, bytes)`.
+    pub fill: usize,
+    pub copy: usize,
     pub cells: Extent,
     pub memory: Extent,
     pub marks: Extent,

@@ -6,11 +6,16 @@
 //! across frames.
 
 mod compiled;
+mod constants;
 mod control;
+mod division;
+mod elements;
 mod emitter;
 mod links;
 mod operations;
+mod placement;
 mod values;
+mod vectors;
 
 use cranelift_codegen::ir::{AbiParam, Signature, Type, types};
 use cranelift_codegen::isa::CallConv;
@@ -54,6 +59,7 @@ pub(super) fn compile(unit: &Unit, links: &Links) -> Option<Compiled> {
         context.func.signature = signature_of(id);
         let builder = FunctionBuilder::new(&mut context.func, &mut scratch);
         Emitter::new(builder, routine, word, unit.checks, links, &mut compiled).routine(routine);
+        placement::run(&mut context, compiled.module.isa())?;
         let result = compiled.module.define_function(compiled.function(id), &mut context);
         debug_assert!(result.is_ok(), "{result:?}\n{}", context.func);
         result.ok()?;
@@ -69,7 +75,9 @@ pub(super) fn compile(unit: &Unit, links: &Links) -> Option<Compiled> {
 /// `None` unless the host is a 64-bit machine that Cranelift knows.
 fn module_for_host() -> Option<JITModule> {
     let mut flags = settings::builder();
-    flags.set("opt_level", "speed").ok()?;
+    // The passes have done what Cranelift's optimiser would. It also puts each computation as late
+    // as it can, and so often into a loop.
+    flags.set("opt_level", "none").ok()?;
     flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
     flags.set("enable_multi_ret_implicit_sret", "true").ok()?;
     flags.set("unwind_info", "false").ok()?;

@@ -6,16 +6,17 @@
 //! loop:  t1 = load_cell 3             loop:  t1 = read v
 //!        t2 = add t1, 1       =>             t2 = add t1, 1
 //!                                            write v, t2
-//!        store_cell 3, t2                    store_cell 3, t2
-//!        jump loop                           jump loop
+//!        store_cell 3, t2                    branch t9, loop, out
+//!        branch t9, loop, out         out:   t3 = read v
+//! out:                                       store_cell 3, t3
 //! ```
 //!
-//! This is register promotion (Cooper and Lu, 1997), also called scalar promotion, in a
-//! write-through form: stores still go to memory, so there is nothing to do on the way out of the
-//! loop, or where the run stops inside it.
+//! This is register promotion (Cooper and Lu, 1997), also called scalar promotion. A loop that makes
+//! calls keeps its stores, since a callee may load the cell. Any other loop stores only on its ways
+//! out. Where the run stops there is nothing to do, since no fault shows a cell.
 //!
-//! It is safe because the variable always equals its cell within the loop. It is loaded on every
-//! edge that enters, and follows every store. Nothing else can change the cell: a loop is left
+//! It is safe because the variable always holds its cell's value within the loop. It is loaded on
+//! every edge that enters, and follows every store. Nothing else can change the cell: a loop is left
 //! alone if it calls a routine that stores to any cell, and a cell that is named is never reached
 //! through an index or by the host.
 
@@ -34,7 +35,7 @@ use crate::native::control_flow::{ControlFlow, Loop, LoopDepths, loop_depths};
 const MAX_CELLS_PER_LOOP: usize = 12;
 
 /// A cell, and the variable that stands for it in one loop.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Promotion {
     cell: u32,
     variable: VariableId,
@@ -63,6 +64,9 @@ fn promote_in_routine(routine: &mut Routine, writers: &EntitySet<RoutineId>) {
         if blocks.iter().any(|&block| obstacles[block] || rewritten_with[block].is_some()) {
             continue;
         }
+        if !graph.has_one_way_in(*header, blocks) {
+            continue;
+        }
         let mut promotions = Vec::new();
         for (index, cell) in most_loaded_cells(routine, blocks, &depths).into_iter().enumerate() {
             if index == variables.len() {
@@ -70,16 +74,23 @@ fn promote_in_routine(routine: &mut Routine, writers: &EntitySet<RoutineId>) {
             }
             promotions.push(Promotion { cell, variable: variables[index] });
         }
+        let mut operations = blocks.iter().flat_map(|&block| &routine.blocks[block].operations);
+        let keeps_stores = operations.any(|it| matches!(it.action, Action::Call { .. }));
+        let mut postponed = Vec::new();
         for &block in blocks {
             rewritten_with[block] = Some(*header);
-            rewrite_accesses(&mut routine.blocks[block], &promotions);
+            rewrite_accesses(&mut routine.blocks[block], &promotions, keeps_stores, &mut postponed);
         }
         for &block in blocks {
-            for &predecessor in &graph.predecessors[block] {
-                let is_outside = rewritten_with[predecessor] != Some(*header);
-                if is_outside {
-                    load_on_edge(routine, predecessor, block, &promotions);
+            for target in routine.blocks[block].exit.targets().to_vec() {
+                if rewritten_with[target] != Some(*header) {
+                    store_on_entry(routine, target, &postponed);
                 }
+            }
+        }
+        for &from in &graph.predecessors[*header] {
+            if !graph.is_back_edge(from, *header) {
+                load_at_end(routine, from, &promotions);
             }
         }
     }
@@ -111,8 +122,13 @@ fn most_loaded_cells(routine: &Routine, blocks: &[BlockId], depths: &LoopDepths)
     cells
 }
 
-/// Makes loads read the variable, and stores write it as well.
-fn rewrite_accesses(block: &mut Block, promotions: &[Promotion]) {
+/// Makes loads read the variable, and stores write it. A store that is not kept is `postponed`.
+fn rewrite_accesses(
+    block: &mut Block,
+    promotions: &[Promotion],
+    keeps_stores: bool,
+    postponed: &mut Vec<Promotion>,
+) {
     let variable_for = |cell| Some(promotions.iter().find(|it| it.cell == cell)?.variable);
     for mut operation in std::mem::take(&mut block.operations) {
         match operation.action {
@@ -121,6 +137,12 @@ fn rewrite_accesses(block: &mut Block, promotions: &[Promotion]) {
             }
             Action::StoreCell(cell) if let Some(variable) = variable_for(cell) => {
                 block.operations.push(Operation::write(variable, operation.inputs[0]));
+                if !keeps_stores {
+                    if !postponed.contains(&Promotion { cell, variable }) {
+                        postponed.push(Promotion { cell, variable });
+                    }
+                    continue;
+                }
             }
             _ => {}
         }
@@ -128,18 +150,22 @@ fn rewrite_accesses(block: &mut Block, promotions: &[Promotion]) {
     }
 }
 
-/// Fills the variables on one edge into the loop.
-fn load_on_edge(routine: &mut Routine, from: BlockId, to: BlockId, promotions: &[Promotion]) {
-    let mut loads = Vec::new();
+/// Fills the variables in a block that jumps to the loop.
+fn load_at_end(routine: &mut Routine, block: BlockId, promotions: &[Promotion]) {
+    for &Promotion { cell, variable } in promotions {
+        let value = routine.append(block, Action::LoadCell(cell), &[]);
+        routine.blocks[block].operations.push(Operation::write(variable, value));
+    }
+}
+
+/// Brings the cells up to date in a block that the loop leaves to. Only a branch leaves a loop, so
+/// the block has no other way in.
+fn store_on_entry(routine: &mut Routine, block: BlockId, promotions: &[Promotion]) {
+    let mut stores = Vec::new();
     for &Promotion { cell, variable } in promotions {
         let value = routine.new_temporary();
-        loads.push(Operation::new(Action::LoadCell(cell), &[], &[value]));
-        loads.push(Operation::write(variable, Value::Temporary(value)));
+        stores.push(Operation::read(variable, value));
+        stores.push(Operation::new(Action::StoreCell(cell), &[Value::Temporary(value)], &[]));
     }
-    // No edge is critical: it is the only way out of its source, or the only way into its target.
-    if let Exit::Jump(_) = routine.blocks[from].exit {
-        routine.blocks[from].operations.extend(loads);
-    } else {
-        routine.blocks[to].operations.splice(..0, loads);
-    }
+    routine.blocks[block].operations.splice(..0, stores);
 }

@@ -11,9 +11,9 @@
 //! This is whole-program constant propagation of the flow-insensitive kind. The *prologue* is the
 //! program's first block, up to its first call. It runs exactly once, before anything else. So if no
 //! store to a cell lies outside it, every load outside it sees the value that the prologue left.
-//! The stores stay, for the loads within the prologue.
+//! After that, a cell that nothing loads needs no stores.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::native::code::{Action, BlockId, Operation, Routine, RoutineId, Unit, Value};
 
@@ -36,6 +36,21 @@ pub(super) fn propagate(unit: &mut Unit) {
             operation.action = Action::Copy;
             operation.inputs = vec![Value::Constant(value)];
         }
+    }
+    remove_unread(unit);
+}
+
+fn remove_unread(unit: &mut Unit) {
+    let mut loaded = HashSet::new();
+    for operation in unit.routines.values().flat_map(Routine::operations) {
+        if let Action::LoadCell(cell) = operation.action {
+            loaded.insert(cell);
+        }
+    }
+    for block in unit.routines.values_mut().flat_map(|routine| routine.blocks.values_mut()) {
+        block
+            .operations
+            .retain(|it| !matches!(it.action, Action::StoreCell(cell) if !loaded.contains(&cell)));
     }
 }
 

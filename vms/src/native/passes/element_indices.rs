@@ -25,7 +25,7 @@ pub(super) fn simplify(routine: &mut Routine) {
     let definitions = Definitions::new(routine);
     let mut sums: SecondaryMap<TemporaryId, Option<[Value; 2]>> = SecondaryMap::new();
     for operation in routine.operations() {
-        if matches!(operation.action, Action::Load(..) | Action::Store(..))
+        if matches!(operation.action, Action::CheckIndex(..))
             && let Value::Temporary(index) = operation.inputs[0]
         {
             sums[index] = definitions.as_sum(operation.inputs[0]);

@@ -1,14 +1,28 @@
-//! What is done to lifted code before Cranelift sees it. Cranelift optimises one function at a time
-//! and takes any store to change any memory, so these passes do what needs the whole program, or
-//! knowledge of what a VM's memory can alias.
+//! What is done to lifted code before Cranelift sees it. Cranelift optimises one function at a time,
+//! takes any store to change any memory and leaves branches and loops as they are. These passes do
+//! the rest. This file is the pass manager, and those for loops are in `../loops`.
 
 mod cached_cells;
 mod constant_cells;
+mod dead_code;
 mod element_indices;
+mod guards;
 mod inline;
+mod numbering;
+mod parameters;
+mod remainders;
+mod selects;
+mod straighten;
+mod thread;
 mod uninitialised;
 
-use super::code::{StackChecks, Unit};
+use super::call_graph::callees_first;
+use super::code::{Routine, StackChecks, Unit, UnitShape};
+use super::control_flow::ControlFlow;
+use super::loops::{self, Allowance};
+use super::range::Range;
+use numbering::SeenCall;
+use parameters::Parameters;
 
 /// Compiling takes more than linear time and memory in these, so a larger routine is declined.
 const MAX_SIZE: usize = 400_000;
@@ -22,18 +36,85 @@ pub(super) fn is_small_enough(unit: &Unit) -> bool {
 }
 
 pub(super) fn run(unit: &mut Unit) {
-    // This one is needed for correctness, and the others rely on it. They are only for speed.
+    let shape = unit.shape();
+    // `uninitialised` and `from_index_checks` are needed for correctness. The rest are for speed.
     for routine in unit.routines.values_mut() {
         uninitialised::guard_reads(routine);
     }
     constant_cells::propagate(unit);
     for routine in unit.routines.values_mut() {
         element_indices::simplify(routine);
+        guards::from_index_checks(routine, shape);
     }
+
+    let reachable = callees_first(&unit.routines);
+    let mut parameters = Parameters::new(&unit.routines, &reachable);
+    for &id in reachable.iter().rev() {
+        let routine = &mut unit.routines[id];
+        if routine.callees().any(|callee| callee == id) {
+            // This shows which parameters it passes on unchanged.
+            simplify(routine, shape, &[]);
+        }
+        parameters.settle(id, routine, shape.word_bits);
+        let calls = simplify(routine, shape, parameters.of(id));
+        parameters.add_calls(id, calls);
+        guards::from_branches(routine);
+        remainders::run(routine, shape.word_bits);
+        straighten::run(routine);
+    }
+
     // An exact check is relative to its own routine's frame, which inlining would do away with.
     if unit.checks == StackChecks::Coarse {
         inline::inline_calls(&mut unit.routines);
     }
     // After inlining, fewer loops hold a call.
     cached_cells::keep_in_variables(&mut unit.routines);
+
+    let mut allowance = Allowance::default();
+    for id in callees_first(&unit.routines) {
+        finish(&mut unit.routines[id], shape, parameters.of(id), &mut allowance);
+    }
+}
+
+/// The passes that come after inlining. Each leaves work for `simplify`.
+fn finish(
+    routine: &mut Routine,
+    shape: UnitShape,
+    parameters: &[Range],
+    allowance: &mut Allowance,
+) {
+    let tidy = |routine: &mut Routine| _ = simplify(routine, shape, parameters);
+    tidy(routine);
+    thread::run(routine);
+    tidy(routine);
+    // The tests before a loop are written for words of 64 bits, in which they cannot overflow.
+    let has_loops = shape.word_bits == 64 && !ControlFlow::new(routine).loops().is_empty();
+    if has_loops {
+        // Unrolling one loop makes the next an innermost one.
+        while loops::unroll::run(routine, allowance) {
+            tidy(routine);
+        }
+        loops::hoist::run(routine, shape, allowance);
+        tidy(routine);
+    }
+    // The second round takes the branches that had another one inside.
+    for _ in 0..2 {
+        if selects::run(routine) {
+            tidy(routine);
+        }
+    }
+    if has_loops {
+        if loops::vectorise::run(routine) {
+            tidy(routine);
+        }
+        loops::defer_steps::run(routine);
+        straighten::run(routine);
+    }
+}
+
+fn simplify(routine: &mut Routine, shape: UnitShape, parameters: &[Range]) -> Vec<SeenCall> {
+    let calls = numbering::run(routine, shape, parameters);
+    straighten::run(routine);
+    dead_code::remove(routine);
+    calls
 }

@@ -1,102 +1,28 @@
-//! Inlining: a call of a small routine is replaced by a copy of its code.
-//!
-//! ```text
-//! double(p):  t1 = add p, p
-//!             return t1
-//!
-//! caller:     t5 = call double(t4)       =>       caller:  p' = copy t4
-//!             ...                                          jump copy
-//!                                                 copy:    t1' = add p', p'
-//!                                                          write result, t1'
-//!                                                          jump rest
-//!                                                 rest:    t5 = read result
-//!                                                          ...
-//! ```
-//!
-//! This is bottom-up inline expansion: callees are done before their callers, and within a routine
-//! the most deeply nested calls come first, until its allowance for growth is spent. A small
-//! recursive routine is copied into itself once, which unrolls it.
-//!
-//! The copy has temporaries and blocks of its own, so it computes what the call did. Three other
-//! things can be seen of a call, and each is kept:
-//!
-//! - Steps are counted by operations, which are copied like any other.
-//! - Each site in the copy also lists the call, so a fault reports the same call stack.
-//! - The caller's frame grows by the callee's, so its check on entry covers both.
+//! Putting a copy of a routine in the place of one call.
 
-use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use cranelift_entity::{EntityRef, PrimaryMap};
+use cranelift_entity::EntityRef;
 
-use crate::native::call_graph::{callees_first, maybe_recursive};
 use crate::native::code::{
-    Action, Block, BlockId, Exit, Operation, Routine, RoutineId, Routines, Site, TemporaryId,
-    Value, VariableId,
+    Action, Block, BlockId, Exit, Operation, Routine, RoutineId, Site, TemporaryId, Value,
+    VariableId,
 };
-use crate::native::control_flow::{ControlFlow, loop_depths};
 
-/// The largest callee that is inlined, as [`Routine::size`] measures it.
-const MAX_SIZE: usize = 48;
-
-/// The same for a hot call, which is one in a loop or in a recursive routine.
-const MAX_SIZE_IF_HOT: usize = 160;
-
-/// The most that one routine grows by.
-const MAX_GROWTH: usize = 2_500;
-
-pub(super) fn inline_calls(routines: &mut Routines) {
-    let recursive = maybe_recursive(routines);
-    let mut sizes: PrimaryMap<RoutineId, _> = routines.values().map(size_if_inlinable).collect();
-    for id in callees_first(routines) {
-        let graph = ControlFlow::new(&routines[id]);
-        let depths = loop_depths(&graph.loops());
-        let mut blocks = graph.order;
-        blocks.sort_by_key(|&block| Reverse(depths[block]));
-
-        // The original stays in place meanwhile, since it may be its own callee.
-        let mut inliner = Inliner { caller: routines[id].clone(), first_variables: HashMap::new() };
-        let mut growth = 0;
-        for block in blocks {
-            let is_hot = depths[block] > 0 || recursive.contains(id);
-            if id == RoutineId::ENTRY && !is_hot {
-                // These calls are made only once.
-                continue;
-            }
-            // From the last call to the first, so that the earlier ones stay where they are.
-            for position in (0..inliner.caller.blocks[block].operations.len()).rev() {
-                let operation = &inliner.caller.blocks[block].operations[position];
-                let Action::Call { routine: callee, .. } = operation.action else { continue };
-                let Some(size) = sizes[callee] else { continue };
-                // The copy of another recursive routine still ends up calling it, so gains little.
-                let gains_little = callee != id && recursive.contains(callee);
-                let limit = if is_hot && !gains_little { MAX_SIZE_IF_HOT } else { MAX_SIZE };
-                if size <= limit && growth + size <= MAX_GROWTH {
-                    growth += size;
-                    inliner.inline(block, position, &routines[callee]);
-                }
-            }
-        }
-        sizes[id] = size_if_inlinable(&inliner.caller);
-        routines[id] = inliner.caller;
-    }
-}
-
-/// `None` for a routine that leaks stack, which only a real return gives back.
-fn size_if_inlinable(routine: &Routine) -> Option<usize> {
-    let leaks = routine.operations().any(|it| matches!(it.action, Action::LeakStack(..)));
-    if leaks { None } else { Some(routine.size()) }
-}
-
-struct Inliner {
-    caller: Routine,
+/// It must be given the same body for every call of one routine.
+pub(super) struct Inliner {
+    pub caller: Routine,
     /// Where each callee's variables begin. Its copies never overlap in time, so they share them.
     first_variables: HashMap<RoutineId, usize>,
 }
 
 impl Inliner {
+    pub fn new(caller: Routine) -> Inliner {
+        Inliner { caller, first_variables: HashMap::new() }
+    }
+
     /// Replaces the call at this position of a block.
-    fn inline(&mut self, block: BlockId, position: usize, callee: &Routine) {
+    pub fn inline(&mut self, block: BlockId, position: usize, callee: &Routine) {
         let operations = &mut self.caller.blocks[block].operations;
         let after_call = operations.split_off(position + 1);
         let call = operations.pop().expect("the call is at the position");
@@ -131,6 +57,7 @@ impl Inliner {
             exit: std::mem::replace(&mut head.exit, Exit::Jump(renaming.block(BlockId::ENTRY))),
             inputs: std::mem::take(&mut head.inputs),
             site: std::mem::replace(&mut head.site, site.clone()),
+            is_prepaid: false,
         };
 
         // The rest takes the results, and goes on to the block's old exit.
