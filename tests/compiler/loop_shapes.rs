@@ -73,7 +73,9 @@ fn arrays_of(Kind { name, .. }: Kind) -> String {
     let convert = match name {
         "i64" => "fn @same(x: i64) -> i64 { return x }",
         "f32" => "fn @of_single(x: f32) -> i64 { return @of_double(f64(x)) }",
-        "f64" => "fn @of_double(x: f64) -> i64 { if x == x { return bits(x) }\n return 1L }",
+        "f64" => {
+            "fn @of_double(x: f64) -> i64 { if x * x < 1.0e12 { return i64(x * 1.0e12) }\n return i64(x) }"
+        }
         _ => "",
     };
     format!(
@@ -124,7 +126,7 @@ impl Writer<'_> {
     fn arguments(&mut self) -> String {
         let (mut low, mut high, mut k) =
             (self.rng.i32(6..20), self.rng.i32(10..LENGTH - 6), self.rng.i32(-4..5));
-        match self.rng.u32(..60) {
+        match self.rng.u32(..120) {
             0 => low = self.rng.i32(-3..3),
             1 => high = LENGTH + self.rng.i32(-3..4),
             2 => high = self.pick(&[1_000, i32::MAX]),
@@ -250,6 +252,10 @@ impl Writer<'_> {
         }
     }
 
+    fn counter(&self) -> &'static str {
+        self.counters[self.counters.len() - 1]
+    }
+
     fn array(&mut self) -> String {
         match self.pick(&["p", "q", "p", "q", "@a_", "@b_"]) {
             global @ ("@a_" | "@b_") => format!("{global}{}", self.kind.name),
@@ -262,7 +268,7 @@ impl Writer<'_> {
     }
 
     fn index(&mut self) -> String {
-        let counter = self.counters[self.counters.len() - 1];
+        let counter = self.counter();
         let index = match self.rng.u32(..if self.is_plain { 8 } else { 14 }) {
             0..=3 => counter.to_owned(),
             4 | 5 => format!("{counter} + {}", self.rng.i32(-5..6)),
@@ -287,11 +293,7 @@ impl Writer<'_> {
             (self.kind, self.pick(&["<", "<=", ">", ">=", "<", ">", "==", "!="]));
         match self.rng.u32(..if self.is_plain { 4 } else { 8 }) {
             0..=3 => format!("{} {operator} {}", self.element(), self.value(kind, 0)),
-            4 => format!(
-                "{} {operator} {}",
-                self.counters[self.counters.len() - 1],
-                self.pick(&["low + 3", "30", "x"])
-            ),
+            4 => format!("{} {operator} {}", self.counter(), self.pick(&["low + 3", "30", "x"])),
             5 => format!("@is_odd({})", self.value(INT, 0)),
             6 => format!("@flags[{}]", self.index()),
             _ => format!("{} {operator} {}", self.value(INT, 1), self.value(INT, 0)),
@@ -307,7 +309,12 @@ impl Writer<'_> {
                     format!("({left} {} {right})", ["+", "-", "*"][operator as usize])
                 }
                 _ if !is_integer => format!("({left} / {right})"),
-                3 => format!("({left} {} {right})", self.pick(&["/", "%"])),
+                3 if self.one_in(8) => format!("({left} {} {right})", self.pick(&["/", "%"])),
+                3 => format!(
+                    "({left} {} ({right} * 2{1} + 1{1}))",
+                    self.pick(&["/", "%"]),
+                    kind.suffix
+                ),
                 _ => {
                     let divisor =
                         self.pick(&[2, 3, 4, 7, 10, 64, 641, 1_000_000_007, i32::MAX, -1, -5]);
