@@ -1,12 +1,13 @@
 //! On compiled loops, native code and the interpreter agree under every budget of steps.
 
 use fastrand::Rng;
+use toolkit_backends::Feature;
 use toolkit_ir::opt::Level;
 use toolkit_pipeline::{self as pipeline, BuiltIn, Language, Profile, Program, Run, Transcript};
 use toolkit_vms::{Engine, FaultKind};
 
-use crate::for_each_seed;
 use crate::loop_shapes::{Sample, generate};
+use crate::{capabilities, for_each_seed};
 
 /// Under a limit up to this, the interpreter finds the place where the steps ran out.
 const MAX_REPLAYED_STEPS: u64 = 5_000_000;
@@ -17,13 +18,16 @@ const MOST_STEPS: u64 = 2_000_000;
 const TARGETS: [&str; 8] =
     ["navm-ext", "navm-ext", "navm-ext", "navm-ext", "navm", "mandrill-ext", "cilly-ext", "stvc"];
 
-fn compile(sample: &Sample, rng: &mut Rng) -> Program {
+/// A random program for a random target, at a random level.
+fn compile(rng: &mut Rng, rounds: u32) -> (Sample, Program) {
     let target = rng.choice(TARGETS).unwrap();
+    let sample = generate(rng, rounds, capabilities(target).has(Feature::F64));
     let mut profile = Profile::built_in(BuiltIn::by_name(target).unwrap()).unwrap();
     profile.level = rng.choice([Level::O0, Level::O1, Level::O1, Level::O2]).unwrap();
     let source = pipeline::decode("sample", sample.source.as_bytes()).unwrap();
     let compiled = pipeline::compile(Language::by_name("ir").unwrap(), &source, &profile);
-    compiled.unwrap_or_else(|error| panic!("{error}\n{}", sample.source))
+    let program = compiled.unwrap_or_else(|error| panic!("{error}\n{}", sample.source));
+    (sample, program)
 }
 
 /// Runs the program on both engines, which must agree, and gives the native run.
@@ -60,8 +64,7 @@ fn the_engines_agree_on_loops() {
     let (mut programs, mut native, mut faults) = (0, 0, 0);
     for_each_seed("engines", 150, |seed| {
         let mut rng = Rng::with_seed(seed);
-        let sample = generate(&mut rng, 1);
-        let mut program = compile(&sample, &mut rng);
+        let (sample, mut program) = compile(&mut rng, 1);
         let whole = agree(&mut program, &sample, MOST_STEPS, seed);
         // The very steps that it needs, one too few, and a limit that falls in some loop.
         let budget =
@@ -81,8 +84,7 @@ fn the_engines_agree_on_a_late_step_limit() {
     let (mut programs, mut ran_out) = (0, 0);
     for_each_seed("engines, late limit", 30, |seed| {
         let mut rng = Rng::with_seed(seed);
-        let sample = generate(&mut rng, 1_000);
-        let mut program = compile(&sample, &mut rng);
+        let (sample, mut program) = compile(&mut rng, 1_000);
         let run = agree(&mut program, &sample, MAX_REPLAYED_STEPS + rng.u64(1..500_000), seed);
         programs += 1;
         ran_out +=

@@ -25,17 +25,21 @@ pub struct Sample {
     pub input: String,
 }
 
-/// The program does all its work `rounds` times.
-pub fn generate(rng: &mut Rng, rounds: u32) -> Sample {
+/// The program does all its work `rounds` times. A machine with only `i32` would spend all its
+/// steps on the other types, so they can be left out.
+pub fn generate(rng: &mut Rng, rounds: u32, has_all_types: bool) -> Sample {
     let mut writer = Writer { rng, kind: INT, is_plain: false, counters: Vec::new() };
     let mut source = String::from("global @total: i32\nglobal @flags: [bool; 96]\n");
     for kind in KINDS {
         source += &arrays_of(kind);
     }
     source += &writer.recursion();
-    let (mut calls, mut input) = (String::new(), String::new());
+    let [mut fills, mut calls, mut input] = [const { String::new() }; 3];
     for number in 0..KERNELS {
-        writer.kind = writer.pick(&[INT, INT, INT, LONG, SINGLE, DOUBLE]);
+        if has_all_types {
+            writer.kind = writer.pick(&[INT, INT, INT, LONG, SINGLE, DOUBLE]);
+        }
+        fills += &format!("@fill_{}()\n", writer.kind.name);
         source += &writer.kernel(number);
         for _ in 0..3 {
             let [p, q] = [(); 2].map(|()| writer.pick(&["a", "b"]));
@@ -53,7 +57,7 @@ pub fn generate(rng: &mut Rng, rounds: u32) -> Sample {
         entry fn @start() {{
             var i: i32 = 0
             while i < {count} {{ @input[i] = scan_i32()\n i = i + 1 }}
-            @fill_i32()\n@fill_i64()\n@fill_f32()\n@fill_f64()
+            {fills}
             i = 0
             while i < {rounds} {{\n{calls} i = i + 1 }}
             stop exit(@total)
@@ -240,7 +244,11 @@ impl Writer<'_> {
             12 => format!("if {} {{ {} }}", self.condition(), self.statement()),
             13 => format!("if {} {{ write_int(i)\n return }}", self.condition()),
             14 => self
-                .pick(&["other = other + 1", "other = other + k % 2", "y = y + @recur(i % 7, k)"])
+                .pick(&[
+                    "other = other + 1",
+                    "other = other + k * k % 2",
+                    "y = y + @recur(i % 7, k)",
+                ])
                 .to_owned(),
             15 => {
                 let (array, index) =
@@ -276,7 +284,7 @@ impl Writer<'_> {
             7 => self.pick(&["low", "12", "i"]).to_owned(),
             8 => format!("{} - {counter}", LENGTH - 1),
             9 => format!("{counter} / 2 + 3"),
-            10 => format!("({counter} - low) * (k % 2) + {counter} / 99 + 8"),
+            10 => format!("({counter} - low) * (k * k % 2) + {counter} / 99 + 8"),
             11 => format!("({counter} - high) * (k / 4 * k / 4) + high"),
             12 => "other".to_owned(),
             _ => format!("(x % 40 + 40 + {counter} % 8)"),

@@ -126,7 +126,7 @@ mod tests {
         for bits in [32, 64] {
             let most = i64::MAX >> (64 - bits);
             let random: Vec<i64> =
-                (0..2_000).map(|_| rng.i64(3..=most >> rng.u32(..bits - 3))).collect();
+                (0..2_000).map(|_| (rng.i64(0..most) >> rng.u32(..bits)).max(3)).collect();
             for divisor in (3..2_000).chain(random).chain([most]).filter(|it| it.count_ones() > 1) {
                 let Reciprocal { multiplier, power } = Reciprocal::new(divisor, bits);
                 assert!(u128::from(multiplier) < 1 << bits, "{divisor}");
