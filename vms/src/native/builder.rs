@@ -13,8 +13,8 @@ use cranelift_codegen::ir::condcodes::CondCode;
 use toolkit_formats::CodeAddress;
 
 use super::code::{
-    Access, Action, Block, BlockId, Division, Element, Exit, Failure, Group, IntCC, Operation,
-    Operator, Routine, RoutineId, Site, TemporaryId, Value, VariableId,
+    Access, Action, Block, BlockId, Division, Element, Exit, Failure, Group, IntCC, KnownOperands,
+    Operation, Operator, Routine, RoutineId, Site, TemporaryId, Value, VariableId,
 };
 use crate::stop::Stop;
 
@@ -221,7 +221,11 @@ impl<Shape: Clone + PartialEq> Builder<Shape> {
             Err(stop) => (None, Failure::Stop(stop)),
         };
         let site = self.site(failure);
-        self.append(Action::Divide { division, overflow, site }, &inputs, 1)[0]
+        self.append(
+            Action::Divide { division, overflow, known: KnownOperands::default(), site },
+            &inputs,
+            1,
+        )[0]
     }
 
     /// Stops unless the test is non-zero.

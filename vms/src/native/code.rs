@@ -223,6 +223,7 @@ pub(crate) enum Action {
     Divide {
         division: Division,
         overflow: Option<i64>,
+        known: KnownOperands,
         site: Site,
     },
 
@@ -345,6 +346,14 @@ pub(crate) enum Operator {
     ToSingle,
     /// To a double.
     FromSingle,
+}
+
+/// What a pass has found out about the operands of a division.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct KnownOperands {
+    /// Both fit in 32 bits.
+    pub is_narrow: bool,
+    pub is_by_positive: bool,
 }
 
 /// A signed division, and what is known of its dividend.

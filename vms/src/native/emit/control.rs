@@ -29,6 +29,7 @@ impl Emitter<'_, '_> {
             }
             self.pending_steps = pending_steps.unwrap_or(0);
             self.deferred_steps = deferred_steps;
+            self.is_in_loop = depths[id] > 0;
             self.quotients.clear();
             if id == BlockId::ENTRY {
                 self.prologue(block, &routine.blocks[id].site);

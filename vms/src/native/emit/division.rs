@@ -1,9 +1,9 @@
 //! The machine code for a division whose divisor is not known to be harmless.
 
-use cranelift_codegen::ir::{self, BlockArg, InstBuilder};
+use cranelift_codegen::ir::{self, BlockArg, InstBuilder, types};
 
 use super::emitter::Emitter;
-use crate::native::code::{Division, Failure, IntCC, Site, Value};
+use crate::native::code::{Division, Failure, IntCC, KnownOperands, Site, Value};
 use crate::stop::Stop;
 
 impl Emitter<'_, '_> {
@@ -13,17 +13,16 @@ impl Emitter<'_, '_> {
         &mut self,
         division: Division,
         overflow: Option<i64>,
+        known: KnownOperands,
         site: &Site,
         inputs: &[Value],
     ) -> ir::Value {
         let (a, b, operands) = (self.integer(inputs[0]), self.integer(inputs[1]), &inputs[2..]);
-        let divide = |emitter: &mut Self| match division {
-            Division::Quotient => emitter.builder.ins().sdiv(a, b),
-            Division::Remainder => emitter.builder.ins().srem(a, b),
-            Division::UnsignedQuotient => emitter.builder.ins().udiv(a, b),
-        };
+        let divide = |emitter: &mut Self| emitter.host_division(division, known, a, b);
         let by_zero = site.with(Failure::Stop(Stop::divide_by_zero()));
-        if self.values.constant(inputs[1]).is_some_and(|divisor| divisor != 0 && divisor != -1) {
+        if known.is_by_positive
+            || self.values.constant(inputs[1]).is_some_and(|divisor| divisor != 0 && divisor != -1)
+        {
             return divide(self);
         } else if division == Division::UnsignedQuotient {
             self.guard(b, &by_zero, operands);
@@ -46,6 +45,28 @@ impl Emitter<'_, '_> {
         self.builder.seal_block(done);
         self.builder.switch_to_block(done);
         result
+    }
+
+    /// Many processors divide 32 bits much faster than 64.
+    fn host_division(
+        &mut self,
+        division: Division,
+        known: KnownOperands,
+        mut a: ir::Value,
+        mut b: ir::Value,
+    ) -> ir::Value {
+        if known.is_narrow
+            && division != Division::UnsignedQuotient
+            && self.values.word == types::I64
+        {
+            [a, b] = [a, b].map(|word| self.builder.ins().ireduce(types::I32, word));
+        }
+        let result = match division {
+            Division::Quotient => self.builder.ins().sdiv(a, b),
+            Division::Remainder => self.builder.ins().srem(a, b),
+            Division::UnsignedQuotient => self.builder.ins().udiv(a, b),
+        };
+        self.extend(result, true)
     }
 
     fn divide_by_minus_one(

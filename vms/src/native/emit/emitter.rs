@@ -8,7 +8,7 @@
 use std::collections::HashMap;
 
 use cranelift_codegen::ir::{
-    self, AbiParam, BlockArg, InstBuilder, MemFlagsData, Signature, Type, types,
+    self, AbiParam, BlockArg, InstBuilder, MemFlagsData, Opcode, Signature, Type, types,
 };
 use cranelift_entity::PrimaryMap;
 use cranelift_frontend::{FunctionBuilder, Variable};
@@ -34,6 +34,8 @@ pub(super) struct Emitter<'a, 'f> {
     pub stack_left: Variable,
     /// What a coarse check asks for; `None` under exact checks.
     coarse_frame_size: Option<u64>,
+    /// Whether the present block is.
+    pub is_in_loop: bool,
     /// The quotients by constants in this block, which a remainder can use too.
     pub quotients: HashMap<(ir::Value, i64), ir::Value>,
     pub blocks: PrimaryMap<BlockId, EmittedBlock>,
@@ -84,6 +86,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
                 StackChecks::Coarse => Some(routine.frame_size),
                 StackChecks::Exact => None,
             },
+            is_in_loop: false,
             quotients: HashMap::new(),
             blocks,
             stop_block: builder.create_block(),
@@ -131,9 +134,14 @@ impl<'a, 'f> Emitter<'a, 'f> {
         if steps == 0 {
             return fuel;
         }
-        // Cranelift merges one addition into the next, which would keep the old fuel in a register.
-        let steps = self.builder.ins().iconst(types::I64, steps);
-        self.builder.ins().isub(fuel, steps)
+        // Cranelift would merge two additions in a row, and so keep the older fuel in a register too.
+        let graph = &self.builder.func.dfg;
+        let definition = graph.value_def(graph.resolve_aliases(fuel)).inst();
+        if definition.is_some_and(|it| graph.insts[it].opcode() == Opcode::Iadd) {
+            let steps = self.builder.ins().iconst(types::I64, steps);
+            return self.builder.ins().isub(fuel, steps);
+        }
+        self.builder.ins().iadd_imm_s(fuel, -steps)
     }
 
     pub fn check_fuel(&mut self, site: &Site) {

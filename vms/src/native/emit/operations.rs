@@ -1,6 +1,6 @@
 //! The machine code for each operation. Divisions, elements and vectors have files of their own.
 
-use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, types};
+use cranelift_codegen::ir::{self, InstBuilder, InstructionData, MemFlagsData, Opcode, types};
 use cranelift_module::Module;
 
 use super::emitter::{DeferredSteps, Emitter};
@@ -23,9 +23,16 @@ impl Emitter<'_, '_> {
             Action::StepsLeft => results.push(self.exact_fuel()),
 
             Action::Copy => self.values.copy(outputs[0], inputs[0]),
+            Action::Compute(Operator::Add)
+                if !self.is_in_loop
+                    && let Value::Constant(offset) = inputs[1] =>
+            {
+                let base = self.integer(inputs[0]);
+                self.values.define_as_sum(outputs[0], base, offset);
+            }
             Action::Compute(operator) => results.push(self.compute(*operator, inputs)),
-            Action::Divide { division, overflow, site } => {
-                results.push(self.divide(*division, *overflow, site, inputs))
+            Action::Divide { division, overflow, known, site } => {
+                results.push(self.divide(*division, *overflow, *known, site, inputs))
             }
 
             Action::Read(variable) => self.values.read(&mut self.builder, outputs[0], *variable),
@@ -77,8 +84,30 @@ impl Emitter<'_, '_> {
         for &input in inputs {
             x.push(self.values.get(&mut self.builder, input, class));
         }
+        if let Operator::Compare(_) = operator
+            && let (Some(a), Some(b)) = (self.unextended(x[0]), self.unextended(x[1]))
+        {
+            x = vec![a, b];
+        }
         let result = self.instruction_for(operator, &x);
         self.extend(result, operator == Operator::Narrow)
+    }
+
+    /// The 32 bits that a word is the signed extension of. Comparing those gives the same result,
+    /// and does not wait for the extension.
+    fn unextended(&mut self, word: ir::Value) -> Option<ir::Value> {
+        let graph = &self.builder.func.dfg;
+        match graph.insts[graph.value_def(word).inst()?] {
+            InstructionData::Unary { opcode: Opcode::Sextend, arg }
+                if graph.value_type(arg) == types::I32 =>
+            {
+                Some(arg)
+            }
+            InstructionData::Load { opcode: Opcode::Sload32, .. } => {
+                Some(self.builder.ins().ireduce(types::I32, word))
+            }
+            _ => None,
+        }
     }
 
     /// It serves for scalars and for vectors alike.

@@ -28,6 +28,8 @@ impl<T> Copies<T> {
 #[derive(Clone, Copy)]
 enum Definition {
     Constant(i64),
+    /// A value plus a constant, which is added anew at each use.
+    Sum(ir::Value, i64),
     Computed(Copies<ir::Value>),
 }
 
@@ -72,7 +74,7 @@ impl Values {
     pub fn constant(&self, value: Value) -> Option<i64> {
         match self.definition(value) {
             Definition::Constant(bits) => Some(bits),
-            Definition::Computed(_) => None,
+            Definition::Sum(..) | Definition::Computed(_) => None,
         }
     }
 
@@ -80,6 +82,9 @@ impl Values {
     pub fn get(&self, builder: &mut FunctionBuilder<'_>, value: Value, class: Class) -> ir::Value {
         let copies = match self.definition(value) {
             Definition::Computed(copies) => copies,
+            Definition::Sum(base, offset) => {
+                Copies { integer: Some(builder.ins().iadd_imm_s(base, offset)), ..Copies::NONE }
+            }
             Definition::Constant(bits) => return self.make_constant(builder, bits, class),
         };
         let flags = MemFlagsData::new();
@@ -183,6 +188,11 @@ impl Values {
             _ => Copies { integer: Some(value), ..Copies::NONE },
         };
         self.temporaries[temporary] = Definition::Computed(copies);
+    }
+
+    /// This is rematerialisation: `n - 1` and `n - 2` then need no register of their own across a call.
+    pub fn define_as_sum(&mut self, temporary: TemporaryId, base: ir::Value, offset: i64) {
+        self.temporaries[temporary] = Definition::Sum(base, offset);
     }
 
     /// A copy takes no code: the temporary becomes another name for the value.

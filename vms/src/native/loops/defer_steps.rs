@@ -19,11 +19,12 @@ use std::collections::HashMap;
 
 use super::induction::Induction;
 use super::inner_loop::InnerLoop;
+use super::late_increments;
 use super::preheader::Preheader;
 use crate::native::code::{Action, BlockId, Operation, Routine, Value, VariableId};
 
 pub(in crate::native) fn run(routine: &mut Routine) {
-    for inner in InnerLoop::all(routine) {
+    for inner in InnerLoop::all_closed(routine) {
         if !routine.blocks[inner.header()].is_prepaid {
             continue;
         }
@@ -34,8 +35,10 @@ pub(in crate::native) fn run(routine: &mut Routine) {
                 |it: &&Operation| matches!(it.action, Action::Write(to) if to == variable);
             if let Some(stride @ (1 | -1)) = counter.stride.as_constant()
                 && counter.narrowings.is_empty()
-                && inner.operations(routine).filter(is_write).count() == 1
+                && let [write] = inner.operations(routine).filter(is_write).collect::<Vec<_>>()[..]
             {
+                let increased = write.inputs[0];
+                late_increments::sink(routine, &inner, increased);
                 defer(routine, &inner, variable, steps * stride, steps);
                 break;
             }

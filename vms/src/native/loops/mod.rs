@@ -7,6 +7,7 @@ pub(super) mod defer_steps;
 pub(super) mod hoist;
 mod induction;
 mod inner_loop;
+mod late_increments;
 mod linear;
 mod preheader;
 pub(super) mod unroll;

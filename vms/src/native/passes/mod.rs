@@ -3,16 +3,17 @@
 //! the rest. This file is the pass manager, and those for loops are in `../loops`.
 
 mod cached_cells;
+mod conditions;
 mod constant_cells;
 mod dead_code;
 mod element_indices;
 mod guards;
 mod inline;
 mod numbering;
-mod parameters;
 mod remainders;
 mod selects;
 mod straighten;
+mod summaries;
 mod thread;
 mod uninitialised;
 
@@ -20,9 +21,8 @@ use super::call_graph::callees_first;
 use super::code::{Routine, StackChecks, Unit, UnitShape};
 use super::control_flow::ControlFlow;
 use super::loops::{self, Allowance};
-use super::range::Range;
-use numbering::SeenCall;
-use parameters::Parameters;
+use numbering::BackEdges;
+use summaries::{Given, Seen, Summaries};
 
 /// Compiling takes more than linear time and memory in these, so a larger routine is declined.
 const MAX_SIZE: usize = 400_000;
@@ -48,17 +48,18 @@ pub(super) fn run(unit: &mut Unit) {
     }
 
     let reachable = callees_first(&unit.routines);
-    let mut parameters = Parameters::new(&unit.routines, &reachable);
+    let mut summaries = Summaries::new(unit, &reachable);
     for &id in reachable.iter().rev() {
         let routine = &mut unit.routines[id];
         if routine.callees().any(|callee| callee == id) {
             // This shows which parameters it passes on unchanged.
-            simplify(routine, shape, &[]);
+            simplify(routine, shape, Given::default());
         }
-        parameters.settle(id, routine, shape.word_bits);
-        let calls = simplify(routine, shape, parameters.of(id));
-        parameters.add_calls(id, calls);
+        summaries.settle_parameters(id, routine, shape.word_bits);
+        let seen = simplify(routine, shape, summaries.early(id));
+        summaries.add_effects(id, seen);
         guards::from_branches(routine);
+        conditions::split(routine);
         remainders::run(routine, shape.word_bits);
         straighten::run(routine);
     }
@@ -72,7 +73,8 @@ pub(super) fn run(unit: &mut Unit) {
 
     let mut allowance = Allowance::default();
     for id in callees_first(&unit.routines) {
-        finish(&mut unit.routines[id], shape, parameters.of(id), &mut allowance);
+        let seen = finish(&mut unit.routines[id], shape, summaries.complete(id), &mut allowance);
+        summaries.add_results(id, seen);
     }
 }
 
@@ -80,41 +82,56 @@ pub(super) fn run(unit: &mut Unit) {
 fn finish(
     routine: &mut Routine,
     shape: UnitShape,
-    parameters: &[Range],
+    given: Given,
     allowance: &mut Allowance,
-) {
-    let tidy = |routine: &mut Routine| _ = simplify(routine, shape, parameters);
-    tidy(routine);
-    thread::run(routine);
-    tidy(routine);
-    // The tests before a loop are written for words of 64 bits, in which they cannot overflow.
-    let has_loops = shape.word_bits == 64 && !ControlFlow::new(routine).loops().is_empty();
+) -> Seen {
+    let tidy = |routine: &mut Routine| simplify(routine, shape, given);
+    let mut seen = tidy(routine);
+    if thread::run(routine) {
+        tidy(routine);
+    }
+    let has_loops = !ControlFlow::new(routine).loops().is_empty();
     if has_loops {
-        // Unrolling one loop makes the next an innermost one.
-        while loops::unroll::run(routine, allowance) {
-            tidy(routine);
-        }
-        loops::hoist::run(routine, shape, allowance);
+        // A second walk knows what the first has seen on the way back round each loop.
+        let mut back_edges = BackEdges::default();
+        numbering::run(routine, shape, given, &mut back_edges);
+        seen = numbering::run(routine, shape, given, &mut back_edges);
+        clean_up(routine);
+    }
+    // The tests before a loop are written for words of 64 bits, in which they cannot overflow.
+    let has_loops = has_loops && shape.word_bits == 64;
+    // Unrolling one loop makes the next an innermost one.
+    while has_loops && loops::unroll::run(routine, allowance) {
+        tidy(routine);
+    }
+    let has_fast_loops = has_loops && loops::hoist::run(routine, shape, allowance);
+    if has_fast_loops {
         tidy(routine);
     }
     // The second round takes the branches that had another one inside.
-    for _ in 0..2 {
+    if selects::run(routine) {
+        tidy(routine);
         if selects::run(routine) {
             tidy(routine);
         }
     }
-    if has_loops {
+    if has_fast_loops {
         if loops::vectorise::run(routine) {
             tidy(routine);
         }
         loops::defer_steps::run(routine);
-        straighten::run(routine);
     }
+    straighten::run(routine);
+    seen
 }
 
-fn simplify(routine: &mut Routine, shape: UnitShape, parameters: &[Range]) -> Vec<SeenCall> {
-    let calls = numbering::run(routine, shape, parameters);
+fn simplify(routine: &mut Routine, shape: UnitShape, given: Given) -> Seen {
+    let seen = numbering::run(routine, shape, given, &mut BackEdges::default());
+    clean_up(routine);
+    seen
+}
+
+fn clean_up(routine: &mut Routine) {
     straighten::run(routine);
     dead_code::remove(routine);
-    calls
 }

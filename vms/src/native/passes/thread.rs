@@ -24,7 +24,8 @@ struct Threading {
     setters: Vec<BlockId>,
 }
 
-pub(super) fn run(routine: &mut Routine) {
+/// Tells whether there was any such path.
+pub(super) fn run(routine: &mut Routine) -> bool {
     let graph = ControlFlow::new(routine);
     let mut threadings = Vec::new();
     for &test in &graph.order {
@@ -40,6 +41,9 @@ pub(super) fn run(routine: &mut Routine) {
             }
         }
     }
+    if threadings.is_empty() {
+        return false;
+    }
     let tests: Vec<&[BlockId]> =
         threadings.iter().map(|it| std::slice::from_ref(&it.test)).collect();
     close_over_temporaries(routine, &tests);
@@ -49,6 +53,7 @@ pub(super) fn run(routine: &mut Routine) {
             routine.blocks[setter].exit = Exit::Jump(copy.blocks[&test]);
         }
     }
+    true
 }
 
 /// Whether the test depends on nothing but variables that the setter leaves constant.

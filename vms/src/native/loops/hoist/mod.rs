@@ -32,7 +32,13 @@ use assumptions::Assumptions;
 /// A loop with no guard to hoist saves only a few instructions, which count only in a small one.
 const MAX_SIZE_WITHOUT_GUARDS: usize = 60;
 
-pub(in crate::native) fn run(routine: &mut Routine, shape: UnitShape, allowance: &mut Allowance) {
+/// Tells whether it has made any fast copy.
+pub(in crate::native) fn run(
+    routine: &mut Routine,
+    shape: UnitShape,
+    allowance: &mut Allowance,
+) -> bool {
+    let mut has_changed = false;
     for inner in InnerLoop::all_closed(routine) {
         let mut preheader = Preheader::new(routine, &inner);
         let induction = Induction::new(&inner, &mut preheader);
@@ -46,8 +52,10 @@ pub(in crate::native) fn run(routine: &mut Routine, shape: UnitShape, allowance:
             require_steps(&inner, &exit, &mut preheader);
             let addresses = Addresses::new(&inner, &induction, &assumptions, shape, &mut preheader);
             add_fast_copy(&inner, &assumptions, addresses, preheader);
+            has_changed = true;
         }
     }
+    has_changed
 }
 
 /// Picks the guards to hoist. `None` if the count of rounds itself cannot be tested.

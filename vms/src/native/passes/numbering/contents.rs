@@ -2,6 +2,7 @@
 
 use cranelift_entity::EntitySet;
 
+use super::facts::Facts;
 use crate::native::code::{Action, BlockId, Element, Routine, Value, VariableId};
 use crate::native::range::Range;
 
@@ -73,7 +74,11 @@ struct Content {
 
 /// The newest is last.
 #[derive(Clone, Default)]
-pub(super) struct Contents(Vec<Content>);
+pub(super) struct Contents {
+    values: Vec<Content>,
+    /// Where paths meet, a variable's value may be lost and its range still known.
+    ranges: Vec<(VariableId, Range)>,
+}
 
 impl Contents {
     pub fn get(&self, place: Place) -> Option<Value> {
@@ -81,28 +86,57 @@ impl Contents {
     }
 
     fn find(&self, place: Place) -> Option<&Content> {
-        self.0.iter().rfind(|known| known.place.is_same(place))
+        self.values.iter().rfind(|known| known.place.is_same(place))
     }
 
     pub fn set(&mut self, place: Place, value: Value) {
-        if self.0.len() == MAX_KNOWN {
-            self.0.remove(0);
+        if self.values.len() == MAX_KNOWN {
+            self.values.remove(0);
         }
-        self.0.push(Content { place, value });
+        self.values.push(Content { place, value });
     }
 
     /// Forgets whatever a store to the place can change.
     pub fn overwrite(&mut self, place: Place) {
-        self.0.retain(|known| !known.place.may_overlap(place));
+        self.values.retain(|known| !known.place.may_overlap(place));
+        self.ranges.retain(|&(variable, _)| !place.is_same(Place::Variable(variable)));
+    }
+
+    pub fn range(&self, variable: VariableId) -> Option<Range> {
+        Some(self.ranges.iter().find(|(known, _)| *known == variable)?.1)
+    }
+
+    /// Keeps the ranges of the variables' values, at the end of a block.
+    pub fn note_ranges(&mut self, facts: &mut Facts) {
+        for &Content { place, value } in &self.values {
+            let Place::Variable(variable) = place else { continue };
+            let range = facts.range(value);
+            self.ranges.retain(|(known, _)| *known != variable);
+            if range != Range::signed(facts.word_bits) && self.ranges.len() < MAX_KNOWN {
+                self.ranges.push((variable, range));
+            }
+        }
+    }
+
+    /// Widens the ranges of these variables to take in another path's.
+    fn join_ranges(&mut self, other: Option<&Contents>, is_affected: impl Fn(VariableId) -> bool) {
+        self.ranges.retain_mut(|(variable, range)| {
+            if is_affected(*variable) {
+                let Some(more) = other.and_then(|it| it.range(*variable)) else { return false };
+                *range = range.union(more);
+            }
+            true
+        });
     }
 
     pub fn forget_memory(&mut self) {
-        self.0.retain(|known| matches!(known.place, Place::Variable(_)));
+        self.values.retain(|known| matches!(known.place, Place::Variable(_)));
     }
 
     /// Where paths meet, only what holds on both is known.
     pub fn keep_common(&mut self, other: &Contents) {
-        self.0.retain_mut(|known| {
+        self.join_ranges(Some(other), |_| true);
+        self.values.retain_mut(|known| {
             let Some(twin) = other.find(known.place) else { return false };
             // Each path may know something else of the index.
             if let (Place::Element { numbers, .. }, Place::Element { numbers: more, .. }) =
@@ -114,9 +148,11 @@ impl Contents {
         });
     }
 
-    /// At the head of a loop, only what the loop leaves alone is known.
-    pub fn forget(&mut self, changes: &Changes) {
-        self.0.retain(|known| match known.place {
+    /// At the head of a loop, only what the loop leaves alone is known. `back` is what is known to
+    /// hold at the end of each round.
+    pub fn forget(&mut self, changes: &Changes, back: Option<&Contents>) {
+        self.join_ranges(back, |variable| changes.variables.contains(variable));
+        self.values.retain(|known| match known.place {
             Place::Variable(variable) => !changes.variables.contains(variable),
             Place::Cell(_) => !changes.cells,
             Place::Element { .. } => !changes.elements,

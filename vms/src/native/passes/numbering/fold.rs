@@ -82,6 +82,19 @@ pub(super) fn fold(expression: Expression, facts: &mut Facts) -> Option<Folded> 
         }
         (Compare(IntCC::NotEqual), _, Constant(0)) if facts.range(a) == Range::TRUTH => a,
         (Compare(IntCC::Equal), _, Constant(0)) => return opposite(facts.definition(a)?),
+        (Or, ..) => return outside_bounds(a, b, facts),
+        (DivFloats, _, Constant(bits)) if is_power_of_two(f64::from_bits(bits as u64)) => {
+            return instead(
+                MulFloats,
+                &[a, Constant(f64::from_bits(bits as u64).recip().to_bits() as i64)],
+            );
+        }
+        (DivSingles, _, Constant(bits)) if is_power_of_two(f32::from_bits(bits as u32).into()) => {
+            return instead(
+                MulSingles,
+                &[a, Constant(f32::from_bits(bits as u32).recip().to_bits().into())],
+            );
+        }
         (CompareFloats(condition), ..) => return compare_singles(condition, a, b, facts),
         _ => return None,
     };
@@ -103,6 +116,26 @@ fn remainder(a: Value, product: Value, facts: &Facts) -> Option<Folded> {
         }
         _ => None,
     }
+}
+
+/// The reciprocal of such a number is exact in either precision, so multiplying by it rounds alike.
+fn is_power_of_two(number: f64) -> bool {
+    let has_no_fraction = number.to_bits().trailing_zeros() >= f64::MANTISSA_DIGITS - 1;
+    has_no_fraction && (1e-30..1e30).contains(&number.abs())
+}
+
+/// `i < 0 | i >= length` is how a machine without unsigned numbers checks an index.
+fn outside_bounds(below: Value, above: Value, facts: &mut Facts) -> Option<Folded> {
+    let [index, Constant(0)] = facts.inputs_of(below, Operator::Compare(IntCC::SignedLessThan))?
+    else {
+        return None;
+    };
+    let [same, length] =
+        facts.inputs_of(above, Operator::Compare(IntCC::SignedGreaterThanOrEqual))?;
+    if same != index || facts.range(length).low < 0 {
+        return None;
+    }
+    instead(Operator::Compare(IntCC::UnsignedGreaterThanOrEqual), &[index, length])
 }
 
 fn opposite(comparison: Expression) -> Option<Folded> {

@@ -31,8 +31,9 @@ mod fold;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
+use super::summaries::{Given, Seen, include};
 use crate::native::code::{
-    Action, BlockId, ByConstant, Division, Element, Exit, Operation, Operator, Routine, RoutineId,
+    Action, BlockId, ByConstant, Division, Element, Exit, Operation, Operator, Routine,
     TemporaryId, UnitShape, Value,
 };
 use crate::native::control_flow::ControlFlow;
@@ -43,14 +44,21 @@ use counters::Counter;
 use facts::{Expression, Facts};
 use fold::Folded;
 
-/// A call that the pass has seen, and what its arguments can be.
-pub(super) struct SeenCall {
-    pub callee: RoutineId,
-    pub arguments: Vec<Range>,
+/// For the header of each loop, what holds on all the ways back to it. One walk finds it, and the
+/// next can use it.
+#[derive(Default)]
+pub(super) struct BackEdges {
+    contents: SecondaryMap<BlockId, Option<Contents>>,
+    /// The blocks that they come from.
+    latches: EntitySet<BlockId>,
 }
 
-/// `parameters` are what the routine can be called with, or empty if that is not known.
-pub(super) fn run(routine: &mut Routine, shape: UnitShape, parameters: &[Range]) -> Vec<SeenCall> {
+pub(super) fn run(
+    routine: &mut Routine,
+    shape: UnitShape,
+    given: Given,
+    back_edges: &mut BackEdges,
+) -> Seen {
     let graph = ControlFlow::new(routine);
     let dominators = Dominators::new(&graph);
     let mut loops: SecondaryMap<BlockId, Option<LoopSummary>> = SecondaryMap::new();
@@ -67,16 +75,17 @@ pub(super) fn run(routine: &mut Routine, shape: UnitShape, parameters: &[Range])
         contents: Contents::default(),
         replacements: SecondaryMap::new(),
         kept: Vec::new(),
-        calls: Vec::new(),
+        given,
+        seen: Seen::default(),
     };
-    for (number, &range) in (0..).zip(parameters) {
+    for (number, &range) in (0..).zip(given.parameters) {
         numbering.facts.restrict(Value::Temporary(TemporaryId::from_u32(number)), range);
     }
 
     // What holds on the edges into each block that have been passed so far.
     let mut on_entry: SecondaryMap<BlockId, Option<Contents>> = SecondaryMap::new();
     on_entry[BlockId::ENTRY] = Some(Contents::default());
-    let mut branched_to = EntitySet::new();
+    let (mut branched_to, mut latches) = (EntitySet::new(), EntitySet::new());
     for &block in &dominators.preorder {
         if loops[block].is_none()
             && graph.predecessors[block].iter().any(|&from| graph.is_back_edge(from, block))
@@ -88,7 +97,12 @@ pub(super) fn run(routine: &mut Routine, shape: UnitShape, parameters: &[Range])
         numbering.contents = contents;
         numbering.facts.enter(block);
         if let Some(summary) = &loops[block] {
-            numbering.enter_loop(routine, summary);
+            // Deciding a branch can make a loop of a tangle, with a way back that was not seen as one.
+            let mut latches =
+                graph.predecessors[block].iter().filter(|&&from| graph.is_back_edge(from, block));
+            let are_all_seen = latches.all(|&latch| back_edges.latches.contains(latch));
+            let back = if are_all_seen { back_edges.contents[block].as_ref() } else { None };
+            numbering.enter_loop(routine, summary, back);
         }
         if branched_to.contains(block) {
             let branch = &routine.blocks[graph.predecessors[block][0]];
@@ -100,6 +114,8 @@ pub(super) fn run(routine: &mut Routine, shape: UnitShape, parameters: &[Range])
         for &target in exit.targets() {
             if let Exit::Branch(_) = exit {
                 branched_to.insert(target);
+            } else if graph.is_back_edge(block, target) {
+                latches.insert(block);
             }
             match &mut on_entry[target] {
                 Some(known) => known.keep_common(&numbering.contents),
@@ -107,7 +123,9 @@ pub(super) fn run(routine: &mut Routine, shape: UnitShape, parameters: &[Range])
             }
         }
     }
-    numbering.calls
+    // Each block's entry was taken as the walk came to it, so what is left has come back to it.
+    *back_edges = BackEdges { contents: on_entry, latches };
+    numbering.seen
 }
 
 #[derive(Clone)]
@@ -124,13 +142,19 @@ struct Numbering<'d> {
     replacements: SecondaryMap<TemporaryId, Option<Value>>,
     /// The operations of the present block that stay.
     kept: Vec<Operation>,
-    calls: Vec<SeenCall>,
+    given: Given<'d>,
+    seen: Seen,
 }
 
 impl Numbering<'_> {
-    fn enter_loop(&mut self, routine: &mut Routine, summary: &LoopSummary) {
+    fn enter_loop(
+        &mut self,
+        routine: &mut Routine,
+        summary: &LoopSummary,
+        back: Option<&Contents>,
+    ) {
         let first = summary.counter.and_then(|it| self.contents.get(Place::Variable(it.variable)));
-        self.contents.forget(&summary.changes);
+        self.contents.forget(&summary.changes, back);
         let (Some(mut counter), Some(first)) = (summary.counter, first) else { return };
         self.replace(std::slice::from_mut(&mut counter.bound));
         let (first, bound) = (self.facts.range(first), self.facts.range(counter.bound));
@@ -140,6 +164,7 @@ impl Numbering<'_> {
             self.kept.push(Operation::read(counter.variable, current));
             self.contents.set(Place::Variable(counter.variable), Value::Temporary(current));
             self.facts.restrict(Value::Temporary(current), range);
+            self.restrict(current, self.contents.range(counter.variable));
         }
     }
 
@@ -155,11 +180,26 @@ impl Numbering<'_> {
         }
         block.operations = std::mem::take(&mut self.kept);
         self.replace(&mut block.inputs);
+        self.contents.note_ranges(&mut self.facts);
+        if let Exit::Return = block.exit {
+            let results = self.ranges(&block.inputs);
+            include(&mut self.seen.results, &results);
+        }
         if let Exit::Branch([if_true, if_false]) = block.exit
             && let Some(holds) = self.facts.truth(block.inputs[0])
         {
             block.exit = Exit::Jump(if holds { if_true } else { if_false });
             block.inputs.clear();
+        }
+    }
+
+    fn ranges(&mut self, values: &[Value]) -> Vec<Range> {
+        values.iter().map(|&value| self.facts.range(value)).collect()
+    }
+
+    fn restrict(&mut self, temporary: TemporaryId, range: Option<Range>) {
+        if let Some(range) = range {
+            self.facts.restrict(Value::Temporary(temporary), range);
         }
     }
 
@@ -191,8 +231,14 @@ impl Numbering<'_> {
             }
             Action::Guard(_) => self.facts.assume(inputs[0], true),
 
-            Action::Read(variable) => return self.load(Place::Variable(variable), operation),
-            Action::LoadCell(cell) => return self.load(Place::Cell(cell), operation),
+            Action::Read(variable) => {
+                self.restrict(operation.outputs[0], self.contents.range(variable));
+                return self.load(Place::Variable(variable), operation);
+            }
+            Action::LoadCell(cell) => {
+                self.restrict(operation.outputs[0], self.given.cell(cell));
+                return self.load(Place::Cell(cell), operation);
+            }
             Action::Load(element) => {
                 let place = self.element(element, operation);
                 let range = Range::of_element(element.access, self.shape.word_bits);
@@ -206,15 +252,21 @@ impl Numbering<'_> {
                 return self.load(place, operation);
             }
             Action::Write(variable) => self.store(Place::Variable(variable), inputs[0]),
-            Action::StoreCell(cell) => self.store(Place::Cell(cell), inputs[0]),
+            Action::StoreCell(cell) => {
+                self.seen.stores.push((cell, self.facts.range(inputs[0])));
+                self.store(Place::Cell(cell), inputs[0]);
+            }
             Action::Store(element) => {
                 let place = self.element(element, operation);
                 self.store(place, operation.inputs[2]);
             }
 
             Action::Call { routine, .. } => {
-                let arguments = inputs.iter().map(|&input| self.facts.range(input)).collect();
-                self.calls.push(SeenCall { callee: routine, arguments });
+                let arguments = self.ranges(inputs);
+                self.seen.calls.push((routine, arguments));
+                for (&output, &range) in operation.outputs.iter().zip(self.given.results(routine)) {
+                    self.facts.restrict(Value::Temporary(output), range);
+                }
                 self.contents.forget_memory();
             }
             Action::CallHost(..) | Action::Fill(_) | Action::Move(_) | Action::Vectors(_) => {
@@ -265,8 +317,11 @@ impl Numbering<'_> {
             };
             return self.compute(Operator::Divide(how), operation);
         }
-        if let Some(range) = dividend.divided(division, divisor) {
-            self.facts.restrict(Value::Temporary(operation.outputs[0]), range);
+        self.restrict(operation.outputs[0], dividend.divided(division, divisor));
+        if let Action::Divide { known, .. } = &mut operation.action {
+            known.is_narrow |=
+                dividend.is_within(Range::NARROW) && divisor.is_within(Range::NARROW);
+            known.is_by_positive |= divisor.low > 0;
         }
         Visited::Stays
     }
