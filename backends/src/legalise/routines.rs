@@ -101,8 +101,11 @@ pub fn replace(
     }
     function.map_roots(|exprs, root, span| {
         replacer.span = span;
-        let replaced = exprs
-            .rewrite(root, &mut |exprs, node| replacer.carry_out(exprs, node, plan(exprs, node)));
+        let replaced = exprs.rewrite(root, &mut |exprs, node| match exprs.head(node) {
+            // These are half of all nodes, and every machine has them.
+            Head::Const(_) | Head::Get(_) => node,
+            _ => replacer.carry_out(exprs, node, plan(exprs, node)),
+        });
         changed |= replaced != root;
         replaced
     });

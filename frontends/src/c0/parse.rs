@@ -22,7 +22,7 @@ impl Syntax for Dialect {
         string => String,
         cast => Cast,
         assignment => Operator,
-        variable | initial | primary | operator | reserved | word | digits | end | s => Helper,
+        primary | call | operator | reserved | initial | digit | end | s => Helper,
     }
 
     fn operators() -> PrattParser<Rule> {

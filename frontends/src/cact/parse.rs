@@ -24,7 +24,8 @@ impl Syntax for Cact {
         character => Character,
         string => String,
         equality | and | or => Operator,
-        variable | initialiser | return_word | WHITESPACE => Helper,
+        arm | else_word | variable | initialiser | primary | postfixes | operator => Helper,
+        reserved | s => Helper,
     }
 
     fn operators() -> PrattParser<Rule> {

@@ -19,7 +19,7 @@ impl Syntax for Cilly {
         with functions;
         assign_statement => Assign,
         equality | and | or => Operator,
-        fn_word | var_word | return_word | WHITESPACE => Helper,
+        arm | else_word | fn_word | var_word | return_word | WHITESPACE => Helper,
     }
 
     fn operators() -> PrattParser<Rule> {

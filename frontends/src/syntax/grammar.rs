@@ -83,7 +83,7 @@ macro_rules! nodes {
             empty_statement => Empty,
             arguments => Arguments,
             prefix => Operator,
-            arm | else_word | operand => Helper,
+            operand => Helper,
             $($rest)*
         }
     };
