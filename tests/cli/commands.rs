@@ -23,7 +23,7 @@ fn every_stage_can_be_printed() {
         ("--emit tokens", "[keyword:fn]\n[id:main]\n[op:(]\n"),
         ("--emit ast", "function main -> void\n  evaluate (call putint (* (call getint) 2))\n"),
         ("--emit ir", "    write_int(read_word_i64() * 2L)\n"),
-        ("--after routines --target stvc", "@_mul_i64("),
+        ("--after routines --target stvc", "@_mul_by_doubles("),
         ("--emit asm", "# 1: fn main() -> void { putint(getint() * 2); }\n"),
     ] {
         let printed = folder.output(&format!("toolkit two.c0 {flags}"));
