@@ -7,7 +7,7 @@ pub struct Bar {
 }
 
 const WIDTH: f64 = 760.0;
-const LEFT: f64 = 150.0;
+const LEFT: f64 = 170.0;
 const TOP: f64 = 74.0;
 const ROW: f64 = 20.0;
 
@@ -39,7 +39,7 @@ pub fn svg(bars: &[Bar]) -> String {
             LEFT,
             20.0,
             "start",
-            "CPU time as a multiple of the twin's under gcc -O2 (stvc: Lua 5.4). Less is better.",
+            "CPU time as a multiple of the twin's under gcc -O2. Less is better.",
         ),
     ];
     for (left, fill, label) in

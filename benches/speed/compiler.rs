@@ -78,8 +78,12 @@ pub fn beside_natrium(bench: &Bench) {
     }
     let Some(natrium) = Job::on_path("natrium") else { return absent(NAME, "natrium") };
     let source = generate(bench, Shape::ManyFunctions, 50_000);
-    let [ours, theirs] =
-        best_of(5, [&compile(&source, "-O0"), &natrium.arg(&source).args(&["-o", "/dev/stdout"])]);
+    let files = ["ours.o0", "theirs.o0"].map(|name| bench.scratch(name));
+    let ours = Job::toolkit().arg("-O0").arg(&source).arg("-o").arg(&files[0]);
+    let [ours, theirs] = best_of(9, [&ours, &natrium.arg(&source).arg("-o").arg(&files[1])]);
+    let [our_output, their_output] =
+        files.map(|file| Job::toolkit().arg("run").arg(file).run().output);
+    assert_eq!(our_output, their_output, "{NAME}: wrong output");
     let cells = [
         milliseconds(ours.seconds),
         milliseconds(theirs.seconds),
@@ -87,7 +91,7 @@ pub fn beside_natrium(bench: &Bench) {
         figure(ours.megabytes, 1),
         figure(theirs.megabytes, 1),
     ];
-    Table::new("Compiling C0 at -O0 to a pipe", &["ms", "natrium ms", "ratio", "MB", "natrium MB"])
+    Table::new("Compiling C0 at -O0 to a file", &["ms", "natrium ms", "ratio", "MB", "natrium MB"])
         .row(NAME, &cells);
 }
 

@@ -1,4 +1,4 @@
-//! Times the whole `toolkit` process beside gcc, Lua and the courses' own programs.
+//! Times the whole `toolkit` process beside gcc, LuaJIT and the courses' own programs.
 //!
 //! ```text
 //! cargo bench --bench speed -- [FILTER...] [--chart FILE.svg]
@@ -9,6 +9,7 @@
 
 mod chart;
 mod compiler;
+mod halves;
 mod measure;
 mod programs;
 mod table;
@@ -45,7 +46,9 @@ fn main() {
     }
     let bench = Bench { filters, scratch: TempDir::new().expect("a scratch folder can be made") };
 
-    let bars = vms::beside_twins(&bench);
+    let mut bars = halves::beside_gcc(&bench);
+    halves::beside_luajit(&bench);
+    bars.extend(vms::beside_twins(&bench));
     vms::interpreters(&bench);
     vms::other_targets(&bench);
     vms::native_share(&bench);

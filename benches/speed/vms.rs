@@ -9,25 +9,24 @@ use crate::table::{Table, absent, figure, milliseconds};
 const ROUNDS: usize = 5;
 
 /// Each folder, and the extensions of the files in it that are timed.
-const FOLDERS: [(&str, &[&str]); 7] = [
+const FOLDERS: [(&str, &[&str]); 6] = [
     ("c0", &["o0"]),
     ("cilly", &["cby"]),
     ("mandrill", &["mds"]),
     ("mandrill-2026", &["mds"]),
     ("cact", &["cact"]),
-    ("stvc", &["tac"]),
     ("other", &["c0", "cil", "mds", "cact"]),
 ];
 
 pub fn beside_twins(bench: &Bench) -> Vec<Bar> {
     let columns = &["ms", "twin ms", "ratio", "course VM ms", "MB", "engine"];
-    let mut table = Table::new("`toolkit run` beside gcc -O2 (STVC-TAC: beside Lua 5.4)", columns);
+    let mut table = Table::new("Shorter programs beside gcc -O2 and the courses' VMs", columns);
     let mut bars = Vec::new();
     for (folder, extensions) in FOLDERS {
         let mut ratios = Vec::new();
         for program in Program::all(bench, "run", folder, extensions) {
-            let Some(twin) = program.twin(bench) else {
-                absent(&program.name, "gcc or lua5.4");
+            let Some(twin) = program.twin_in_c(bench) else {
+                absent(&program.name, "gcc");
                 continue;
             };
             let (_, stats) = program.on_toolkit().stats(&bench.scratch("stats.json"));
@@ -86,7 +85,7 @@ pub fn interpreters(bench: &Bench) {
     }
 }
 
-/// One program of each language on every stack VM, most of which must emulate what it needs.
+/// Programs of each language on every stack VM, most of which must emulate what it needs.
 pub fn other_targets(bench: &Bench) {
     const TARGETS: &[&str] = &["navm-ext", "mandrill-ext", "cilly-ext"];
     let mut table = Table::new("Milliseconds on each stack VM", TARGETS);
@@ -95,9 +94,10 @@ pub fn other_targets(bench: &Bench) {
         ("mandrill", "collatz.mds"),
         ("cilly", "tak.cil"),
         ("cact", "quicksort.cact"),
+        ("cact", "stencil.cact"),
     ] {
         let path = root().join("benches/programs").join(folder).join(file);
-        let program = Program { name: format!("targets/{folder}/{file}"), path };
+        let program = Program::new(bench, format!("targets/{folder}/{file}"), path);
         if bench.wants(&program.name) {
             let time =
                 |target: &&str| best_of(2, [&program.on_toolkit().args(&["--target", target])])[0];
@@ -128,7 +128,7 @@ pub fn native_share(bench: &Bench) {
             continue;
         }
         let is_native = |path: &&std::path::PathBuf| {
-            let program = Program { name: path.display().to_string(), path: (*path).clone() };
+            let program = Program::new(bench, path.display().to_string(), (*path).clone());
             let (run, stats) = program
                 .on_toolkit()
                 .args(&["--engine", "native"])
