@@ -15,6 +15,8 @@ pub enum Feature {
     I64Variables,
     /// Floats of single precision.
     F32,
+    /// Instructions that take two 32-bit integers as floats of single precision.
+    EncodedF32,
     /// Floats of double precision.
     F64,
     /// With NaN, `==`, `<=` and `>=` are false.
@@ -36,11 +38,12 @@ pub enum Feature {
 }
 
 /// Each feature with its key in a profile.
-const FEATURES: [(Feature, &str); 13] = [
+const FEATURES: [(Feature, &str); 14] = [
     (Feature::I32, "i32"),
     (Feature::I64, "i64"),
     (Feature::I64Variables, "i64_variables"),
     (Feature::F32, "f32"),
+    (Feature::EncodedF32, "encoded_f32"),
     (Feature::F64, "f64"),
     (Feature::IeeeComparison, "ieee_comparison"),
     (Feature::IeeeDivision, "ieee_division"),

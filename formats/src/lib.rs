@@ -24,9 +24,11 @@ mod code_address;
 mod format;
 mod load_error;
 mod reader;
+mod single;
 mod table;
 
 pub use code_address::CodeAddress;
 pub use format::{Comments, Format};
 pub use load_error::{LoadError, MAX_BYTECODE_BYTES};
+pub use single::SingleOperator;
 pub use table::{InstructionSet, OperandKind, Spec};

@@ -1,6 +1,6 @@
 //! What each pure operation computes. The evaluator and the constant folder both ask here.
 
-use crate::op::Op;
+use crate::op::{Op, OpClass};
 use crate::trap::Trap;
 use crate::types::{Type, Value};
 
@@ -12,6 +12,8 @@ impl Op {
             Some(Err(Trap::DivisionByZero))
         } else if ty.is_float() {
             self.on_floats(ty, a.float(), b.float()).map(Ok)
+        } else if self.class() == OpClass::Encoded {
+            self.on_encoded(a, b).map(Ok)
         } else if self.is_division() {
             Some(self.divide(ty, a.0, b.0))
         } else if self == Op::CheckIndex {
@@ -70,6 +72,13 @@ impl Op {
             Op::ToF64 | Op::Bits => Value::from_float(a),
             _ => return self.compare(a, b),
         })
+    }
+
+    fn on_encoded(self, a: Value, b: Value) -> Option<Value> {
+        let plain = Op::ALL.iter().find(|op| op.encoded() == Some(self))?;
+        let [a, b] = [a, b].map(|encoded| f64::from(f32::from_bits(encoded.0 as u32)));
+        let result = plain.on_floats(Type::F32, a, b)?;
+        Some(if plain.is_comparison() { result } else { result.encoded() })
     }
 
     fn compare<T: PartialOrd>(self, a: T, b: T) -> Option<Value> {

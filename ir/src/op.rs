@@ -16,6 +16,8 @@ pub enum OpClass {
     Comparison,
     /// Asks of floats what no usual comparison does.
     FloatTest,
+    /// Computes with or compares `f32`s that are held as the `i32`s which encode them.
+    Encoded,
     /// Combines truth values.
     Logic,
     /// Changes a value's type or representation.
@@ -144,6 +146,21 @@ operations! {
     And = "and", Logic, Closed(2, &[Bool]), NONE;
     /// `a | b`, which evaluates both operands.
     Or = "or", Logic, Closed(2, &[Bool]), NONE;
+
+    /// `a + b` on encoded `f32`s.
+    AddEncoded = "add_encoded", Encoded, Closed(2, &[I32]), NONE;
+    /// `a - b` on encoded `f32`s.
+    SubEncoded = "sub_encoded", Encoded, Closed(2, &[I32]), NONE;
+    /// `a * b` on encoded `f32`s.
+    MulEncoded = "mul_encoded", Encoded, Closed(2, &[I32]), NONE;
+    /// `a / b` on encoded `f32`s.
+    DivEncoded = "div_encoded", Encoded, Closed(2, &[I32]), NONE;
+    /// `a < b` on encoded `f32`s.
+    LtEncoded = "lt_encoded", Encoded, Mapped(2, &[I32], Bool), NONE;
+    /// `a <= b` on encoded `f32`s.
+    LeEncoded = "le_encoded", Encoded, Mapped(2, &[I32], Bool), NONE;
+    /// `a == b` on encoded `f32`s.
+    EqEncoded = "eq_encoded", Encoded, Mapped(2, &[I32], Bool), NONE;
 
     /// Keeps the low bits of an integer. A float truncates; NaN or out of range is the minimum.
     ToI32 = "i32", Conversion, Mapped(1, &[Bool, I64, F64], I32), NONE;
@@ -312,6 +329,20 @@ impl Op {
     /// Whether the second operand is a divisor.
     pub fn is_division(self) -> bool {
         self.is_quotient() || self.is_remainder()
+    }
+
+    /// The operation that does the same on encoded `f32`s, if there is one.
+    pub fn encoded(self) -> Option<Op> {
+        Some(match self {
+            Op::Add => Op::AddEncoded,
+            Op::Sub => Op::SubEncoded,
+            Op::Mul => Op::MulEncoded,
+            Op::Div => Op::DivEncoded,
+            Op::Lt => Op::LtEncoded,
+            Op::Le => Op::LeEncoded,
+            Op::Eq => Op::EqEncoded,
+            _ => return None,
+        })
     }
 
     /// The plain operation behind one that promises to fit.

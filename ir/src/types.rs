@@ -98,6 +98,11 @@ impl fmt::Display for Type {
 pub struct Value(pub i64);
 
 impl Value {
+    /// An `f32` as the `i32` that encodes it.
+    pub fn encoded(self) -> Value {
+        Value(((self.float() as f32).to_bits() as i32).into())
+    }
+
     /// `false`, 0, +0.0 or null: what a global starts as.
     pub const ZERO: Value = Value(0);
 

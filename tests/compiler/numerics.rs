@@ -173,7 +173,11 @@ fn doubles() {
 
 #[test]
 fn singles() {
-    let targets = &["cilly-ext", "mandrill-ext", "navm-ext"];
+    let targets = &["cilly-ext", "mandrill-ext", "navm-ext", "navm"];
+    check(targets, &comparisons("f32", "f32(@float())"), |rng| {
+        let (a, b, given) = pair(rng);
+        (given, order(a as f32, b as f32))
+    });
     check(targets, "@show(f64(f32(@float())))", |rng| {
         let a = float(rng);
         (bits(a), bits((a as f32).into()))

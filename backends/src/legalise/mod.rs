@@ -11,6 +11,7 @@ mod clear;
 mod context;
 mod depth;
 mod difference;
+mod encode_singles;
 mod gaps;
 mod halves;
 mod heap;
@@ -40,10 +41,11 @@ struct Pass {
 }
 
 /// A pass may write what a later one removes: `routines` writes calls, `arrays` writes globals.
-const PASSES: [Pass; 13] = [
+const PASSES: [Pass; 14] = [
     Pass { name: "depth", needless_with: None, run: depth::run },
     Pass { name: "input", needless_with: None, run: input::run },
     Pass { name: "heap", needless_with: Some(Feature::Heap), run: heap::run },
+    Pass { name: "encode-singles", needless_with: Some(Feature::F32), run: encode_singles::run },
     Pass { name: "single", needless_with: Some(Feature::F32), run: single::run },
     Pass { name: "routines", needless_with: None, run: routines::run },
     Pass { name: "clear", needless_with: None, run: clear::run },

@@ -1,5 +1,6 @@
 //! Replaces one type by another throughout a module, for the passes that change how floats are
-//! held: `single` turns `f32` into `f64`, and `soft_floats` turns `f64` into `i64`.
+//! held: `f32` becomes `i32` in `encode_singles` or `f64` in `single`, and `f64` becomes `i64` in
+//! `soft_floats`.
 //!
 //! ```text
 //! var x: f32                  var x: f64
@@ -19,6 +20,8 @@ pub struct Node<'o> {
     pub head: Head,
     pub old_type: Type,
     pub new_type: Type,
+    /// That of the first operand, or `Void` if there is none.
+    pub old_operand_type: Type,
     /// These have been copied already, so they have their new types.
     pub operands: &'o [ExprId],
 }
@@ -62,8 +65,15 @@ pub fn retype(
             // A node cannot be changed, so each tree is copied from the old nodes to a new set.
             let old = std::mem::take(&mut function.exprs);
             function.map_roots(|exprs, root, _| {
+                // The old types of the trees that are finished, and that no node has yet taken.
+                let mut finished: Vec<Type> = Vec::new();
                 exprs.import(&old, root, &mut |exprs, head, old_type, operands| {
-                    make(exprs, Node { head, old_type, new_type: change(old_type), operands })
+                    let first = finished.len() - operands.len();
+                    let old_operand_type = finished.get(first).copied().unwrap_or(Type::Void);
+                    finished.truncate(first);
+                    finished.push(old_type);
+                    let new_type = change(old_type);
+                    make(exprs, Node { head, old_type, new_type, old_operand_type, operands })
                 })
             });
         }

@@ -230,6 +230,13 @@ impl Selector<'_> {
             Op::ToI32 if self.function.exprs.ty(operands[0]) == Type::I64 => return self.narrow(),
             // A value is pushed by leaving it where it is, and popped by using it.
             Op::ToI32 | Op::ToI64 | Op::Push | Op::Pop | Op::PopBool => return,
+            Op::AddEncoded => AddS,
+            Op::SubEncoded => SubS,
+            Op::MulEncoded => MulS,
+            Op::DivEncoded => DivS,
+            Op::LtEncoded => LtS,
+            Op::LeEncoded => LeS,
+            Op::EqEncoded => EqS,
             Op::Load => MLoad,
             Op::Store => MStore,
             Op::ScanI64 => GetI,

@@ -1,5 +1,6 @@
 //! The instruction table of the cilly VM.
 
+use crate::single::SingleOperator;
 use crate::table::instruction_table;
 
 instruction_table! {
@@ -85,9 +86,37 @@ instruction_table! {
     1003 "LoadMemory" LoadMemory [1 -> 1] extended;
     /// `address value ->`, into the indexed memory.
     1004 "StoreMemory" StoreMemory [2 -> 0] extended;
+    /// `a + b` on singles, as [`SingleOperator`] describes.
+    1005 "SingleAdd" SingleAdd [2 -> 1] extended;
+    /// `a - b` on singles.
+    1006 "SingleSub" SingleSub [2 -> 1] extended;
+    /// `a * b` on singles.
+    1007 "SingleMul" SingleMul [2 -> 1] extended;
+    /// `a / b` on singles.
+    1008 "SingleDiv" SingleDiv [2 -> 1] extended;
+    /// `a < b` on singles.
+    1009 "SingleLt" SingleLt [2 -> 1] extended;
+    /// `a <= b` on singles.
+    1010 "SingleLe" SingleLe [2 -> 1] extended;
+    /// `a == b` on singles.
+    1011 "SingleEq" SingleEq [2 -> 1] extended;
 }
 
 impl Instruction {
+    /// What it does, if it works on singles.
+    pub fn single_operator(self) -> Option<SingleOperator> {
+        Some(match self {
+            Instruction::SingleAdd => SingleOperator::Add,
+            Instruction::SingleSub => SingleOperator::Sub,
+            Instruction::SingleMul => SingleOperator::Mul,
+            Instruction::SingleDiv => SingleOperator::Div,
+            Instruction::SingleLt => SingleOperator::Lt,
+            Instruction::SingleLe => SingleOperator::Le,
+            Instruction::SingleEq => SingleOperator::Eq,
+            _ => return None,
+        })
+    }
+
     /// Where this instruction jumps or calls to.
     pub fn target(self) -> Option<u64> {
         use Instruction::{Call, Jmp, JmpFalse, JmpTrue};

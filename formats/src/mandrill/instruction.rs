@@ -1,5 +1,6 @@
 //! The instruction table of the Mandrill VM, and the operators of its `eval`.
 
+use crate::single::SingleOperator;
 use crate::table::instruction_table;
 
 instruction_table! {
@@ -33,8 +34,38 @@ instruction_table! {
     0xE3 "mload" MLoad [1 -> 1] extended;
     /// `address value ->`, keeping the low 32 bits.
     0xE4 "mstore" MStore [2 -> 0] extended;
+    /// `a + b` on singles, as [`SingleOperator`] describes.
+    0xE5 "adds" AddS [2 -> 1] extended;
+    /// `a - b` on singles.
+    0xE6 "subs" SubS [2 -> 1] extended;
+    /// `a * b` on singles.
+    0xE7 "muls" MulS [2 -> 1] extended;
+    /// `a / b` on singles.
+    0xE8 "divs" DivS [2 -> 1] extended;
+    /// `a < b` on singles.
+    0xE9 "lts" LtS [2 -> 1] extended;
+    /// `a <= b` on singles.
+    0xEA "les" LeS [2 -> 1] extended;
+    /// `a == b` on singles.
+    0xEB "eqs" EqS [2 -> 1] extended;
     /// Stands for an opcode that is not in this table. It loads, and is a fault when executed.
     0xFFFF_FFFF "raw" Raw(opcode: Number, operand: Number) [0 -> 0];
+}
+
+impl Instruction {
+    /// What it does, if it works on singles.
+    pub fn single_operator(self) -> Option<SingleOperator> {
+        Some(match self {
+            Instruction::AddS => SingleOperator::Add,
+            Instruction::SubS => SingleOperator::Sub,
+            Instruction::MulS => SingleOperator::Mul,
+            Instruction::DivS => SingleOperator::Div,
+            Instruction::LtS => SingleOperator::Lt,
+            Instruction::LeS => SingleOperator::Le,
+            Instruction::EqS => SingleOperator::Eq,
+            _ => return None,
+        })
+    }
 }
 
 /// What `eval` does.

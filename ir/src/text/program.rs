@@ -22,7 +22,7 @@ use crate::expr::Exprs;
 use crate::function::{Function, Terminator};
 use crate::ids::{ExprId, LocalId};
 use crate::module::Module;
-use crate::op::Op;
+use crate::op::{Op, OpClass};
 use crate::types::{Type, Value};
 use crate::variable::Var;
 
@@ -93,6 +93,7 @@ fn internal_form(exprs: &Exprs, id: ExprId) -> Option<String> {
         Op::High | Op::Join | Op::Bits | Op::FromBits | Op::Negative => {
             Some(format!("`{}`", op.name()))
         }
+        _ if op.class() == OpClass::Encoded => Some(format!("`{}`", op.name())),
         Op::ToI32 | Op::DivOrFault if takes_float => Some(format!("`{}` on a float", op.name())),
         _ => None,
     }

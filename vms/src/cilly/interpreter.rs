@@ -229,6 +229,10 @@ impl Running<'_, '_> {
             BinOpNe => self.compute(|a, b| a != b)?,
             BinOpOr => self.compute(|a, b| a != 0 || b != 0)?,
             BinOpAnd => self.compute(|a, b| a != 0 && b != 0)?,
+            SingleAdd | SingleSub | SingleMul | SingleDiv | SingleLt | SingleLe | SingleEq => {
+                let operator = instruction.single_operator().expect("it works on singles");
+                self.compute(|a, b| operator.apply(a, b))?;
+            }
 
             LoadMemory => {
                 let value = self.memory.load(self.stack.pop()?.into())?;

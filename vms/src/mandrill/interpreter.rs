@@ -134,6 +134,10 @@ impl Running<'_, '_> {
                 operator => operators::apply(operator, &mut self.stack)?,
             },
             Jump(address) => return self.jump(address, 0),
+            AddS | SubS | MulS | DivS | LtS | LeS | EqS => {
+                let operator = instruction.single_operator().expect("it works on singles");
+                self.stack.apply(|[a, b]| Ok(operator.apply(a as i32, b as i32).into()))?;
+            }
             MLoad => {
                 let value = self.memory.load(self.stack.pop()?)?;
                 self.stack.push(value.into());

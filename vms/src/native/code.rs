@@ -14,7 +14,7 @@
 
 pub(crate) use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_entity::{PrimaryMap, entity_impl};
-use toolkit_formats::CodeAddress;
+use toolkit_formats::{CodeAddress, SingleOperator};
 
 use crate::stop::Stop;
 
@@ -520,6 +520,20 @@ impl Operator {
             AddSingles | SubSingles | MulSingles | DivSingles => Class::Single,
             CompareSingles(_) | FromSingle => Class::Single,
             _ => Class::Integer,
+        }
+    }
+}
+
+impl From<SingleOperator> for Operator {
+    fn from(operator: SingleOperator) -> Operator {
+        match operator {
+            SingleOperator::Add => Operator::AddSingles,
+            SingleOperator::Sub => Operator::SubSingles,
+            SingleOperator::Mul => Operator::MulSingles,
+            SingleOperator::Div => Operator::DivSingles,
+            SingleOperator::Lt => Operator::CompareSingles(FloatCC::LessThan),
+            SingleOperator::Le => Operator::CompareSingles(FloatCC::LessThanOrEqual),
+            SingleOperator::Eq => Operator::CompareSingles(FloatCC::Equal),
         }
     }
 }

@@ -215,6 +215,9 @@ impl<'p, 'a> Lifter<'p, 'a> {
                 let operator = if instruction == BinOpOr { Operator::Or } else { Operator::And };
                 builder.compute(operator, &[a, b])
             }
+            _ if let Some(operator) = instruction.single_operator() => {
+                builder.compute(operator.into(), &x)
+            }
             _ => return self.effect(instruction, &x, index),
         };
         self.stack.push(result);

@@ -24,7 +24,7 @@ use super::loaded::Loaded;
 use super::survey::Survey;
 use crate::memory::IndexedMemory;
 use crate::native::builder::{Builder, Flow};
-use crate::native::code::{Access, Failure, Routines, StackChecks, Unit, Value};
+use crate::native::code::{Access, Failure, Operator, Routines, StackChecks, Unit, Value};
 use crate::native::lifted::{Liftable, Lifted};
 use crate::stop::Stop;
 use crate::work_budget::WorkBudget;
@@ -136,6 +136,12 @@ impl Lifter<'_> {
             Jump(address) => {
                 self.spill(self.loaded.stack.overflow());
                 return Ok(self.jump(Value::Constant(address.into())));
+            }
+            AddS | SubS | MulS | DivS | LtS | LeS | EqS => {
+                let operator = instruction.single_operator().expect("it works on singles");
+                let (b, a) = (self.pop(), self.pop());
+                let bits = self.builder.compute(operator.into(), &[a, b]);
+                Some(self.builder.compute(Operator::Narrow, &[bits]))
             }
             MLoad => {
                 self.uses_memory = true;

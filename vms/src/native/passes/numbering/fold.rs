@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::CondCode;
 
 use super::facts::{Expression, Facts};
 use crate::native::code::Value::{self, Constant};
-use crate::native::code::{ByConstant, FloatCC, IntCC, Operator};
+use crate::native::code::{ByConstant, Class, FloatCC, IntCC, Operator};
 use crate::native::range::Range;
 
 pub(super) enum Folded {
@@ -82,6 +82,12 @@ pub(super) fn fold(expression: Expression, facts: &mut Facts) -> Option<Folded> 
         }
         (Compare(IntCC::NotEqual), _, Constant(0)) if facts.range(a) == Range::TRUTH => a,
         (Compare(IntCC::Equal), _, Constant(0)) => return opposite(facts.definition(a)?),
+        // Only the low half of a single's word counts.
+        _ if operator.input_class() == Class::Single
+            && let Some(inputs) = without_narrowing(expression, facts) =>
+        {
+            return instead(operator, &inputs);
+        }
         (Or, ..) => return outside_bounds(a, b, facts),
         (DivFloats, _, Constant(bits)) if is_power_of_two(f64::from_bits(bits as u64)) => {
             return instead(
@@ -116,6 +122,17 @@ fn remainder(a: Value, product: Value, facts: &Facts) -> Option<Folded> {
         }
         _ => None,
     }
+}
+
+/// `None` if no input is a narrowing.
+fn without_narrowing(expression: Expression, facts: &Facts) -> Option<Vec<Value>> {
+    let mut inputs = expression.inputs().to_vec();
+    for input in &mut inputs {
+        if let Some([wide, _]) = facts.inputs_of(*input, Operator::Narrow) {
+            *input = wide;
+        }
+    }
+    if inputs == expression.inputs() { None } else { Some(inputs) }
 }
 
 /// The reciprocal of such a number is exact in either precision, so multiplying by it rounds alike.
