@@ -1,0 +1,14 @@
+//! The generator against our own compiler, and against compilers with planted slips.
+//!
+//! `TOOLKIT_PROGRAMS` is how many programs of each language our own compiler takes.
+
+mod own_compiler;
+mod planted;
+mod series;
+mod slips;
+
+use toolkit_generator::Generator;
+
+fn generator(language: &str, seed: u64) -> Generator {
+    Generator::new(language, seed, &[]).unwrap()
+}
