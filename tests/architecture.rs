@@ -6,8 +6,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-const PORTABLE: [&str; 7] =
-    ["source", "grammars", "frontends", "ir", "backends", "formats", "pipeline"];
+const PORTABLE: [&str; 8] =
+    ["source", "grammars", "frontends", "ir", "backends", "formats", "pipeline", "generator"];
 const OTHERS: [&str; 5] = ["vms", "grading/suites", "grading/sandbox", "grading/grader", "."];
 
 /// As in `["judge", "replay"]`. A crate's root is empty.

@@ -22,6 +22,17 @@ pub enum Stage {
     Semantic,
 }
 
+impl Stage {
+    /// In lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Stage::Lexical => "lexical",
+            Stage::Syntax => "syntax",
+            Stage::Semantic => "semantic",
+        }
+    }
+}
+
 /// A rule of one or more languages.
 #[derive(Debug, Deserialize)]
 pub struct Rule {

@@ -1,18 +1,16 @@
 //! `toolkit grade`.
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use indicatif::{ProgressBar, ProgressStyle};
 use toolkit_grader::assignment::Course;
-use toolkit_grader::grade::{Observer, Options, default_workers, grade};
+use toolkit_grader::grade::{Options, default_workers, grade};
 use toolkit_grader::report;
 use toolkit_grader::results::Shard;
-use toolkit_source::count;
 use toolkit_suites::parallel::Workers;
 
 use super::for_grader::toolkit;
-use super::output::{print, say};
+use super::output::print;
+use super::progress::Progress;
 use crate::error::Result;
 
 /// Grade a class's submissions against an assignment or a course
@@ -63,7 +61,7 @@ impl Arguments {
             case: self.case,
             commit: self.commit,
         };
-        let progress = Progress::new();
+        let progress = Progress::new("case");
         let results = grade(course, &toolkit, &options, &progress);
         progress.finish();
         let results = results?;
@@ -81,45 +79,4 @@ impl Arguments {
 fn hash(text: &str) -> Result<String, &'static str> {
     let is_hash = text.len() >= 4 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
     if is_hash { Ok(text.to_owned()) } else { Err("expected a commit's hash") }
-}
-
-/// The bar shows only on a terminal.
-struct Progress {
-    bar: ProgressBar,
-    judged: AtomicUsize,
-}
-
-impl Progress {
-    fn new() -> Progress {
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} cases, {eta} left");
-        let bar = ProgressBar::new(0).with_style(style.expect("the template is valid"));
-        Progress { bar, judged: AtomicUsize::new(0) }
-    }
-
-    fn finish(self) {
-        let (judged, all) = (self.judged.into_inner(), self.bar.position() as usize);
-        self.bar.finish_and_clear();
-        if all > 0 {
-            say(&format!(
-                "judged {}, and kept {} from an earlier run\n",
-                count(judged, "case"),
-                all - judged
-            ));
-        }
-    }
-}
-
-impl Observer for Progress {
-    fn warn(&self, message: &str) {
-        self.bar.suspend(|| say(&format!("warning: {message}\n")));
-    }
-
-    fn start(&self, cases: usize) {
-        self.bar.set_length(cases as u64);
-    }
-
-    fn advance(&self, cases: usize, are_new: bool) {
-        self.judged.fetch_add(if are_new { cases } else { 0 }, Ordering::Relaxed);
-        self.bar.inc(cases as u64);
-    }
 }

@@ -6,12 +6,16 @@ mod convert;
 mod debug;
 mod describe;
 mod for_grader;
+mod for_hunt;
+mod generate;
 mod grade;
+mod hunt;
 mod init;
 mod input;
 mod options;
 mod output;
 mod pack;
+mod progress;
 mod report;
 mod run;
 mod test;
@@ -36,7 +40,7 @@ Examples:
 Exit status: 0 on success; 1 if the input was refused or a test failed; 2 for wrong usage, a bad
 profile or a file that cannot be read. `run` ends with the program's own status.";
 
-/// Compile, run and grade programs for four compiler courses.
+/// Compile, run and grade programs for compiler courses.
 ///
 /// With no command, compiles FILE to bytecode.
 #[derive(Parser)]
@@ -66,6 +70,8 @@ enum Command {
     Asm(convert::Assemble),
     Test(test::Arguments),
     Grade(grade::Arguments),
+    Hunt(hunt::Arguments),
+    Generate(generate::Arguments),
     Report(report::Arguments),
     Pack(pack::Arguments),
     Init(init::Arguments),
@@ -114,6 +120,8 @@ fn dispatch(cli: Cli, toolkit: &clap::Command, style: Style) -> Result<u8> {
         Some(Command::Asm(arguments)) => arguments.execute(),
         Some(Command::Test(arguments)) => arguments.execute(),
         Some(Command::Grade(arguments)) => arguments.execute(),
+        Some(Command::Hunt(arguments)) => arguments.execute(),
+        Some(Command::Generate(arguments)) => arguments.execute(),
         Some(Command::Report(arguments)) => arguments.execute(),
         Some(Command::Pack(arguments)) => arguments.execute(),
         Some(Command::Init(arguments)) => arguments.execute(),

@@ -3,7 +3,8 @@
 //! Grading goes down this list: [`assignment`] reads what staff ask for, `submission` finds and
 //! unpacks what students hand in, `judge` gives one case its verdict inside a sandbox, [`grade`]
 //! schedules and records the work, and [`report`] turns its [`results`] into other formats.
-//! [`lookalikes`] compares the submissions, and [`pack`] writes what students get.
+//! [`lookalikes`] compares the submissions, [`hunt`] tries random programs on them, and [`pack`]
+//! writes what students get.
 //!
 //! The grader knows no language and no target. It asks the [`Toolkit`] about them, and reaches our
 //! compiler and VMs by running the `toolkit` command as it runs any submission.
@@ -12,6 +13,7 @@
 
 pub mod assignment;
 pub mod grade;
+pub mod hunt;
 pub mod lookalikes;
 pub mod pack;
 pub mod report;

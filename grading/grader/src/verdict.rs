@@ -220,6 +220,21 @@ impl Outcome {
         self.verdict == Verdict::Accepted
     }
 
+    /// The verdict and the evidence for it, as lines of plain text.
+    pub(crate) fn evidence(&self) -> String {
+        let mut parts = vec![self.summary()];
+        if let Some(difference) = &self.difference {
+            if difference.to_string() != self.message {
+                parts.push(difference.to_string());
+            }
+            parts.push(format!("expected (-) and printed (+):\n{}", difference.diff.trim_end()));
+        }
+        if !self.log.is_empty() {
+            parts.push(self.log.clone());
+        }
+        parts.join("\n")
+    }
+
     /// The verdict and its cause in one line.
     pub fn summary(&self) -> String {
         let label = self.verdict.label();

@@ -29,6 +29,7 @@ pub enum Expectation {
     Invalid,
 }
 
+#[derive(Clone)]
 pub struct GradedCase {
     /// Its settings hold the way to compare, and its weight is its points.
     pub case: Case,

@@ -46,6 +46,15 @@ pub(super) struct AssignmentFile {
     pub limits: LimitKeys,
     #[serde(default)]
     pub sandbox: Isolation,
+    #[serde(default)]
+    pub hunt: HuntKeys,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct HuntKeys {
+    #[serde(default)]
+    pub without: Vec<String>,
 }
 
 /// What students are to write.

@@ -41,6 +41,10 @@ pub(crate) struct Assignment {
     /// The absolute folder that the file's paths start from.
     pub folder: PathBuf,
     pub task: Task,
+    /// A suite may name another for some of the cases.
+    pub lang: Option<String>,
+    /// The features and rules of the language that the course leaves out.
+    pub hunts_without: Vec<String>,
     pub cases: Vec<GradedCase>,
     pub limits: Limits,
     pub checker: Option<Script>,
@@ -149,6 +153,8 @@ impl Assignment {
             file: path.to_owned(),
             folder,
             task,
+            lang: file.lang,
+            hunts_without: file.hunt.without,
             cases,
             limits,
             checker,

@@ -25,8 +25,10 @@ mod work;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use class::HandedIn;
+pub(crate) use class::HandedIn;
 pub use options::{Observer, Options};
+pub(crate) use output::lock;
+pub(crate) use record::FOLDER as PROGRESS_FOLDER;
 use schedule::Job;
 use toolkit_source::printable;
 use toolkit_suites::Result;
@@ -50,7 +52,7 @@ pub fn grade(
     if let Some(case) = &options.case {
         course.keep_only_case(case)?;
     }
-    let _lock = options.out.as_deref().map(output::lock).transpose()?;
+    let _lock = options.out.as_deref().map(lock).transpose()?;
     let left_out = staffs_files(&course, options);
     let handed_in = HandedIn::list(&course, options, &left_out, observer)?;
     let mut students = handed_in.students(&course, options, &left_out, observer)?;
@@ -102,13 +104,13 @@ pub fn default_workers(course: &Course) -> Workers {
 }
 
 /// The real paths of the suites, the assignments and the results.
-fn staffs_files(course: &Course, options: &Options) -> Vec<PathBuf> {
+pub(crate) fn staffs_files(course: &Course, options: &Options) -> Vec<PathBuf> {
     let secrets = course.parts.iter().flat_map(|part| &part.assignment.secrets);
     secrets.chain(&options.out).filter_map(|path| path.canonicalize().ok()).collect()
 }
 
 /// Tries staff's commands, and says once what will not work on this machine.
-fn find_shortcomings(sites: &mut [Site<'_>], observer: &dyn Observer) -> Result<()> {
+pub(crate) fn find_shortcomings(sites: &mut [Site<'_>], observer: &dyn Observer) -> Result<()> {
     let mut told = BTreeSet::new();
     for site in sites {
         for shortcoming in site.shortcomings().into_iter().chain(rehearse(site)?) {

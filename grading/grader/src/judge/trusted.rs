@@ -80,7 +80,7 @@ impl<'a> TrustedRunner<'a> {
     }
 
     /// A case's program as bytecode, for a student's VM.
-    pub(super) fn bytecode(&mut self, site: &Site<'_>, case: &GradedCase) -> Result<Vec<u8>> {
+    pub fn bytecode(&mut self, site: &Site<'_>, case: &GradedCase) -> Result<Vec<u8>> {
         let (source, target) = (&case.case.source, site.target_of(case));
         let has_extension =
             |wanted| source.extension().is_some_and(|it| it.eq_ignore_ascii_case(wanted));

@@ -54,6 +54,8 @@ pub struct Workspace<'a> {
     pub(super) sign: Option<Sign>,
     /// What its cases have taken so far.
     pub(super) seconds: f64,
+    /// A time limit below the assignment's, for a trial whose verdict is only a hint.
+    pub hurry: Option<f64>,
 }
 
 impl<'a> Workspace<'a> {
@@ -103,6 +105,7 @@ impl<'a> Workspace<'a> {
             outside_image,
             sign: None,
             seconds: 0.0,
+            hurry: None,
         })
     }
 
@@ -143,12 +146,14 @@ impl<'a> Workspace<'a> {
     }
 
     fn call(&mut self, script: &Script, variables: &Variables, stdin: &[u8]) -> Result<Finished> {
+        let mut budget = self.site.assignment.limits.case;
+        budget.cpu_seconds = budget.cpu_seconds.min(self.hurry.unwrap_or(f64::MAX));
         let finished = self.shell.run(&Call {
             words: script.words(),
             folder: &self.commands.place.folder,
             variables: variables.clone(),
             stdin,
-            budget: self.site.assignment.limits.case,
+            budget,
             purpose: Purpose::Case,
         })?;
         let sign =

@@ -14,7 +14,7 @@ pub const FILE_NAME: &str = "assignment.toml";
 
 /// All that bears on a verdict, and means the same on a student's machine. A deadline would make
 /// their own check pass over what they have not yet committed.
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "name",
     "lang",
     "task",
@@ -26,6 +26,7 @@ const KEYS: [&str; 11] = [
     "setup",
     "submission",
     "limits",
+    "hunt",
 ];
 
 pub fn add(assignment: &Assignment, suite: &str, contents: &mut Contents) -> Result<()> {

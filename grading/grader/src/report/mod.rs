@@ -12,6 +12,8 @@ mod terminal;
 
 pub use format::{Format, Options, Report};
 pub use html::student_pages;
+pub(crate) use html::{document, escape, sign};
+pub(crate) use terminal::align;
 pub use terminal::{failures, table};
 use toolkit_suites::{Error, Result};
 

@@ -70,7 +70,7 @@ fn lookalikes(results: &Results) -> String {
 }
 
 /// The first and last columns go to the left, and the numbers between them to the right.
-fn align(rows: &[Vec<String>]) -> String {
+pub fn align(rows: &[Vec<String>]) -> String {
     let columns = rows[0].len();
     let widths: Vec<_> =
         (0..columns).map(|at| rows.iter().map(|row| row[at].width()).max().unwrap_or(0)).collect();

@@ -17,17 +17,7 @@ impl CaseResult {
 
     /// The verdict and the evidence for it, as lines of plain text.
     pub(crate) fn evidence(&self) -> String {
-        let Outcome { difference, log, message, .. } = &self.outcome;
-        let mut parts = vec![self.outcome.summary()];
-        if let Some(difference) = difference {
-            if difference.to_string() != *message {
-                parts.push(difference.to_string());
-            }
-            parts.push(format!("expected (-) and printed (+):\n{}", difference.diff.trim_end()));
-        }
-        if !log.is_empty() {
-            parts.push(log.clone());
-        }
+        let mut parts = vec![self.outcome.evidence()];
         if let Some(command) = &self.repeat {
             parts.push(format!("repeat with: {command}"));
         }

@@ -11,14 +11,6 @@ use crate::error::At;
 use crate::files::{folder_of, name_of, visible_entries};
 use crate::{Error, Result, text_file};
 
-const KIND_FOLDERS: [(&str, Kind); 5] = [
-    ("run", Kind::Run),
-    ("reject", Kind::Reject),
-    ("accept", Kind::Accept),
-    ("syntax-only", Kind::SyntaxOnly),
-    ("tokens", Kind::Tokens),
-];
-
 /// What counts as a case.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Discovery<'a> {
@@ -218,7 +210,7 @@ fn folders_above(place: &Path) -> Vec<&Path> {
 
 fn kind_of_folder(path: &Path) -> Option<Kind> {
     let name = path.file_name()?;
-    KIND_FOLDERS.iter().find(|(folder, _)| name.eq_ignore_ascii_case(folder)).map(|&(_, kind)| kind)
+    Kind::ALL.into_iter().find(|kind| name.eq_ignore_ascii_case(kind.folder()))
 }
 
 /// The CACT course's convention: `07_true_loop` compiles, `08_false_loop` does not, and

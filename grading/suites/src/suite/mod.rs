@@ -1,6 +1,7 @@
 //! A suite: a folder of programs and what is expected of each.
 
 mod discover;
+mod draft;
 mod mandrill_folders;
 mod settings;
 
@@ -9,7 +10,8 @@ use std::sync::Arc;
 use std::{fmt, fs};
 
 pub use discover::Discovery;
-use serde::Serialize;
+pub use draft::Draft;
+use serde::{Deserialize, Serialize};
 pub use settings::Settings;
 
 use crate::compare::{Comparison, DEFAULT_TOLERANCE, Difference, Mode, without_byte_order_mark};
@@ -18,7 +20,7 @@ use crate::files::replace_file;
 use crate::{Points, Result};
 
 /// What a case expects to happen to its program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Kind {
     /// Is compiled or loaded, and run.
@@ -34,6 +36,19 @@ pub enum Kind {
 }
 
 impl Kind {
+    const ALL: [Kind; 5] = [Kind::Run, Kind::Reject, Kind::Accept, Kind::SyntaxOnly, Kind::Tokens];
+
+    /// The name of a folder of such cases.
+    pub fn folder(self) -> &'static str {
+        match self {
+            Kind::Run => "run",
+            Kind::Reject => "reject",
+            Kind::Accept => "accept",
+            Kind::SyntaxOnly => "syntax-only",
+            Kind::Tokens => "tokens",
+        }
+    }
+
     /// Whether such a case needs a `NAME.out`.
     pub fn has_output(self) -> bool {
         matches!(self, Kind::Run | Kind::Tokens)

@@ -4,6 +4,7 @@ mod class;
 mod document;
 mod student;
 
+pub use document::{document, escape, sign};
 use toolkit_suites::Result;
 
 use super::format::{Options, Report};
