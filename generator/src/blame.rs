@@ -13,7 +13,11 @@ use crate::survey::survey;
 use crate::tree::{Expr, Kind, Operator, Program};
 
 /// `None` if the program is too plain to have any feature.
-pub fn blame(generator: &Generator, program: &Program, still_fails: StillFails<'_>) -> Option<Feature> {
+pub fn blame(
+    generator: &Generator,
+    program: &Program,
+    still_fails: StillFails<'_>,
+) -> Option<Feature> {
     let run = referee::run(program, &generator.allowed).ok()?;
     let mut suspects = features(program, &run);
     let mut common = suspects.clone();
@@ -22,7 +26,9 @@ pub fn blame(generator: &Generator, program: &Program, still_fails: StillFails<'
     }
     for operator in [Operator::Greater, Operator::NotEqual] {
         let other = with_conditions(program, &run, operator);
-        let Ok(other_run) = referee::run(&other, &generator.dialect.fair()) else { return suspects.pop_last() };
+        let Ok(other_run) = referee::run(&other, &generator.dialect.fair()) else {
+            return suspects.pop_last();
+        };
         if still_fails(&Sample::valid(&other, &other_run)) != Some(true) {
             return suspects.pop_last();
         }

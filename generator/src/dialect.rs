@@ -71,25 +71,192 @@ impl Dialect {
     }
 }
 
-const EVERYWHERE: &[Feature] = &[Output, EmptyBodies, Variables, Assignment, If, Addition, Less, Subtraction, Parentheses, While, Else, Input, Multiplication, Equal, NotEqual, Greater, LessOrEqual, GreaterOrEqual, Division, NestedLoops, Grouping, SumPrecedence, OrderPrecedence, SumChains, ProductChains, LargeNumbers, NegativeComparison, LongNames, KeywordNames, TightSpacing, Tabs, BrokenLines, Crlf, NoLastLineEnd];
+const EVERYWHERE: &[Feature] = &[
+    Output,
+    EmptyBodies,
+    Variables,
+    Assignment,
+    If,
+    Addition,
+    Less,
+    Subtraction,
+    Parentheses,
+    While,
+    Else,
+    Input,
+    Multiplication,
+    Equal,
+    NotEqual,
+    Greater,
+    LessOrEqual,
+    GreaterOrEqual,
+    Division,
+    NestedLoops,
+    Grouping,
+    SumPrecedence,
+    OrderPrecedence,
+    SumChains,
+    ProductChains,
+    LargeNumbers,
+    NegativeComparison,
+    LongNames,
+    KeywordNames,
+    TightSpacing,
+    Tabs,
+    BrokenLines,
+    Crlf,
+    NoLastLineEnd,
+];
 /// Every language but the first Mandrill.
-const STRUCTURED: &[Feature] = &[Globals, Functions, Results, Parameters, SeveralParameters, AssignedParameters, EarlyReturn, ReturnInBranches, Blocks, EmptyStatements, DeadCode, Recursion, ReusedNames, Shadowing, NegativeDivision, DigitNames, UnderscoreNames, CapitalNames];
+const STRUCTURED: &[Feature] = &[
+    Globals,
+    Functions,
+    Results,
+    Parameters,
+    SeveralParameters,
+    AssignedParameters,
+    EarlyReturn,
+    ReturnInBranches,
+    Blocks,
+    EmptyStatements,
+    DeadCode,
+    Recursion,
+    ReusedNames,
+    Shadowing,
+    NegativeDivision,
+    DigitNames,
+    UnderscoreNames,
+    CapitalNames,
+];
 /// What basic C0 lacks of the rest.
-const EXTENDED: &[Feature] = &[InnerDeclarations, LateDeclarations, Break, Continue, LineComments, InnerComments];
+const EXTENDED: &[Feature] =
+    &[InnerDeclarations, LateDeclarations, Break, Continue, LineComments, InnerComments];
 /// The languages with typed declarations and a `main`.
-const DECLARING: &[Feature] = &[Negation, RepeatedSigns, UnaryPrecedence, Discards, UnusedResults, Constants, MainResult, BareReturn, ElseIf];
-const FROM_C: &[Feature] = &[Remainder, EqualityPrecedence, ComparisonChains, Not, And, Or, AndPrecedence, OrPrecedence, ShortCircuits, BareBodies, DanglingElse, Octal, Hex];
+const DECLARING: &[Feature] = &[
+    Negation,
+    RepeatedSigns,
+    UnaryPrecedence,
+    Discards,
+    UnusedResults,
+    Constants,
+    MainResult,
+    BareReturn,
+    ElseIf,
+];
+const FROM_C: &[Feature] = &[
+    Remainder,
+    EqualityPrecedence,
+    ComparisonChains,
+    Not,
+    And,
+    Or,
+    AndPrecedence,
+    OrPrecedence,
+    ShortCircuits,
+    BareBodies,
+    DanglingElse,
+    Octal,
+    Hex,
+];
 const FRACTIONS: &[Feature] = &[FloatArithmetic, FloatComparison, FloatInput, Exponents];
-const C0: &[Feature] = &[NumberConditions, LineEnds, ComputedLocals, ComputedGlobals, NoInitialiser, UnsetGlobals, ByteOutput, ByteInput, Strings, StringEscapes, LeadingZeros, WideValues, WideNumbers, UnsignedNumbers, Wrapping, OperandOrder, ArgumentOrder];
+const C0: &[Feature] = &[
+    NumberConditions,
+    LineEnds,
+    ComputedLocals,
+    ComputedGlobals,
+    NoInitialiser,
+    UnsetGlobals,
+    ByteOutput,
+    ByteInput,
+    Strings,
+    StringEscapes,
+    LeadingZeros,
+    WideValues,
+    WideNumbers,
+    UnsignedNumbers,
+    Wrapping,
+    OperandOrder,
+    ArgumentOrder,
+];
 const FULL_C0: &[Feature] = &[Doubles, Conversions, Characters, CharacterEscapes];
-const MANDRILL: &[Feature] = &[NumberConditions, TruthValues, LineEnds, Remainder, EqualityPrecedence, ComparisonChains, ByteOutput, ByteInput, Characters, CharacterEscapes, LeadingZeros, UnsetGlobals, WideValues, OperandOrder];
-const MANDRILL_2026: &[Feature] = &[Arrays, ArrayParameters, ArrayResults, Strings, StringEscapes, Unicode, WordInput, GlobalStatements, ForwardCalls, OpenEnd, UnsetLocals, Narrowing, Wrapping, ArgumentOrder];
-const CILLY: &[Feature] = &[NumberConditions, TruthValues, ComputedLocals, ComputedGlobals, OuterInInitialiser, SharedNames, ForwardCalls, SeveralValues, Wrapping, OperandOrder];
-const LIKE_C: &[Feature] = &[Floats, BarePoints, PlusSign, BlockComments, DeclarationLists, NoInitialiser, UnsetGlobals, SharedNames, Arrays, ArrayParameters, Lists, ShortLists];
+const MANDRILL: &[Feature] = &[
+    NumberConditions,
+    TruthValues,
+    LineEnds,
+    Remainder,
+    EqualityPrecedence,
+    ComparisonChains,
+    ByteOutput,
+    ByteInput,
+    Characters,
+    CharacterEscapes,
+    LeadingZeros,
+    UnsetGlobals,
+    WideValues,
+    OperandOrder,
+];
+const MANDRILL_2026: &[Feature] = &[
+    Arrays,
+    ArrayParameters,
+    ArrayResults,
+    Strings,
+    StringEscapes,
+    Unicode,
+    WordInput,
+    GlobalStatements,
+    ForwardCalls,
+    OpenEnd,
+    UnsetLocals,
+    Narrowing,
+    ArgumentOrder,
+];
+const CILLY: &[Feature] = &[
+    NumberConditions,
+    TruthValues,
+    ComputedLocals,
+    ComputedGlobals,
+    OuterInInitialiser,
+    SharedNames,
+    ForwardCalls,
+    SeveralValues,
+    Wrapping,
+    OperandOrder,
+];
+const LIKE_C: &[Feature] = &[
+    Floats,
+    BarePoints,
+    PlusSign,
+    BlockComments,
+    DeclarationLists,
+    NoInitialiser,
+    UnsetGlobals,
+    SharedNames,
+    Arrays,
+    ArrayParameters,
+    Lists,
+    ShortLists,
+];
 const MATRICES: &[Feature] = &[Matrices, NestedLists, RowArguments];
 const CACT_WITH_BOOL: &[Feature] = &[Bools, Doubles, UnsetLocals];
-const CACT_2025: &[Feature] = &[NumberConditions, UnsetLocals, HexFloats, FloatSuffixes, LineEnds, Characters];
-const SYSY: &[Feature] = &[NumberConditions, TruthValues, FloatConditions, Conversions, HexFloats, LineEnds, ComputedLocals, ComputedGlobals, ConstantLengths, MixedLists, OpenEnd, ByteInput, ByteOutput, ArrayLibrary, Timers];
+const CACT_2025: &[Feature] =
+    &[NumberConditions, UnsetLocals, HexFloats, FloatSuffixes, LineEnds, Characters];
+const SYSY: &[Feature] = &[
+    NumberConditions,
+    TruthValues,
+    FloatConditions,
+    Conversions,
+    HexFloats,
+    LineEnds,
+    ComputedLocals,
+    ComputedGlobals,
+    ConstantLengths,
+    MixedLists,
+    OpenEnd,
+    ByteInput,
+    ByteOutput,
+    ArrayLibrary,
+    Timers,
+];
 
 const BASIC_C0: Dialect = Dialect {
     name: "c0-basic",
@@ -107,7 +274,17 @@ const CACT: Dialect = Dialect {
     family: Family::Cact,
     rule_keys: &["all", "c", "cact", "cact-literals", "cact-bool", "cact-2021"],
     prints_lines: true,
-    fair: &[EVERYWHERE, STRUCTURED, EXTENDED, DECLARING, FROM_C, FRACTIONS, LIKE_C, CACT_WITH_BOOL, &[WholeArrays, OpenEnd]],
+    fair: &[
+        EVERYWHERE,
+        STRUCTURED,
+        EXTENDED,
+        DECLARING,
+        FROM_C,
+        FRACTIONS,
+        LIKE_C,
+        CACT_WITH_BOOL,
+        &[WholeArrays, OpenEnd],
+    ],
     ours: &[ExtremeFloats],
     ..BASIC_C0
 };
@@ -117,7 +294,9 @@ const CACT_OF_2025: Dialect = Dialect {
     rule_keys: &["all", "c", "cact", "cact-literals", "cact-matrices", "matrices"],
     has_truth_type: false,
     prints_lines: false,
-    fair: &[EVERYWHERE, STRUCTURED, EXTENDED, DECLARING, FROM_C, FRACTIONS, LIKE_C, MATRICES, CACT_2025],
+    fair: &[
+        EVERYWHERE, STRUCTURED, EXTENDED, DECLARING, FROM_C, FRACTIONS, LIKE_C, MATRICES, CACT_2025,
+    ],
     ours: &[ExtremeFloats, FloatConditions, CharacterEscapes],
     ..CACT
 };
@@ -145,7 +324,7 @@ pub static DIALECTS: [Dialect; 11] = [
         rule_keys: &["all", "mandrills", "mandrill-2026"],
         has_truth_type: false,
         fair: &[EVERYWHERE, STRUCTURED, EXTENDED, MANDRILL, MANDRILL_2026],
-        ours: &[Aliasing],
+        ours: &[Aliasing, NullArrays],
         ..BASIC_C0
     },
     Dialect {
@@ -162,22 +341,54 @@ pub static DIALECTS: [Dialect; 11] = [
     Dialect { name: "cact-prompts", prompts: true, ..CACT },
     Dialect {
         name: "cact-2023",
-        rule_keys: &["all", "c", "cact", "cact-literals", "cact-bool", "cact-matrices", "matrices", "cact-2023"],
-        fair: &[EVERYWHERE, STRUCTURED, EXTENDED, DECLARING, FROM_C, FRACTIONS, LIKE_C, CACT_WITH_BOOL, MATRICES],
+        rule_keys: &[
+            "all",
+            "c",
+            "cact",
+            "cact-literals",
+            "cact-bool",
+            "cact-matrices",
+            "matrices",
+            "cact-2023",
+        ],
+        fair: &[
+            EVERYWHERE,
+            STRUCTURED,
+            EXTENDED,
+            DECLARING,
+            FROM_C,
+            FRACTIONS,
+            LIKE_C,
+            CACT_WITH_BOOL,
+            MATRICES,
+        ],
         ..CACT
     },
     CACT_OF_2025,
     Dialect {
         name: "cact-2025-speed",
         rule_keys: &["all", "c", "cact", "cact-matrices", "matrices"],
-        fair: &[EVERYWHERE, STRUCTURED, EXTENDED, DECLARING, FROM_C, FRACTIONS, LIKE_C, MATRICES, CACT_2025, &[ComputedLocals]],
+        fair: &[
+            EVERYWHERE,
+            STRUCTURED,
+            EXTENDED,
+            DECLARING,
+            FROM_C,
+            FRACTIONS,
+            LIKE_C,
+            MATRICES,
+            CACT_2025,
+            &[ComputedLocals],
+        ],
         ..CACT_OF_2025
     },
     Dialect {
         name: "sysy",
         family: Family::SysY,
         rule_keys: &["all", "c", "matrices", "sysy"],
-        fair: &[EVERYWHERE, STRUCTURED, EXTENDED, DECLARING, FROM_C, FRACTIONS, LIKE_C, MATRICES, SYSY],
+        fair: &[
+            EVERYWHERE, STRUCTURED, EXTENDED, DECLARING, FROM_C, FRACTIONS, LIKE_C, MATRICES, SYSY,
+        ],
         ours: &[ExtremeFloats, FloatSuffixes, Strings, StringEscapes],
         ..CACT_OF_2025
     },

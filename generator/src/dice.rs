@@ -3,7 +3,7 @@
 pub struct Dice(fastrand::Rng);
 
 impl Dice {
-    /// For the program with this number. Two seeds have no programs in common.
+    /// For the program with this number. Neighbouring seeds give unrelated series.
     pub fn new(seed: u64, number: u64) -> Dice {
         let start = fastrand::Rng::with_seed(seed).u64(..);
         Dice(fastrand::Rng::with_seed(fastrand::Rng::with_seed(start ^ number).u64(..)))

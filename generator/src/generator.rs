@@ -39,17 +39,27 @@ impl Generator {
     pub fn new(language: &str, seed: u64, without: &[String]) -> Result<Generator, String> {
         let Some(dialect) = DIALECTS.iter().find(|dialect| dialect.name == language) else {
             let names = alternatives(Generator::languages().map(|name| format!("`{name}`")));
-            return Err(format!("there are no random programs in `{}`; expected {names}", printable(language)));
+            return Err(format!(
+                "there are no random programs in `{}`; expected {names}",
+                printable(language)
+            ));
         };
         let language = Language::by_name(language).map_err(|error| error.cause())?;
         let (allowed, rules) = (dialect.fair(), rules_of(dialect));
-        let mut generator = Generator { dialect, language, allowed, rules, seed, left_out: Features::new() };
+        let mut generator =
+            Generator { dialect, language, allowed, rules, seed, left_out: Features::new() };
         let known: Vec<String> = generator.topics().into_iter().map(|(name, _)| name).collect();
         for name in without {
             if !known.contains(name) {
-                let advice = did_you_mean(name, known.iter().map(String::as_str))
-                    .unwrap_or_else(|| format!("`toolkit generate --lang {} --list` names them", dialect.name));
-                return Err(format!("`{}` is no feature or rule of {}; {advice}", printable(name), dialect.name));
+                let advice =
+                    did_you_mean(name, known.iter().map(String::as_str)).unwrap_or_else(|| {
+                        format!("`toolkit generate --lang {} --list` names them", dialect.name)
+                    });
+                return Err(format!(
+                    "`{}` is no feature or rule of {}; {advice}",
+                    printable(name),
+                    dialect.name
+                ));
             }
             generator.leave_out(name);
         }
@@ -96,11 +106,14 @@ impl Generator {
     /// A program that compiles and ends, but may fault or do what only we define. It has no
     /// expected result, and serves to compare our own targets with each other.
     pub fn reckless(&self, number: u64) -> Option<Sample> {
-        let (mut dice, allowed) = (Dice::new(self.seed, number), &self.dialect.defined() - &self.left_out);
+        let (mut dice, allowed) =
+            (Dice::new(self.seed, number), &self.dialect.defined() - &self.left_out);
         for _ in 0..ATTEMPTS {
             let mut program = build(self.dialect, &allowed, &mut dice);
             if repair_text(&mut program, &allowed).is_some() {
-                let input = (0..200).map(|_| format!("{}\n", i64::from(dice.between(0, 300)) - 50)).collect();
+                let input = (0..200)
+                    .map(|_| format!("{}\n", i64::from(dice.between(0, 300)) - 50))
+                    .collect();
                 return Some(Sample { input, ..Sample::of_text(&program) });
             }
         }

@@ -68,7 +68,8 @@ impl Quarry {
         let generator = &self.generator;
         let is_invalid = number % INVALID_SHARE == INVALID_SHARE - 1 && !generator.rules.is_empty();
         if !is_invalid {
-            return self.try_specimen(generator.valid_specimen(&mut generator.dice(number))?, judge);
+            return self
+                .try_specimen(generator.valid_specimen(&mut generator.dice(number))?, judge);
         }
         let (valid, invalid) = generator.invalid_specimen(number / INVALID_SHARE)?;
         let verdict = judge.judge(&invalid.sample)?;
@@ -81,9 +82,18 @@ impl Quarry {
         Some(self.finding(specimen, &verdict, judge))
     }
 
-    fn finding<J: Judge>(&self, specimen: Specimen, verdict: &J::Verdict, judge: &mut J) -> Finding {
+    fn finding<J: Judge>(
+        &self,
+        specimen: Specimen,
+        verdict: &J::Verdict,
+        judge: &mut J,
+    ) -> Finding {
         let mut still_fails = |sample: &Sample| {
-            if judge.is_spent() { None } else { Some(judge.judge(sample).as_ref() == Some(verdict)) }
+            if judge.is_spent() {
+                None
+            } else {
+                Some(judge.judge(sample).as_ref() == Some(verdict))
+            }
         };
         let Specimen { program, sample } = shrink(&self.generator, specimen, &mut still_fails);
         let (cause, title) = if let Some(rule) = sample.breaks {

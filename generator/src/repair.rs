@@ -47,7 +47,9 @@ pub fn repair_text(program: &mut Program, allowed: &Features) -> Option<()> {
 
 fn mend(program: &mut Program, id: StatementId, offence: Feature) -> Option<()> {
     // It may have gone with a statement around it.
-    let Some(old) = program.statements().into_iter().find(|it| it.id == id) else { return Some(()) };
+    let Some(old) = program.statements().into_iter().find(|it| it.id == id) else {
+        return Some(());
+    };
     let mut new = old.clone();
     match new.kind {
         Kind::Function(function) if offence == Feature::OpenEnd => {
@@ -82,7 +84,11 @@ fn make_plain(program: &Program, statement: &mut Statement) {
         (statement.kind, statement.spacing) = (Kind::Declare(id), Spacing::Plain);
     } else if let (Kind::Return, [value]) = (statement.kind, &mut statement.values[..]) {
         let is_number = !value.ty.is_array() && value.ty.scalar.is_number();
-        *value = if is_number { Expr::whole(value.ty.scalar, 0) } else { Expr::plain(value.ty, program.dialect) };
+        *value = if is_number {
+            Expr::whole(value.ty.scalar, 0)
+        } else {
+            Expr::plain(value.ty, program.dialect)
+        };
     }
 }
 

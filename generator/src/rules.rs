@@ -71,8 +71,9 @@ struct Table {
     rule: Vec<Rule>,
 }
 
-static TABLE: LazyLock<Table> =
-    LazyLock::new(|| toml::from_str(include_str!("rules.toml")).expect("the table of rules is well formed"));
+static TABLE: LazyLock<Table> = LazyLock::new(|| {
+    toml::from_str(include_str!("rules.toml")).expect("the table of rules is well formed")
+});
 
 pub fn rules_of(dialect: &Dialect) -> Vec<&'static Rule> {
     TABLE.rule.iter().filter(|rule| !rule.texts_for(dialect).is_empty()).collect()
@@ -106,7 +107,8 @@ impl Rule {
                 let mut tokens = print::tokens(program);
                 tokens.retain(|token| token.text == text);
                 let owners: Vec<StatementId> = tokens.iter().map(|token| token.owner).collect();
-                program.dropped = dice.pick(&owners).map(|statement| Dropped { statement, token: text });
+                program.dropped =
+                    dice.pick(&owners).map(|statement| Dropped { statement, token: text });
             }
         }
     }

@@ -5,9 +5,9 @@ use toolkit_source::Source;
 
 use crate::feature::Feature;
 use crate::print;
-use crate::survey::survey;
 use crate::referee::Run;
 use crate::rules::{Rule, Stage};
+use crate::survey::survey;
 use crate::tree::Program;
 
 /// One case.

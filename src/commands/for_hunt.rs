@@ -14,15 +14,22 @@ pub struct RandomPrograms;
 
 impl Programs for RandomPrograms {
     fn language_for(&self, target: &str) -> &'static str {
-        let machine = TARGETS.iter().find(|it| [it.stock_profile().name(), it.full_profile().name()].contains(&target));
-        let own = LANGUAGES.iter().find(|it| machine.is_some_and(|machine| machine.stock_profile().name() == it.default_profile.name()));
+        let machine = TARGETS
+            .iter()
+            .find(|it| [it.stock_profile().name(), it.full_profile().name()].contains(&target));
+        let own = LANGUAGES.iter().find(|it| {
+            machine
+                .is_some_and(|machine| machine.stock_profile().name() == it.default_profile.name())
+        });
         own.map_or(PLAINEST_LANGUAGE, |language| language.name)
     }
 
     fn search(&self, brief: &Brief) -> Result<Box<dyn Search>, String> {
         let ErrorKinds { lexical, syntax, semantic } = brief.errors;
         let mut stages = Vec::new();
-        for (stage, is_wanted) in [(Stage::Lexical, lexical), (Stage::Syntax, syntax), (Stage::Semantic, semantic)] {
+        for (stage, is_wanted) in
+            [(Stage::Lexical, lexical), (Stage::Syntax, syntax), (Stage::Semantic, semantic)]
+        {
             if is_wanted {
                 stages.push(stage);
             }
@@ -78,7 +85,11 @@ pub fn draft(sample: &Sample, language: &Language, valid: Kind) -> Draft {
     let Sample { source, input, output, status, .. } = sample.clone();
     let (input, output, status) = match kind {
         Kind::Run => (input, output, status),
-        Kind::Tokens => (String::new(), language.frontend.tokens(&Source::new("", &source)).unwrap_or_default(), 0),
+        Kind::Tokens => (
+            String::new(),
+            language.frontend.tokens(&Source::new("", &source)).unwrap_or_default(),
+            0,
+        ),
         _ => Default::default(),
     };
     Draft { kind, source, input, output, status }

@@ -54,9 +54,11 @@ pub struct SeriesFlags {
 
 impl Arguments {
     pub fn execute(self) -> Result<u8> {
-        let generator = Generator::new(&self.lang, self.series.seed, &self.series.without).map_err(Error::usage)?;
+        let generator = Generator::new(&self.lang, self.series.seed, &self.series.without)
+            .map_err(Error::usage)?;
         if self.list {
-            let lines = generator.topics().into_iter().map(|(name, words)| format!("{name:<28} {words}\n"));
+            let lines =
+                generator.topics().into_iter().map(|(name, words)| format!("{name:<28} {words}\n"));
             print(lines.collect::<String>())?;
         } else if let Some(out) = &self.out {
             self.write_suite(&generator, out)?;
@@ -71,7 +73,8 @@ impl Arguments {
 
     fn sample(&self, generator: &Generator, number: u64) -> Result<Sample> {
         let sample = if self.invalid { generator.invalid(number) } else { generator.valid(number) };
-        sample.ok_or_else(|| Error::usage("`--without` leaves too little to make such a program of"))
+        sample
+            .ok_or_else(|| Error::usage("`--without` leaves too little to make such a program of"))
     }
 
     fn write_suite(&self, generator: &Generator, out: &Path) -> Result<()> {
@@ -90,7 +93,12 @@ impl Arguments {
             if let Some(rule) = sample.breaks {
                 name = format!("{}-{}-{name}", rule.stage.name(), rule.name);
             }
-            draft(&sample, language, Kind::Run).write(out, &name, language.extension, Mode::Text)?;
+            draft(&sample, language, Kind::Run).write(
+                out,
+                &name,
+                language.extension,
+                Mode::Text,
+            )?;
         }
         say(&format!("wrote {} to {}\n", count(self.count as usize, "case"), out.display()));
         Ok(())

@@ -61,7 +61,11 @@ impl Arguments {
             case: None,
             commit: None,
         };
-        let effort = Effort { programs: self.programs, seed: self.series.seed, without: self.series.without };
+        let effort = Effort {
+            programs: self.programs,
+            seed: self.series.seed,
+            without: self.series.without,
+        };
         let progress = Progress::new("program");
         let catch = hunt(course, &toolkit, &RandomPrograms, &effort, &options, &progress);
         progress.finish();

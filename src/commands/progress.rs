@@ -18,7 +18,9 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(noun: &'static str) -> Progress {
-        let style = ProgressStyle::with_template(&format!("{{wide_bar}} {{pos}}/{{len}} {noun}s, {{eta}} left"));
+        let style = ProgressStyle::with_template(&format!(
+            "{{wide_bar}} {{pos}}/{{len}} {noun}s, {{eta}} left"
+        ));
         let bar = ProgressBar::new(0).with_style(style.expect("the template is valid"));
         Progress { bar, noun, judged: AtomicUsize::new(0) }
     }

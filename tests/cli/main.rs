@@ -2,6 +2,7 @@
 
 mod commands;
 mod editions;
+mod generate;
 mod limits;
 mod manual;
 #[path = "../support/outside.rs"]

@@ -1,16 +1,12 @@
 //! Every target, under each engine and at each level, must do what the evaluator does.
 
-use std::process::{Command, Stdio};
-
 use toolkit_ir::opt::Level;
 use toolkit_pipeline::{
     self as pipeline, BuiltIn, ErrorKind, Profile, Program, Transcript, excuse,
 };
 use toolkit_vms::{Engine, JumpOrder};
 
-use crate::generate::{Language, generate};
-use crate::generate_mandrill2026;
-use crate::outside::works;
+use crate::random::{Random, random, random_in, unicode_input};
 use crate::{STOCK_TARGETS, for_each_seed};
 
 /// The output without carriage returns, which only navm adds, and the status unless it faulted.
@@ -50,18 +46,17 @@ fn settings(built_in: BuiltIn, turn: usize) -> Vec<Profile> {
 
 #[test]
 fn every_target_agrees_with_the_evaluator() {
-    for_each_seed("differential", 30, |seed| {
-        let language = Language::ALL[seed as usize % Language::ALL.len()];
-        let sample = generate(language, seed);
-        assert_targets_agree(language.name(), &sample.source, sample.input.as_bytes(), seed);
+    for_each_seed("differential", 44, |seed| {
+        let Random { language, source, input } = random(seed);
+        assert_targets_agree(language, &source, &input, seed);
     });
 }
 
 #[test]
 fn every_target_agrees_on_mandrill_2026() {
     for_each_seed("differential, Mandrill 2026", 20, |seed| {
-        let sample = generate_mandrill2026::generate(seed);
-        assert_targets_agree("mandrill-2026", &sample.source, &sample.input, seed);
+        let Random { language, source, input } = random_in("mandrill-2026", seed);
+        assert_targets_agree(language, &source, &input, seed);
     });
 }
 
@@ -76,7 +71,7 @@ fn every_target_reads_unicode_text_alike() {
             source += rng.choice([number, word, character]).unwrap();
             source += "put = 10;";
         }
-        let input = generate_mandrill2026::input(&mut rng);
+        let input = unicode_input(&mut rng);
         assert_targets_agree("mandrill-2026", &source, &input, seed);
     });
 }
@@ -108,41 +103,4 @@ fn assert_targets_agree(language: &str, source: &str, input: &[u8], seed: u64) {
             }
         }
     }
-}
-
-#[test]
-fn the_evaluator_agrees_with_gcc() {
-    if !works("gcc --version") {
-        return;
-    }
-    let folder = tempfile::tempdir().unwrap();
-    let [source, input, executable] =
-        ["program.c", "input", "program"].map(|name| folder.path().join(name));
-    for_each_seed("against gcc", 10, |seed| {
-        let sample = generate(Language::CactInC, seed);
-        std::fs::write(&source, &sample.source).unwrap();
-        std::fs::write(&input, &sample.input).unwrap();
-        let prelude = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/programs/cact/prelude.h");
-        // Unless told about rounding modes, gcc turns `0.0 - x` into `-x` for some `x`.
-        let flags =
-            ["-w", "-fwrapv", "-ffp-contract=off", "-frounding-math", "-include", prelude, "-o"];
-        assert!(
-            Command::new("gcc")
-                .args(flags)
-                .arg(&executable)
-                .arg(&source)
-                .status()
-                .unwrap()
-                .success()
-        );
-        let given = Stdio::from(std::fs::File::open(&input).unwrap());
-        let run = Command::new(&executable).stdin(given).output().unwrap();
-        let output = run.stdout.escape_ascii().to_string().replace("-nan", "nan");
-        let expected = (output, run.status.code().map(|code| code as u8));
-        let ours = Transcript::of(
-            &oracle(Language::CactInC.name(), &sample.source),
-            sample.input.as_bytes(),
-        );
-        assert_eq!(behaviour(&ours.unwrap()), expected, "seed {seed}\n{}", sample.source);
-    });
 }

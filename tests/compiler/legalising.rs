@@ -6,8 +6,8 @@ use toolkit_ir::{Module, eval, text, verify};
 use toolkit_pipeline::Language;
 use toolkit_source::Source;
 
-use crate::generate::{self, generate};
-use crate::{TARGETS, capabilities, for_each_seed, generate_mandrill2026};
+use crate::random::{Random, random, random_in};
+use crate::{TARGETS, capabilities, for_each_seed};
 
 fn lower(language: &str, source: &str) -> Module {
     Language::by_name(language).unwrap().frontend.lower(&Source::new("", source)).unwrap().module
@@ -23,16 +23,15 @@ pub fn evaluate(module: &Module, input: &str) -> (Vec<u8>, Option<u8>) {
 #[test]
 fn no_pass_changes_what_the_evaluator_sees() {
     for_each_seed("legalising", 15, |seed| {
-        let language = generate::Language::ALL[seed as usize % generate::Language::ALL.len()];
-        let sample = generate(language, seed);
-        check_each_pass(&lower(language.name(), &sample.source), &sample.input, seed);
+        let Random { language, source, input } = random(seed);
+        check_each_pass(&lower(language, &source), &String::from_utf8_lossy(&input), seed);
     });
 }
 
 #[test]
 fn no_pass_changes_what_a_program_does_with_the_heap() {
     for_each_seed("legalising the heap", 4, |seed| {
-        let sample = generate_mandrill2026::generate(seed);
+        let sample = random_in("mandrill-2026", seed);
         let input = String::from_utf8_lossy(&sample.input);
         check_each_pass(&lower("mandrill-2026", &sample.source), &input, seed);
     });
@@ -57,13 +56,9 @@ fn check_each_pass(original: &Module, input: &str, seed: u64) {
 
 #[test]
 fn a_course_s_own_pair_links_no_routine() {
-    for (language, target) in [
-        (generate::Language::C0, "navm"),
-        (generate::Language::Mandrill, "mandrill"),
-        (generate::Language::Cilly, "cilly"),
-    ] {
+    for (language, target) in [("c0", "navm"), ("mandrill", "mandrill"), ("cilly", "cilly")] {
         for seed in 0..50 {
-            let mut module = lower(language.name(), &generate(language, seed).source);
+            let mut module = lower(language, &random_in(language, seed).source);
             let before = (module.functions.len(), module.globals.len());
             assert_eq!(
                 legalise(&mut module, &capabilities(target), Level::O0, None),

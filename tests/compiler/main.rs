@@ -6,8 +6,8 @@
 mod differential;
 mod engines;
 mod fuzz;
-mod generate;
-mod generate_mandrill2026;
+mod gcc;
+mod grammars;
 mod ir_input;
 mod ir_round_trip;
 mod legalising;
@@ -17,6 +17,7 @@ mod numerics;
 #[path = "../support/outside.rs"]
 mod outside;
 mod passes;
+mod random;
 
 use std::time::{Duration, Instant};
 

@@ -4,26 +4,26 @@ use toolkit::{Profile, Program, compile};
 use toolkit_vms::Config;
 
 use crate::for_each_seed;
-use crate::generate::{Language, generate};
+use crate::random::{MANY, random, random_in};
 
-fn on_navm(language: Language, source: &str, settings: &str) -> Program {
+fn on_navm(language: &str, source: &str, settings: &str) -> Program {
     let profile = Profile::from_toml(&format!("extends = 'navm-ext'\n{settings}")).unwrap();
-    compile(language.name(), source, &profile).unwrap()
+    compile(language, source, &profile).unwrap()
 }
 
 /// The output, and the status unless it faulted.
-fn behaviour(program: &Program, input: &str) -> (String, Option<u8>) {
+fn behaviour(program: &Program, input: &[u8]) -> (String, Option<u8>) {
     let mut output = Vec::new();
-    let run = program.run(&mut input.as_bytes(), &mut output).unwrap();
+    let run = program.run(&mut &input[..], &mut output).unwrap();
     let status = if run.fault().is_none() { Some(run.status()) } else { None };
     (output.escape_ascii().to_string(), status)
 }
 
 #[test]
 fn optimised_code_does_the_same_and_draws_no_warning() {
-    for_each_seed("regular", 400, |seed| {
-        let language = Language::ALL[seed as usize % Language::ALL.len()];
-        let sample = generate(language, seed);
+    for_each_seed("regular", MANY, |seed| {
+        let sample = random(seed);
+        let language = sample.language;
         let [plain, optimised] =
             [0, 2].map(|level| on_navm(language, &sample.source, &format!("optimise = {level}")));
         let [expected, found] =
@@ -39,20 +39,20 @@ fn optimised_code_does_the_same_and_draws_no_warning() {
 }
 
 /// A recursion that no level can shrink, which would leave room to spare.
-const DIVES: [(Language, &str); 3] = [
+const DIVES: [(&str, &str); 3] = [
     (
-        Language::C0,
-        "fn dive(n: int) -> void { if n > 0 { dive(n - 1); } else { putint(bottom()); } putln(); }
+        "c0",
+        "fn dive(n: int) -> void { if n > 0 { dive(n - 1); } else { bottom(); } putln(); }
          fn main() -> void { dive(getint()); }",
     ),
     (
-        Language::Cilly,
-        "fn dive(n: i32) { if (n > 0) dive(n - 1); else print(bottom()); print(n); }
+        "cilly",
+        "fn dive(n: i32) { if (n > 0) dive(n - 1); else bottom(); print(n); }
          fn main() { dive(getint()); }",
     ),
     (
-        Language::Cact,
-        "void dive(int n) { if (n > 0) dive(n - 1); else print_int(bottom()); print_int(n); }
+        "cact",
+        "void dive(int n) { if (n > 0) dive(n - 1); else bottom(); print_int(n); }
          int main() { dive(get_int()); return 0; }",
     ),
 ];
@@ -61,9 +61,9 @@ const DIVES: [(Language, &str); 3] = [
 fn no_level_needs_more_stack_under_a_recursion() {
     for_each_seed("deep", 150, |seed| {
         let (language, dive) = DIVES[seed as usize % DIVES.len()];
-        let sample = generate(language, seed);
-        let source = sample.source.replace(" main(", " bottom(") + dive;
-        let input = format!("50\n{}", sample.input);
+        let sample = random_in(language, seed);
+        let source = sample.source.replace("main", "bottom") + "\n" + dive;
+        let input = [b"50\n", &sample.input[..]].concat();
         let run = |level: u8, slots: usize| {
             let settings = format!("optimise = {level}\nlimits.stack = {slots}");
             behaviour(&on_navm(language, &source, &settings), &input)

@@ -10,6 +10,7 @@ mod dockerfiles;
 mod faults;
 mod feedback;
 mod hosts;
+mod hunt;
 mod isolation;
 mod linking;
 mod lookalikes;

@@ -4,6 +4,8 @@ use super::builder::Builder;
 use crate::feature::Feature::*;
 use crate::tree::{Expr, Head, Kind, Operator, Scalar, Statement, Type, Variable, VariableId};
 
+pub const LONGEST_ROW: u32 = 4;
+
 impl Builder<'_> {
     /// The variable itself, or one element if it is an array.
     pub fn element(&mut self, variable: VariableId) -> Expr {
@@ -27,13 +29,22 @@ impl Builder<'_> {
         }
         let index = self.dice.between(0, length - 1);
         if self.tries(Subtraction, 15) {
-            return Expr::binary(Operator::Subtract, Expr::int(index + 2), Expr::int(2), self.dialect);
+            return Expr::binary(
+                Operator::Subtract,
+                Expr::int(index + 2),
+                Expr::int(2),
+                self.dialect,
+            );
         }
-        if self.dice.percent(4) { self.atom(Scalar::Int) } else { self.integer(index.into()) }
+        if self.may_overrun && self.dice.percent(4) {
+            self.atom(Scalar::Int)
+        } else {
+            self.integer(index.into())
+        }
     }
 
     pub fn array_lengths(&mut self) -> Vec<u32> {
-        let mut lengths = vec![self.dice.between(1, 4)];
+        let mut lengths = vec![self.dice.between(1, LONGEST_ROW)];
         for chance in [45, 20] {
             if self.tries(Matrices, chance) {
                 lengths.push(self.dice.between(1, 3));
@@ -49,10 +60,15 @@ impl Builder<'_> {
             let Some(outer) = array.lengths.len().checked_sub(wanted.len()) else { return false };
             let (first, inner) = (array.lengths[outer], &array.lengths[outer + 1..]);
             let is_known = outer > 0 || array.is_sized || !array.is_parameter;
-            let is_long_enough = if parameter.is_sized { first == wanted[0] && is_known } else { first >= wanted[0] };
+            let is_long_enough = if parameter.is_sized {
+                first == wanted[0] && is_known
+            } else {
+                first >= wanted[0]
+            };
             (outer == 0 || takes_rows) && is_long_enough && *inner == wanted[1..]
         };
-        let arrays = self.visible(|it| it.scalar == parameter.scalar && !it.is_constant && fits(it));
+        let arrays =
+            self.visible(|it| it.scalar == parameter.scalar && !it.is_constant && fits(it));
         let Some(array) = self.dice.pick(&arrays) else {
             return if self.family.is_mandrill() { Some(self.text(wanted[0])) } else { None };
         };
@@ -99,11 +115,15 @@ impl Builder<'_> {
 
     /// What an array variable of Mandrill is given.
     pub fn new_array(&mut self, length: u32) -> Expr {
-        let others = self.visible(|it| it.ty().is_array());
+        let others = self.visible(|it| it.lengths.first().is_some_and(|&it| it >= length));
         if self.tries(Strings, 35) {
             self.text(length)
-        } else if self.tries(WordInput, 15) {
-            Expr::new(Head::ReadWord(self.dice.one_of(["word", "Hello,", "12345"])), Type::INT_ARRAY, [])
+        } else if (self.may_overrun || length == 1) && self.tries(WordInput, 25) {
+            Expr::new(
+                Head::ReadWord(self.dice.one_of(["word", "Hello,", "12345"])),
+                Type::INT_ARRAY,
+                [],
+            )
         } else if self.dice.percent(40)
             && let Some(call) = self.call(Some(Type::INT_ARRAY), 1)
         {
@@ -113,6 +133,8 @@ impl Builder<'_> {
         {
             self.program.place(other, [])
         } else {
+            // Printing an array goes on to the first zero.
+            let length = length + u32::from(!self.may_overrun);
             Expr::new(Head::NewArray, Type::INT_ARRAY, [self.integer(length.into())])
         }
     }
@@ -122,7 +144,8 @@ impl Builder<'_> {
         let is_whole = |it: &Variable| it.lengths.len() == 1 && !it.is_parameter;
         let target = self.dice.pick(&self.visible(|it| is_whole(it) && !it.is_constant))?;
         let model = self.program[target].clone();
-        let alike = self.visible(|it| is_whole(it) && it.scalar == model.scalar && it.lengths == model.lengths);
+        let alike = self
+            .visible(|it| is_whole(it) && it.scalar == model.scalar && it.lengths == model.lengths);
         let mut value = self.program.place(self.dice.pick(&alike)?, []);
         while model.scalar.is_number() && self.dice.percent(55) {
             let operator = self.operator(|it| it.is_arithmetic() && it != Operator::Remainder)?;

@@ -20,6 +20,9 @@ pub struct Builder<'d> {
     pub unusable: Option<String>,
     /// Whether that expression must be a constant one.
     pub is_constant: bool,
+    /// Whether an index may be out of range. Mandrill does not check it, so there it may only if a
+    /// referee is going to.
+    pub may_overrun: bool,
     /// When these run out, blocks get short.
     pub statements_left: u32,
     chosen: Features,
@@ -66,6 +69,7 @@ impl<'d> Builder<'d> {
             context: Context::default(),
             unusable: None,
             is_constant: false,
+            may_overrun: true,
             statements_left: 0,
             chosen,
         }

@@ -56,11 +56,22 @@ impl Builder<'_> {
 
     fn comparison(&mut self, depth: u32) -> Expr {
         let is_equality = |it: Operator| it.level() == Level::Equality;
+        if self.tries(Aliasing, 10)
+            && let arrays = self.visible(|it| it.ty().is_array())
+            && let (Some(left), Some(right)) = (self.dice.pick(&arrays), self.dice.pick(&arrays))
+        {
+            return self.binary(
+                Operator::Equal,
+                self.program.place(left, []),
+                self.program.place(right, []),
+            );
+        }
         if self.family != Family::C0
             && self.dice.percent(15)
             && let Some(operator) = self.operator(is_equality)
         {
-            let (left, right) = (self.truth_operand(Level::Equality), self.truth_operand(Level::Order));
+            let (left, right) =
+                (self.truth_operand(Level::Equality), self.truth_operand(Level::Order));
             return self.binary(operator, left, right);
         }
         let operator = self.operator(Operator::is_comparison).unwrap_or(Operator::Less);
@@ -71,7 +82,8 @@ impl Builder<'_> {
         }
         let left = self.operand(scalar, depth + 1);
         // Only equal operands tell `<` from `<=`.
-        let right = if self.dice.percent(25) { left.clone() } else { self.operand(scalar, depth + 1) };
+        let right =
+            if self.dice.percent(25) { left.clone() } else { self.operand(scalar, depth + 1) };
         self.binary(operator, left, right)
     }
 
@@ -89,7 +101,11 @@ impl Builder<'_> {
 
     /// CACT's `bool`, which no comparison gives as a value.
     pub fn bool_value(&mut self, depth: u32) -> Expr {
-        let call = if depth > 0 && self.dice.percent(30) { self.call(Some(Scalar::Bool.into()), depth) } else { None };
+        let call = if depth > 0 && self.dice.percent(30) {
+            self.call(Some(Scalar::Bool.into()), depth)
+        } else {
+            None
+        };
         let mut value = call.unwrap_or_else(|| self.atom(Scalar::Bool));
         // `!true` is a syntax error.
         while !value.is_literal() && self.tries(Not, 35) {

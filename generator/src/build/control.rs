@@ -67,7 +67,8 @@ impl Builder<'_> {
             let further = Expr::binary(Operator::Less, bound, Expr::int(99), self.dialect);
             condition = self.binary(Operator::And, condition, further);
         }
-        let body = if self.tries(BareBodies, 10) { without_braces(step) } else { self.body(vec![step]) };
+        let body =
+            if self.tries(BareBodies, 10) { without_braces(step) } else { self.body(vec![step]) };
         self.context.loops.pop();
         list.push(self.program.compound(Kind::While, [condition], [body]));
     }
@@ -76,7 +77,8 @@ impl Builder<'_> {
     pub fn jump(&mut self) -> Option<Statement> {
         let in_loop = if self.context.loops.is_empty() { 0 } else { 3 };
         // To leave `main` early would waste the rest of the program.
-        let may_return = self.context.function.is_some() && self.context.function != self.program.main;
+        let may_return =
+            self.context.function.is_some() && self.context.function != self.program.main;
         let options = [
             (self.weight(Break, in_loop), Kind::Break),
             (self.weight(Continue, in_loop), Kind::Continue),

@@ -3,7 +3,10 @@
 use super::builder::Builder;
 use crate::dialect::Family;
 use crate::feature::Feature::*;
-use crate::tree::{Expr, Head, Kind, ODD_NAMES, Operator, Scalar, Sign, Statement, Variable, VariableId, plain_name};
+use crate::tree::{
+    Expr, Head, Kind, ODD_NAMES, Operator, Scalar, Sign, Statement, Variable, VariableId,
+    plain_name,
+};
 
 impl Builder<'_> {
     /// A name that nothing has: an odd one now and then, and else the next of the `series`.
@@ -24,7 +27,11 @@ impl Builder<'_> {
         let mut names = Vec::new();
         if self.context.function.is_some() {
             if self.tries(Shadowing, 35) {
-                names = self.visible(|_| true).iter().map(|&id| self.program[id].name.clone()).collect();
+                names = self
+                    .visible(|_| true)
+                    .iter()
+                    .map(|&id| self.program[id].name.clone())
+                    .collect();
             } else if self.tries(ReusedNames, 25) {
                 names = self.program.variables.iter().map(|it| it.name.clone()).collect();
                 names.retain(|name| self.visible(|it| it.name == *name).is_empty());
@@ -59,7 +66,8 @@ impl Builder<'_> {
             return self.declare_by_assigning(variable, list);
         }
         self.unusable = Some(variable.name.clone());
-        let mut values: Vec<Expr> = variable.lengths.iter().map(|&length| self.length(length, list)).collect();
+        let mut values: Vec<Expr> =
+            variable.lengths.iter().map(|&length| self.length(length, list)).collect();
         let unset = if self.context.function.is_some() { UnsetLocals } else { UnsetGlobals };
         let is_bare = !variable.is_constant && self.tries(NoInitialiser, 25);
         if !is_bare {
@@ -69,7 +77,11 @@ impl Builder<'_> {
         let id = self.add_variable(variable);
         let kind = if joined.is_some() { Kind::AlsoDeclare(id) } else { Kind::Declare(id) };
         list.push(self.program.statement(kind, values));
-        if is_bare && self.context.function.is_some() && !self.has(unset) && self.has(LateDeclarations) {
+        if is_bare
+            && self.context.function.is_some()
+            && !self.has(unset)
+            && self.has(LateDeclarations)
+        {
             list.push(self.assignment_to(id));
         }
     }
@@ -79,6 +91,7 @@ impl Builder<'_> {
         let unset = if variable.is_implicit { UnsetGlobals } else { UnsetLocals };
         self.unusable = Some(variable.name.clone());
         let value = match variable.lengths.first() {
+            Some(_) if !variable.is_implicit && self.tries(NullArrays, 10) => None,
             Some(&length) => Some(self.new_array(length)),
             None if self.tries(unset, 25) => None,
             None => Some(self.full_value(Scalar::Int)),
@@ -95,7 +108,8 @@ impl Builder<'_> {
 
     /// A variable for a loop to count in.
     pub fn declare_counter(&mut self, list: &mut Vec<Statement>) {
-        let mut counter = Variable::new(self.program.free_name(plain_name), Scalar::Int, Vec::new());
+        let mut counter =
+            Variable::new(self.program.free_name(plain_name), Scalar::Int, Vec::new());
         counter.is_implicit = self.family.is_mandrill() && self.context.function.is_none();
         let id = self.add_variable(counter);
         if !self.program[id].is_implicit {
@@ -115,11 +129,18 @@ impl Builder<'_> {
         let mut first = Expr::int(part);
         let name = self.program.free_name(plain_name);
         if self.has(Constants) && self.unusable.as_ref() != Some(&name) {
-            let id = self.add_variable(Variable { is_constant: true, ..Variable::new(name, Scalar::Int, vec![]) });
+            let id = self.add_variable(Variable {
+                is_constant: true,
+                ..Variable::new(name, Scalar::Int, vec![])
+            });
             list.push(self.program.statement(Kind::Declare(id), [first]));
             first = self.program.place(id, []);
         }
-        if part == length { first } else { Expr::binary(Operator::Add, first, Expr::int(length - part), self.dialect) }
+        if part == length {
+            first
+        } else {
+            Expr::binary(Operator::Add, first, Expr::int(length - part), self.dialect)
+        }
     }
 
     fn initialiser(&mut self, variable: &Variable) -> Expr {
@@ -128,9 +149,16 @@ impl Builder<'_> {
         let mut computes = self.has(if is_global { ComputedGlobals } else { ComputedLocals });
         computes &= !(self.family == Family::Cact && (is_array || variable.is_constant));
         self.is_constant = self.family == Family::SysY && (is_global || variable.is_constant);
-        let hidden = self.scopes.iter().flatten().copied().rfind(|&id| self.program[id].name == variable.name);
+        let hidden = self
+            .scopes
+            .iter()
+            .flatten()
+            .copied()
+            .rfind(|&id| self.program[id].name == variable.name);
         let value = match hidden {
-            _ if is_array => self.list(&variable.lengths, &|builder| builder.item(scalar, computes)),
+            _ if is_array => {
+                self.list(&variable.lengths, &|builder| builder.item(scalar, computes))
+            }
             Some(outer) if self.tries(OuterInInitialiser, 50) => {
                 let (outer, step) = (self.program.place(outer, []), self.literal(scalar));
                 self.binary(Operator::Add, outer, step)

@@ -52,7 +52,10 @@ impl Builder<'_> {
             (when(is_int && !self.is_constant, 5), Form::Chain),
             (when(computes, self.weight(Negation, 3)), Form::Signed(Sign::Minus)),
             (when(computes, self.weight(PlusSign, 1)), Form::Signed(Sign::Plus)),
-            (when(is_int && !self.dialect.has_truth_type, self.weight(Not, 2)), Form::Signed(Sign::Not)),
+            (
+                when(is_int && !self.dialect.has_truth_type, self.weight(Not, 2)),
+                Form::Signed(Sign::Not),
+            ),
             (self.weight(Parentheses, 1), Form::Group),
             (when(self.family == Family::C0, self.weight(Conversions, 3)), Form::Cast),
             (when(is_int, self.weight(TruthValues, 4)), Form::Truth),
@@ -73,9 +76,12 @@ impl Builder<'_> {
                 self.joined(Expr::new(Head::Cast, scalar, [operand]))
             }
             Form::Truth => self.test(depth - 1),
-            Form::Call => self.call(Some(scalar.into()), depth).unwrap_or_else(|| self.atom(scalar)),
+            Form::Call => {
+                self.call(Some(scalar.into()), depth).unwrap_or_else(|| self.atom(scalar))
+            }
             Form::WideProduct => {
-                let [a, b, modulus] = [(); 3].map(|()| Expr::whole(scalar, self.large_magnitude() as i64));
+                let [a, b, modulus] =
+                    [(); 3].map(|()| Expr::whole(scalar, self.large_magnitude() as i64));
                 let product = Expr::binary(Operator::Multiply, a, b, self.dialect);
                 let operator = self.dice.one_of([Operator::Remainder, Operator::Divide]);
                 Expr::binary(operator, product, modulus, self.dialect)
@@ -97,7 +103,9 @@ impl Builder<'_> {
     }
 
     fn arithmetic(&mut self, scalar: Scalar, depth: u32) -> Expr {
-        let suits = |it: Operator| it.is_arithmetic() && (scalar == Scalar::Int || it != Operator::Remainder);
+        let suits = |it: Operator| {
+            it.is_arithmetic() && (scalar == Scalar::Int || it != Operator::Remainder)
+        };
         let Some(operator) = self.operator(suits) else { return self.atom(scalar) };
         let mut types = [scalar; 2];
         if self.family == Family::SysY && self.tries(Conversions, 35) {
@@ -108,7 +116,11 @@ impl Builder<'_> {
         let right = if operator.is_division() && (self.is_constant || self.dice.percent(65)) {
             let divisor = Expr::whole(types[1], self.dice.between(1, 9).into());
             let is_negative = self.tries(Negation, 15);
-            if is_negative { Expr::new(Head::Unary(Sign::Minus), types[1], [divisor]) } else { divisor }
+            if is_negative {
+                Expr::new(Head::Unary(Sign::Minus), types[1], [divisor])
+            } else {
+                divisor
+            }
         } else {
             self.operand(types[1], depth)
         };
@@ -140,9 +152,11 @@ impl Builder<'_> {
     pub fn joined(&self, mut expr: Expr) -> Expr {
         for position in 0..expr.operands.len() {
             // CACT has no parentheses around a comparison.
-            let is_test = matches!(expr.operands[position].head, Head::Binary(it) if !it.is_arithmetic());
+            let is_test =
+                matches!(expr.operands[position].head, Head::Binary(it) if !it.is_arithmetic());
             let can_group = self.has(Parentheses) && !(is_test && self.family == Family::Cact);
-            if can_group && expr.binding(position).is_some_and(|it| it != Grouping && !self.has(it)) {
+            if can_group && expr.binding(position).is_some_and(|it| it != Grouping && !self.has(it))
+            {
                 expr.operands[position] = expr.operands[position].clone().grouped();
             }
         }
@@ -160,7 +174,8 @@ impl Builder<'_> {
         }
         // Whether an element of a constant array is a constant expression is not settled.
         let takes_arrays = !self.is_constant;
-        let variables = self.visible(|it| it.scalar == scalar && (takes_arrays || it.lengths.is_empty()));
+        let variables =
+            self.visible(|it| it.scalar == scalar && (takes_arrays || it.lengths.is_empty()));
         match self.dice.pick(&variables) {
             Some(variable) if self.dice.percent(55) => self.element(variable),
             _ => self.literal(scalar),

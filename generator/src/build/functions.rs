@@ -1,11 +1,12 @@
 //! Functions, and the program as a whole.
 
+use super::arrays::LONGEST_ROW;
 use super::builder::{Builder, Callable, Context};
 use crate::dialect::Family;
 use crate::feature::Feature::*;
 use crate::tree::{
-    Body, Expr, FunctionId, Head, Kind, Operator, Scalar, Signature, Statement, Type, Variable, VariableId,
-    plain_function_name,
+    Body, Expr, FunctionId, Head, Kind, Operator, Scalar, Signature, Statement, Type, Variable,
+    VariableId, plain_function_name,
 };
 
 impl Builder<'_> {
@@ -29,7 +30,8 @@ impl Builder<'_> {
             items.push(self.main());
         }
         if self.has(ForwardCalls)
-            && let Some(position) = items.iter().position(|item| matches!(item.kind, Kind::Function(_)))
+            && let Some(position) =
+                items.iter().position(|item| matches!(item.kind, Kind::Function(_)))
         {
             items[position..].rotate_left(1);
         }
@@ -68,7 +70,13 @@ impl Builder<'_> {
         let id = FunctionId(self.program.functions.len());
         self.program.functions.push(Signature { name, parameters: Vec::new(), result });
         self.scopes.push(Vec::new());
-        (id, std::mem::replace(&mut self.context, Context { function: Some(id), ..Context::default() }))
+        (
+            id,
+            std::mem::replace(
+                &mut self.context,
+                Context { function: Some(id), ..Context::default() },
+            ),
+        )
     }
 
     fn main(&mut self) -> Statement {
@@ -80,7 +88,8 @@ impl Builder<'_> {
         self.counters(&mut body);
         self.main_statements(&mut body);
         if has_result {
-            let status = if self.tries(MainResult, 70) { self.number(result, 1) } else { Expr::int(0) };
+            let status =
+                if self.tries(MainResult, 70) { self.number(result, 1) } else { Expr::int(0) };
             body.push(self.program.statement(Kind::Return, [status]));
         }
         self.program.compound(Kind::Function(id), [], [body.into()])
@@ -112,12 +121,20 @@ impl Builder<'_> {
         self.scopes.truncate(scopes);
         self.callable.truncate(callable);
         let cost = std::mem::replace(&mut self.context, outer).cost + 1;
-        self.callable.push(Callable { id, cost: if is_recursive { 8 * cost } else { cost }, is_recursive });
+        self.callable.push(Callable {
+            id,
+            cost: if is_recursive { 8 * cost } else { cost },
+            is_recursive,
+        });
         self.program.compound(Kind::Function(id), [], [body.into()])
     }
 
     fn parameters(&mut self, function: FunctionId, is_recursive: bool) {
-        let most = if self.has(SeveralParameters) { self.dice.one_of([2, 3, 3, 10]) } else { self.has(Parameters).into() };
+        let most = if self.has(SeveralParameters) {
+            self.dice.one_of([2, 3, 3, 10])
+        } else {
+            self.has(Parameters).into()
+        };
         for position in 0..self.dice.between(is_recursive.into(), most) {
             let mut parameter = Variable::new(self.variable_name(), self.any_type(), Vec::new());
             let counts_down = is_recursive && position == 0;
@@ -147,7 +164,8 @@ impl Builder<'_> {
             lengths.remove(0);
         }
         (parameter.scalar, parameter.lengths) = (scalar, lengths);
-        parameter.is_sized = self.family == Family::Cact && self.dialect.is_fair(Matrices) && self.dice.percent(30);
+        parameter.is_sized =
+            self.family == Family::Cact && self.dialect.is_fair(Matrices) && self.dice.percent(30);
     }
 
     /// `if (0 < n) { f(n - 1, ...); }`, and then the variables that the inner call must have left alone.
@@ -156,7 +174,8 @@ impl Builder<'_> {
         let mut inside = Vec::new();
         for _ in 0..self.dice.one_of([1, 1, 2]) {
             if let Some(mut call) = self.call_of(Callable { id, cost: 0, is_recursive: true }, 2) {
-                call.operands[0] = Expr::binary(Operator::Subtract, counter.clone(), Expr::int(1), self.dialect);
+                call.operands[0] =
+                    Expr::binary(Operator::Subtract, counter.clone(), Expr::int(1), self.dialect);
                 // An operand that waits during the call is as easily lost as a variable.
                 if call.ty == Scalar::Int.into() && self.dice.percent(50) {
                     call = self.binary(Operator::Add, counter.clone(), call);
@@ -181,8 +200,11 @@ impl Builder<'_> {
             body.push(self.program.compound(Kind::If, [condition], arms));
         } else if self.tries(OpenEnd, 20) {
             let always = Expr::plain(Scalar::truth(self.dialect).into(), self.dialect);
-            let (kind, condition) =
-                if self.family.is_mandrill() { (Kind::If, self.condition()) } else { (Kind::While, always) };
+            let (kind, condition) = if self.family.is_mandrill() {
+                (Kind::If, self.condition())
+            } else {
+                (Kind::While, always)
+            };
             body.push(self.program.compound(kind, [condition], [vec![first].into()]));
         } else {
             body.push(first);
@@ -190,11 +212,13 @@ impl Builder<'_> {
     }
 
     pub fn return_statement(&mut self) -> Statement {
-        let result = self.context.function.map_or(Scalar::Void.into(), |id| self.program[id].result);
+        let result =
+            self.context.function.map_or(Scalar::Void.into(), |id| self.program[id].result);
         let value = if result.is_array() {
-            let own = self.visible(|it| it.ty().is_array() && !it.is_implicit && !it.is_parameter);
+            let own = self
+                .visible(|it| it.lengths == [LONGEST_ROW] && !it.is_implicit && !it.is_parameter);
             let own = self.dice.pick(&own).map(|id| Expr::new(Head::Place(id), result, []));
-            Some(own.unwrap_or_else(|| self.text(4)))
+            Some(own.unwrap_or_else(|| self.text(LONGEST_ROW)))
         } else if result.scalar == Scalar::Void {
             None
         } else {

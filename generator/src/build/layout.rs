@@ -8,7 +8,14 @@ const LINE_COMMENTS: [&str; 7] =
     ["// a", "//", "//a = 1;", "/// a // b", "// it's", "// \"a", "// /* a }"];
 const HASH_COMMENTS: [&str; 6] = ["# a", "#", "#a = 1;", "## a # b", "# it's", "# \"a }"];
 const BLOCK_COMMENTS: [&str; 8] = [
-    "/* a */", "/**/", "/* a * b / c */", "/** a **/", "/* a\nb */", "/* // */", "/*/ a */", "/* /* it's */",
+    "/* a */",
+    "/**/",
+    "/* a * b / c */",
+    "/** a **/",
+    "/* a\nb */",
+    "/* // */",
+    "/*/ a */",
+    "/* /* it's */",
 ];
 
 impl Builder<'_> {
@@ -28,7 +35,13 @@ impl Builder<'_> {
             if self.dice.percent(5) {
                 list.extend(self.comment());
             }
-            let spacing = self.dice.one_of([Spacing::Tight, Spacing::Tight, Spacing::Tabs, Spacing::LineEnds, Spacing::Comments]);
+            let spacing = self.dice.one_of([
+                Spacing::Tight,
+                Spacing::Tight,
+                Spacing::Tabs,
+                Spacing::LineEnds,
+                Spacing::Comments,
+            ]);
             let chance = if spacing == Spacing::Tight { 30 } else { 5 };
             if spacing.feature().is_some_and(|feature| self.tries(feature, chance)) {
                 statement.spacing = spacing;

@@ -5,23 +5,55 @@ use crate::dialect::Family;
 use crate::feature::Feature::{self, *};
 use crate::tree::{Expr, Glyph, Head, Literal, Number, Scalar, Type};
 
-const LARGE: [u64; 10] =
-    [32_768, 46_341, 65_535, 65_536, 100_000, 1_000_003, 16_777_217, 99_999_999, 1_000_000_007, 2_147_483_647];
+const LARGE: [u64; 10] = [
+    32_768,
+    46_341,
+    65_535,
+    65_536,
+    100_000,
+    1_000_003,
+    16_777_217,
+    99_999_999,
+    1_000_000_007,
+    2_147_483_647,
+];
 const WIDE: [u64; 5] = [1 << 31, (1 << 32) - 1, 1 << 32, (1 << 53) + 1, (1 << 63) - 1];
-const PLAIN_FRACTIONS: [&str; 12] =
-    ["0.0", "0.5", "1.0", "1.5", "2.0", "0.25", "3.75", "10.0", "0.1", "3.14159", "0.0625", "16777217.0"];
+const PLAIN_FRACTIONS: [&str; 12] = [
+    "0.0",
+    "0.5",
+    "1.0",
+    "1.5",
+    "2.0",
+    "0.25",
+    "3.75",
+    "10.0",
+    "0.1",
+    "3.14159",
+    "0.0625",
+    "16777217.0",
+];
 const ODD_FRACTIONS: [(Feature, &[&str]); 4] = [
     (Exponents, &["1.5e2", "2.5E1", "1.0e+3", "2.5e-1", "1.25E-2", "7.0e0", "1.0e10"]),
     (BarePoints, &["2.", ".5", "1e2", ".25e1", "3.E-1", "08.5"]),
     (LeadingZeros, &["00.5", "010.250"]),
     (ExtremeFloats, &["1.0e38", "3.0e-39", "1.0e-45", "1.7e308", "4.9e-324", "9.3e18"]),
 ];
-const HEX_FLOATS: [(&str, f64); 4] = [("0x1.8p1", 3.0), ("0x.Ap-3", 0.078125), ("0X1P+4", 16.0), ("0x1e.p0", 30.0)];
+const HEX_FLOATS: [(&str, f64); 4] =
+    [("0x1.8p1", 3.0), ("0x.Ap-3", 0.078125), ("0X1P+4", 16.0), ("0x1e.p0", 30.0)];
 /// With the characters that open a comment or end a statement.
 const CHARACTERS: &[u8] = b"abcxyzAZ019  .,;:!#/*(){}+-=<";
 const ESCAPES: [(char, char); 11] = [
-    ('n', '\n'), ('\\', '\\'), ('\'', '\''), ('t', '\t'), ('"', '"'), ('r', '\r'),
-    ('?', '?'), ('a', '\x07'), ('b', '\x08'), ('f', '\x0c'), ('v', '\x0b'),
+    ('n', '\n'),
+    ('\\', '\\'),
+    ('\'', '\''),
+    ('t', '\t'),
+    ('"', '"'),
+    ('r', '\r'),
+    ('?', '?'),
+    ('a', '\x07'),
+    ('b', '\x08'),
+    ('f', '\x0c'),
+    ('v', '\x0b'),
 ];
 
 impl Builder<'_> {
@@ -69,13 +101,21 @@ impl Builder<'_> {
         } else {
             (value.to_string(), None)
         };
-        Expr::new(Head::Literal(Literal { value: Number::Int(value as i64), text, form }), Scalar::Int, [])
+        Expr::new(
+            Head::Literal(Literal { value: Number::Int(value as i64), text, form }),
+            Scalar::Int,
+            [],
+        )
     }
 
     fn fraction(&mut self, scalar: Scalar) -> Literal {
         if self.tries(HexFloats, 12) {
             let (text, value) = self.dice.one_of(HEX_FLOATS);
-            return Literal { value: Number::Real(value), text: text.to_owned(), form: Some(HexFloats) };
+            return Literal {
+                value: Number::Real(value),
+                text: text.to_owned(),
+                form: Some(HexFloats),
+            };
         }
         let (mut text, mut form) = (self.dice.one_of(PLAIN_FRACTIONS), None);
         for (feature, texts) in ODD_FRACTIONS {
@@ -99,7 +139,11 @@ impl Builder<'_> {
     pub fn input_number(&mut self, scalar: Scalar) -> Literal {
         let size = if self.tries(LargeNumbers, 10) { 100_000 } else { 40 };
         let value = i64::from(self.dice.between(0, size)) - 10;
-        let value = if scalar.is_fraction() { Number::Real(value as f64 / 4.0) } else { Number::Int(value) };
+        let value = if scalar.is_fraction() {
+            Number::Real(value as f64 / 4.0)
+        } else {
+            Number::Int(value)
+        };
         Literal::plain(scalar, value)
     }
 

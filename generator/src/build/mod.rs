@@ -22,8 +22,22 @@ use crate::tree::Program;
 
 /// Without these there would be little for the other features to work on.
 const BACKBONE: [Feature; 16] = [
-    Output, Variables, Assignment, If, Addition, Less, Subtraction, LineEnds, Functions, Results, Parameters,
-    SeveralParameters, While, ComputedLocals, InnerDeclarations, Arrays,
+    Output,
+    Variables,
+    Assignment,
+    If,
+    Addition,
+    Less,
+    Subtraction,
+    LineEnds,
+    Functions,
+    Results,
+    Parameters,
+    SeveralParameters,
+    While,
+    ComputedLocals,
+    InnerDeclarations,
+    Arrays,
 ];
 
 /// Each program leaves out many of the `allowed` features, which is called swarm testing (Groce and
@@ -33,6 +47,8 @@ pub fn build(dialect: &'static Dialect, allowed: &Features, dice: &mut Dice) -> 
     let mut chosen = allowed.clone();
     chosen.retain(|feature| dice.percent(if BACKBONE.contains(feature) { 93 } else { share }));
     let mut builder = builder::Builder::new(dialect, chosen, dice);
+    let is_refereed = allowed.iter().all(|&feature| dialect.is_fair(feature));
+    builder.may_overrun = is_refereed || !dialect.family.is_mandrill();
     builder.whole_program();
     builder.disarrange();
     builder.program

@@ -30,8 +30,11 @@ enum Form {
 impl Builder<'_> {
     /// Adds up to `most` statements to a list, and then prints what it has declared.
     pub fn fill(&mut self, list: &mut Vec<Statement>, most: u32) {
-        let may_declare = self.has(Variables) && (self.context.depth == 0 || self.has(InnerDeclarations));
-        if may_declare && (list.iter().all(|it| it.declared().is_some()) || self.has(LateDeclarations)) {
+        let may_declare =
+            self.has(Variables) && (self.context.depth == 0 || self.has(InnerDeclarations));
+        if may_declare
+            && (list.iter().all(|it| it.declared().is_some()) || self.has(LateDeclarations))
+        {
             for _ in 0..self.dice.between(0, if self.context.depth == 0 { 3 } else { 1 }) {
                 self.declare(list);
             }
@@ -77,7 +80,10 @@ impl Builder<'_> {
             (self.weight(WholeArrays, 4), Form::WholeArrays),
             (self.weight(ArrayLibrary, 3), Form::ArrayLibrary),
             (when(may_declare && is_free, 4), Form::Declare),
-            (when(is_in_function && self.context.depth > 0, self.weight(GlobalStatements, 4)), Form::Global),
+            (
+                when(is_in_function && self.context.depth > 0, self.weight(GlobalStatements, 4)),
+                Form::Global,
+            ),
             (4, Form::Call),
             (self.weight(Discards, 1), Form::Discard),
             (when(may_nest, self.weight(If, 9)), Form::If),
@@ -154,7 +160,9 @@ impl Builder<'_> {
 
     fn print_text(&mut self) -> Statement {
         let text = match self.dice.pick(&self.visible(|it| it.ty().is_array())) {
-            Some(array) if self.family.is_mandrill() && self.dice.percent(50) => self.program.place(array, []),
+            Some(array) if self.family.is_mandrill() && self.dice.percent(50) => {
+                self.program.place(array, [])
+            }
             _ => self.text(1),
         };
         self.program.statement(Kind::PrintText, [text])
@@ -170,8 +178,9 @@ impl Builder<'_> {
 
     fn assignment(&mut self) -> Option<Statement> {
         let may_be_parameter = self.has(AssignedParameters);
-        let mut targets =
-            self.visible(|it| !it.is_constant && (may_be_parameter || !it.is_parameter || it.ty().is_array()));
+        let mut targets = self.visible(|it| {
+            !it.is_constant && (may_be_parameter || !it.is_parameter || it.ty().is_array())
+        });
         targets.retain(|id| !self.reserved.contains(id));
         let target = self.dice.pick(&targets)?;
         Some(self.assignment_to(target))
@@ -187,7 +196,9 @@ impl Builder<'_> {
     fn global_statement(&mut self) -> Option<Statement> {
         let (innermost, visible) = (self.scopes.last()?, self.visible(|_| true));
         let mut globals = self.scopes[0].clone();
-        globals.retain(|&id| innermost.iter().all(|&it| self.program[it].name != self.program[id].name));
+        globals.retain(|&id| {
+            innermost.iter().all(|&it| self.program[it].name != self.program[id].name)
+        });
         let hidden = globals.iter().copied().find(|id| !visible.contains(id));
         let global = hidden.or(self.dice.pick(&globals))?;
         self.scopes.last_mut()?.push(global);

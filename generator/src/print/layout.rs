@@ -38,10 +38,13 @@ fn gap(previous: &Token, token: &Token, family: Family) -> String {
 
 /// Whether two tokens would be read otherwise with nothing between them.
 fn would_merge(first: &str, second: &str, family: Family) -> bool {
-    let (Some(last), Some(next)) = (first.chars().last(), second.chars().next()) else { return false };
+    let (Some(last), Some(next)) = (first.chars().last(), second.chars().next()) else {
+        return false;
+    };
     let is_in_word = |letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '.');
     // C reads `--` as one token, and `0x1e+2` as one number.
     let is_number = first.starts_with(|digit: char| digit.is_ascii_digit());
     let takes_sign = last == next || is_number && matches!(last, 'e' | 'E');
-    is_in_word(last) && is_in_word(next) || family.is_like_c() && matches!(next, '+' | '-') && takes_sign
+    is_in_word(last) && is_in_word(next)
+        || family.is_like_c() && matches!(next, '+' | '-') && takes_sign
 }

@@ -19,7 +19,8 @@ pub fn tokens(program: &Program) -> Vec<Token> {
 pub fn text(program: &Program) -> String {
     let mut tokens = tokens(program);
     if let Some(dropped) = program.dropped {
-        let is_meant = |token: &Token| token.owner == dropped.statement && token.text == dropped.token;
+        let is_meant =
+            |token: &Token| token.owner == dropped.statement && token.text == dropped.token;
         if let Some(position) = tokens.iter().rposition(is_meant) {
             tokens.remove(position);
         }

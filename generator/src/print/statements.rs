@@ -10,7 +10,8 @@ impl Printer<'_> {
         for (position, statement) in list.iter().enumerate() {
             let previous = list[..position].last();
             let is_joined = previous.is_some_and(|it| program.are_joined(it, statement));
-            let goes_on = list.get(position + 1).is_some_and(|it| program.are_joined(statement, it));
+            let goes_on =
+                list.get(position + 1).is_some_and(|it| program.are_joined(statement, it));
             if !is_joined {
                 self.new_line();
             }

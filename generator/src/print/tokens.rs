@@ -35,19 +35,39 @@ pub struct Printer<'p> {
 impl<'p> Printer<'p> {
     pub fn new(program: &'p Program) -> Printer<'p> {
         let (family, owner) = (program.dialect.family, StatementId::default());
-        Printer { program, family, tokens: Vec::new(), depth: 0, owner, spacing: Spacing::Plain, gap: Gap::Nothing }
+        Printer {
+            program,
+            family,
+            tokens: Vec::new(),
+            depth: 0,
+            owner,
+            spacing: Spacing::Plain,
+            gap: Gap::Nothing,
+        }
     }
 
     pub fn token(&mut self, text: &str) {
         let clings = matches!(text, ";" | "," | ":" | ")" | "[" | "]") && self.gap == Gap::Space;
         let gap = if clings { Gap::Nothing } else { self.gap };
-        self.tokens.push(Token { text: text.to_owned(), owner: self.owner, ends_line: false, gap, spacing: self.spacing });
+        self.tokens.push(Token {
+            text: text.to_owned(),
+            owner: self.owner,
+            ends_line: false,
+            gap,
+            spacing: self.spacing,
+        });
         self.gap = if matches!(text, "(" | "[") { Gap::Nothing } else { Gap::Space };
     }
 
     pub fn whole_line(&mut self, text: &str) {
         let gap = Gap::Line { depth: self.depth };
-        self.tokens.push(Token { text: text.to_owned(), owner: self.owner, ends_line: true, gap, spacing: Spacing::Plain });
+        self.tokens.push(Token {
+            text: text.to_owned(),
+            owner: self.owner,
+            ends_line: true,
+            gap,
+            spacing: Spacing::Plain,
+        });
     }
 
     /// Tokens that are given with spaces between them.

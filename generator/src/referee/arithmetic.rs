@@ -31,7 +31,13 @@ pub fn convert(value: Number, scalar: Scalar) -> Fair<Number> {
 
 impl Referee<'_> {
     /// `scalar` is the type in which it computes.
-    pub fn operate(&mut self, operator: Operator, left: Number, right: Number, scalar: Scalar) -> Fair<Number> {
+    pub fn operate(
+        &mut self,
+        operator: Operator,
+        left: Number,
+        right: Number,
+        scalar: Scalar,
+    ) -> Fair<Number> {
         let (left, right) = (convert(left, scalar)?, convert(right, scalar)?);
         if let (Number::Int(left), Number::Int(right)) = (left, right) {
             self.check_integers(operator, left, right)?;
@@ -45,7 +51,9 @@ impl Referee<'_> {
             Operator::GreaterOrEqual => left >= right,
             _ => {
                 return match (left, right) {
-                    (Number::Int(left), Number::Int(right)) => self.on_integers(operator, left, right),
+                    (Number::Int(left), Number::Int(right)) => {
+                        self.on_integers(operator, left, right)
+                    }
                     _ => real(on_reals(operator, left.real(), right.real()), scalar),
                 };
             }
@@ -63,7 +71,9 @@ impl Referee<'_> {
         }
         // All that the official cases of 2025 do with a wide value is to add to it and divide it.
         let may_be_wide = operator == Operator::Add || operator.is_division() && is_narrow(right);
-        require(self.family != Family::Mandrill || may_be_wide || is_narrow(left) && is_narrow(right))
+        require(
+            self.family != Family::Mandrill || may_be_wide || is_narrow(left) && is_narrow(right),
+        )
     }
 
     fn on_integers(&mut self, operator: Operator, left: i64, right: i64) -> Fair<Number> {
@@ -116,7 +126,9 @@ impl Referee<'_> {
 
     pub fn truth(&self, value: Number) -> Fair<bool> {
         match value {
-            Number::Int(value) if self.family == Family::Mandrill && !is_narrow(value) => Err(Unfair),
+            Number::Int(value) if self.family == Family::Mandrill && !is_narrow(value) => {
+                Err(Unfair)
+            }
             _ => Ok(value.is_true()),
         }
     }

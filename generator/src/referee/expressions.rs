@@ -64,7 +64,11 @@ impl Referee<'_> {
     }
 
     /// Evaluates from left to right, and needs `order` if another order could give something else.
-    pub fn in_order<'e>(&mut self, all: impl IntoIterator<Item = &'e Expr>, order: Feature) -> Fair<Vec<Value>> {
+    pub fn in_order<'e>(
+        &mut self,
+        all: impl IntoIterator<Item = &'e Expr>,
+        order: Feature,
+    ) -> Fair<Vec<Value>> {
         let first = self.memory.now();
         let mut values = Vec::new();
         for expr in all {
@@ -106,7 +110,8 @@ impl Referee<'_> {
     pub fn locate(&mut self, id: VariableId, indices: &[Expr]) -> Fair<Slice> {
         let (variable, first) = (&self.program[id], self.memory.now());
         if variable.is_implicit && variable.lengths.is_empty() && self.location(id).is_none() {
-            let slice = self.memory.allocate(vec![Cell::Unset(Number::Int(0), Feature::UnsetGlobals)]);
+            let slice =
+                self.memory.allocate(vec![Cell::Unset(Number::Int(0), Feature::UnsetGlobals)]);
             self.bind(id, slice);
         }
         let mut slice = self.location(id).ok_or(Unfair)?;
@@ -114,7 +119,8 @@ impl Referee<'_> {
             self.memory.touch(Resource::Binding(id.0), false);
         }
         let second = self.memory.now();
-        for (dimension, index) in self.in_order(indices, Feature::Doubtful)?.into_iter().enumerate() {
+        for (dimension, index) in self.in_order(indices, Feature::Doubtful)?.into_iter().enumerate()
+        {
             let size: u32 = variable.lengths[dimension + 1..].iter().product();
             slice = slice.part(index.int()?, size as usize).ok_or(Unfair)?;
         }
@@ -132,7 +138,9 @@ impl Referee<'_> {
     pub fn call(&mut self, id: FunctionId, arguments: &[Expr]) -> Fair<Value> {
         let program = self.program;
         let mut frame = Frame::new();
-        for (argument, &parameter) in self.arguments(arguments)?.into_iter().zip(&program[id].parameters) {
+        for (argument, &parameter) in
+            self.arguments(arguments)?.into_iter().zip(&program[id].parameters)
+        {
             let slice = match argument {
                 Value::Array(slice) => slice,
                 _ => {
@@ -148,12 +156,16 @@ impl Referee<'_> {
         self.frames.pop();
         let result = program[id].result;
         match returned {
-            Value::Number(Number::Int(value)) if self.family.is_mandrill() && !is_narrow(value) => Err(Unfair),
+            Value::Number(Number::Int(value)) if self.family.is_mandrill() && !is_narrow(value) => {
+                Err(Unfair)
+            }
             Value::Number(value) => convert(value, result.scalar).map(Value::Number),
             Value::Array(_) => Ok(returned),
             Value::Nothing if result.scalar == Scalar::Void => Ok(returned),
             // Only Mandrill says what the end of a function returns.
-            Value::Nothing if self.family.is_mandrill() && !result.is_array() => Ok(Value::Number(Number::Int(0))),
+            Value::Nothing if self.family.is_mandrill() && !result.is_array() => {
+                Ok(Value::Number(Number::Int(0)))
+            }
             Value::Nothing => Err(Unfair),
         }
     }

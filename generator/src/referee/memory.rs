@@ -23,7 +23,8 @@ pub struct Slice {
 impl Slice {
     /// The part with this index, if each part has `size` cells.
     pub fn part(self, index: i64, size: usize) -> Option<Slice> {
-        let offset = usize::try_from(index).ok().filter(|&index| index < self.length / size)? * size;
+        let offset =
+            usize::try_from(index).ok().filter(|&index| index < self.length / size)? * size;
         Some(Slice { start: self.start + offset, length: size, ..self })
     }
 }
@@ -87,6 +88,8 @@ impl Memory {
         for access in earlier {
             *was_written.entry(access.resource).or_insert(false) |= access.is_write;
         }
-        later.iter().any(|access| was_written.get(&access.resource).is_some_and(|&it| it || access.is_write))
+        later.iter().any(|access| {
+            was_written.get(&access.resource).is_some_and(|&it| it || access.is_write)
+        })
     }
 }

@@ -8,8 +8,8 @@ mod arithmetic;
 mod expressions;
 mod io;
 mod memory;
-mod statements;
 mod state;
+mod statements;
 
 pub use state::Run;
 

@@ -123,7 +123,11 @@ impl<'p> Referee<'p> {
     }
 
     pub fn location(&self, variable: VariableId) -> Option<Slice> {
-        self.frames.last().and_then(|frame| frame.get(&variable)).or(self.globals.get(&variable)).copied()
+        self.frames
+            .last()
+            .and_then(|frame| frame.get(&variable))
+            .or(self.globals.get(&variable))
+            .copied()
     }
 
     pub fn bind(&mut self, variable: VariableId, slice: Slice) {

@@ -63,7 +63,11 @@ impl Referee<'_> {
             Kind::Declare(id) | Kind::AlsoDeclare(id) => self.declare(id, statement)?,
             Kind::Assign => self.assign(&values[0], &values[1])?,
             Kind::Discard => _ = self.evaluate(&values[0])?,
-            Kind::Print(_) | Kind::PrintByte | Kind::PrintText | Kind::PrintArray | Kind::EndLine => {
+            Kind::Print(_)
+            | Kind::PrintByte
+            | Kind::PrintText
+            | Kind::PrintArray
+            | Kind::EndLine => {
                 self.output(statement.kind, values)?;
             }
             Kind::If => {
@@ -100,10 +104,13 @@ impl Referee<'_> {
     fn declare(&mut self, id: VariableId, statement: &Statement) -> Fair<()> {
         let (program, zero) = (self.program, Number::whole(self.program[id].scalar, 0));
         let variable = &program[id];
-        for (written, &length) in statement.values[..program.written_lengths(id)].iter().zip(&variable.lengths) {
+        for (written, &length) in
+            statement.values[..program.written_lengths(id)].iter().zip(&variable.lengths)
+        {
             require(self.evaluate(written)?.int()? == i64::from(length))?;
         }
-        let mut unset = if self.frames.is_empty() { Feature::UnsetGlobals } else { Feature::UnsetLocals };
+        let mut unset =
+            if self.frames.is_empty() { Feature::UnsetGlobals } else { Feature::UnsetLocals };
         if self.family == Family::Mandrill2026 {
             // The course does not say whether a `local` that is passed again keeps its value.
             if self.frames.last_mut().and_then(|frame| frame.remove(&id)).is_some() {
@@ -121,7 +128,8 @@ impl Referee<'_> {
             flatten(initialiser, &variable.lengths, 0, &mut items)?;
             let values = self.in_order(items.iter().map(|item| item.value), Feature::Doubtful)?;
             for (item, value) in items.iter().zip(values) {
-                cells[item.offset as usize] = Cell::Set(self.stored(value.number()?, variable.scalar)?);
+                cells[item.offset as usize] =
+                    Cell::Set(self.stored(value.number()?, variable.scalar)?);
             }
         }
         let slice = self.memory.allocate(cells);
@@ -163,7 +171,12 @@ struct Item<'e> {
 }
 
 /// An inner list fills the largest sub-array that starts where it stands.
-fn flatten<'e>(value: &'e Expr, lengths: &[u32], start: u32, items: &mut Vec<Item<'e>>) -> Fair<()> {
+fn flatten<'e>(
+    value: &'e Expr,
+    lengths: &[u32],
+    start: u32,
+    items: &mut Vec<Item<'e>>,
+) -> Fair<()> {
     if value.head != Head::List {
         items.push(Item { offset: start, value });
         return Ok(());
@@ -174,7 +187,8 @@ fn flatten<'e>(value: &'e Expr, lengths: &[u32], start: u32, items: &mut Vec<Ite
         let mut inner: &[u32] = &[];
         if item.head == Head::List {
             let mut shapes = (1..lengths.len()).map(|depth| &lengths[depth..]);
-            inner = shapes.find(|shape| filled.is_multiple_of(shape.iter().product())).ok_or(Unfair)?;
+            inner =
+                shapes.find(|shape| filled.is_multiple_of(shape.iter().product())).ok_or(Unfair)?;
         }
         flatten(item, inner, start + filled, items)?;
         filled += inner.iter().product::<u32>();

@@ -23,7 +23,10 @@ pub fn print_a_part(program: &Program, _: &Run, place: usize) -> Option<Vec<Prog
 
 pub fn simplify(program: &Program, run: &Run, place: usize) -> Option<Vec<Program>> {
     let old = *program.expressions().get(place)?;
-    let is_target = program.statements().iter().any(|it| it.kind == Kind::Assign && std::ptr::eq(&it.values[0], old));
+    let is_target = program
+        .statements()
+        .iter()
+        .any(|it| it.kind == Kind::Assign && std::ptr::eq(&it.values[0], old));
     let mut edits = Vec::new();
     for new in if is_target { Vec::new() } else { replacements(old, program, run) } {
         if new != *old {
@@ -69,7 +72,9 @@ fn replacements(old: &Expr, program: &Program, run: &Run) -> Vec<Expr> {
             // Often the operands must change together, as when they must stay equal.
             for pair in [[0, 0], [1, 1], [0, 1], [1, 0], [3, 2]] {
                 let operands = old.operands.iter().zip(pair);
-                let small = operands.filter_map(|(it, n)| Expr::constant(it.ty.scalar, Number::whole(it.ty.scalar, n), dialect));
+                let small = operands.filter_map(|(it, n)| {
+                    Expr::constant(it.ty.scalar, Number::whole(it.ty.scalar, n), dialect)
+                });
                 let small: Vec<Expr> = small.collect();
                 if small.len() == 2 {
                     all.push(with(&|new| new.operands = small.clone()));

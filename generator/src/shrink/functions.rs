@@ -84,7 +84,10 @@ fn print_instead(statement: &mut Statement) {
 fn moved_to_front(program: &Program, definition: &Statement) -> Program {
     let mut edit = program.clone();
     edit.replace(definition.id, []);
-    let is_user = |item: &Statement| !item.bodies.is_empty() || item.values.iter().any(|it| it.any(|part| matches!(part.head, Head::Call(_))));
+    let is_user = |item: &Statement| {
+        !item.bodies.is_empty()
+            || item.values.iter().any(|it| it.any(|part| matches!(part.head, Head::Call(_))))
+    };
     let position = edit.items.iter().position(is_user).unwrap_or(0);
     edit.items.insert(position, definition.clone());
     edit
@@ -111,11 +114,13 @@ fn without_result(program: &Program, id: FunctionId) -> Program {
                 statement.values.clear();
             }
         });
+        item.bodies[0].statements.pop_if(|last| last.kind == Kind::Return);
     }
     edit.for_each_statement(|statement| {
         if let Some(call) = calls(statement, id) {
             let call = Expr { ty: Scalar::Void.into(), ..call.clone() };
-            (statement.kind, statement.values, statement.bodies) = (Kind::Discard, vec![call], Vec::new());
+            (statement.kind, statement.values, statement.bodies) =
+                (Kind::Discard, vec![call], Vec::new());
         }
     });
     edit

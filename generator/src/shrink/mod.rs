@@ -56,7 +56,8 @@ struct Shrinker<'g, 't> {
 pub fn shrink(generator: &Generator, specimen: Specimen, still_fails: StillFails<'_>) -> Specimen {
     let Ok(run) = referee::run(&specimen.program, &generator.allowed) else { return specimen };
     let measure = measure(&specimen.program, &run);
-    let mut shrinker = Shrinker { generator, still_fails, best: specimen, measure, tried: HashSet::new() };
+    let mut shrinker =
+        Shrinker { generator, still_fails, best: specimen, measure, tried: HashSet::new() };
     shrinker.run();
     shrinker.best
 }
@@ -96,7 +97,11 @@ impl Shrinker<'_, '_> {
     }
 
     /// Tells whether the edit was kept.
-    fn try_edit(&mut self, mut program: Program, is_better: fn(Measure, Measure) -> bool) -> Option<bool> {
+    fn try_edit(
+        &mut self,
+        mut program: Program,
+        is_better: fn(Measure, Measure) -> bool,
+    ) -> Option<bool> {
         let Some(run) = repair(&mut program, &self.generator.allowed) else { return Some(false) };
         let measure = measure(&program, &run);
         if !is_better(measure, self.measure) {
@@ -107,7 +112,9 @@ impl Shrinker<'_, '_> {
             None => Sample::valid(&program, &run),
         };
         let is_new = self.tried.insert((sample.source.clone(), sample.input.clone()));
-        let is_kept = is_new && sample.is_confirmed_by(self.generator.language) && (self.still_fails)(&sample)?;
+        let is_kept = is_new
+            && sample.is_confirmed_by(self.generator.language)
+            && (self.still_fails)(&sample)?;
         if is_kept {
             (self.best, self.measure) = (Specimen { program, sample }, measure);
         }

@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 
 use crate::referee::Run;
-use crate::tree::{Expr, FunctionId, Head, Kind, ODD_NAMES, Program, VariableId, plain_function_name, plain_name};
+use crate::tree::{
+    Expr, FunctionId, Head, Kind, ODD_NAMES, Program, Scalar, VariableId, plain_function_name,
+    plain_name,
+};
 
 /// The places are the variables, and then the functions.
 pub fn simplify(program: &Program, _: &Run, place: usize) -> Option<Vec<Program>> {
@@ -26,6 +29,17 @@ pub fn simplify(program: &Program, _: &Run, place: usize) -> Option<Vec<Program>
         with(&|edit| edit[id].name = program.free_name(plain_name)),
         with(&|edit| edit[id].is_constant = false),
     ];
+    let is_used = program.expressions().iter().any(|it| it.head == Head::Place(id));
+    if !is_used && !program[id].is_parameter && !program.dialect.family.is_mandrill() {
+        edits.push(with(&|edit| {
+            (edit[id].scalar, edit[id].lengths) = (Scalar::Int, Vec::new());
+            edit.for_each_statement(|statement| {
+                if statement.declared() == Some(id) {
+                    statement.values = vec![Expr::int(0)];
+                }
+            });
+        }));
+    }
     if program[id].is_implicit && program[id].lengths.is_empty() {
         edits.push(with(&|edit| {
             let zero = edit.statement(Kind::Assign, [program.place(id, []), Expr::int(0)]);

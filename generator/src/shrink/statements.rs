@@ -10,7 +10,9 @@ pub fn tidy_layout(program: &Program, _: &Run, place: usize) -> Option<Vec<Progr
     match place {
         0 => edit.for_each_statement(|statement| statement.spacing = Spacing::Plain),
         1 => {
-            for comment in program.statements().iter().filter(|it| matches!(it.kind, Kind::Comment(_))) {
+            for comment in
+                program.statements().iter().filter(|it| matches!(it.kind, Kind::Comment(_)))
+            {
                 edit.replace(comment.id, []);
             }
         }
@@ -23,7 +25,11 @@ pub fn tidy_layout(program: &Program, _: &Run, place: usize) -> Option<Vec<Progr
 
 /// Cuts each list into runs of `LENGTH` statements, and takes out one run. Whatever needed those
 /// statements goes in the repair.
-pub fn remove<const LENGTH: usize>(program: &Program, _: &Run, place: usize) -> Option<Vec<Program>> {
+pub fn remove<const LENGTH: usize>(
+    program: &Program,
+    _: &Run,
+    place: usize,
+) -> Option<Vec<Program>> {
     let statements = program.statements();
     let bodies = statements.iter().flat_map(|it| &it.bodies).map(|body| &body.statements);
     let lists = [&program.items].into_iter().chain(bodies);
@@ -77,8 +83,16 @@ pub fn simplify(program: &Program, _: &Run, place: usize) -> Option<Vec<Program>
             }
         }
         // What stands in for a statement whose only part in a failure is to be there, or to print.
-        Kind::Assign | Kind::Discard | Kind::EndLine | Kind::PrintByte | Kind::PrintText | Kind::Empty => {
-            propose(with(&|new| (new.kind, new.values) = (Kind::Print(Scalar::Int), vec![Expr::int(0)])));
+        Kind::Print(_)
+        | Kind::Assign
+        | Kind::Discard
+        | Kind::EndLine
+        | Kind::PrintByte
+        | Kind::PrintText
+        | Kind::Empty => {
+            propose(with(&|new| {
+                (new.kind, new.values) = (Kind::Print(Scalar::Int), vec![Expr::int(0)])
+            }));
         }
         _ => {}
     }
@@ -90,7 +104,8 @@ pub fn simplify(program: &Program, _: &Run, place: usize) -> Option<Vec<Program>
         propose(with(&|new| new.values = [lengths, std::slice::from_ref(&value)].concat()));
         propose(with(&|new| new.values = lengths.to_vec()));
     }
-    if old.declared().is_some() || matches!(old.kind, Kind::Breach(_)) {
+    let is_in_function = program.items.iter().all(|item| item.id != old.id);
+    if old.declared().is_some() || matches!(old.kind, Kind::Breach(_)) && is_in_function {
         edits.extend(moved_to_front_of_main(program, old));
     }
     Some(edits)
@@ -101,6 +116,8 @@ fn moved_to_front_of_main(program: &Program, statement: &Statement) -> Option<Pr
     let mut edit = program.clone();
     edit.replace(statement.id, []);
     let main = program.definition(program.main?)?.id;
-    edit.edit(main, |list, position| list[position].bodies[0].statements.insert(0, statement.clone()));
+    edit.edit(main, |list, position| {
+        list[position].bodies[0].statements.insert(0, statement.clone())
+    });
     Some(edit)
 }

@@ -61,13 +61,16 @@ impl Surveyor<'_> {
     pub fn declare(&mut self, id: VariableId) {
         let program = self.program;
         let variable = &program[id];
-        let is_namesake = |other: &VariableId| *other != id && program[*other].name == variable.name;
+        let is_namesake =
+            |other: &VariableId| *other != id && program[*other].name == variable.name;
         let innermost = self.scopes.last().map_or(&[][..], Vec::as_slice);
         if innermost.iter().any(|other| *other == id || is_namesake(other)) {
             self.note(Doubtful);
         } else if self.look_up(&variable.name).is_some_and(|outer| outer != id) {
             self.note(Shadowing);
-        } else if let Some(other) = self.seen.iter().copied().filter(is_namesake).min_by_key(|it| it.0) {
+        } else if let Some(other) =
+            self.seen.iter().copied().filter(is_namesake).min_by_key(|it| it.0)
+        {
             self.note(if program[other].is_implicit { Shadowing } else { ReusedNames });
         }
         self.first_appearance(id);
@@ -77,6 +80,10 @@ impl Surveyor<'_> {
     pub fn first_appearance(&mut self, id: VariableId) {
         let program = self.program;
         let variable = &program[id];
+        let is_twin = |other: &VariableId| {
+            *other != id && program[*other].is_implicit && program[*other].name == variable.name
+        };
+        self.note_if(variable.is_implicit && self.seen.iter().any(is_twin), Doubtful);
         self.seen.insert(id);
         self.note(Variables);
         self.note_type(variable.ty());
@@ -84,9 +91,7 @@ impl Surveyor<'_> {
         self.note_if(variable.is_constant, Constants);
         self.note_if(variable.ty().is_array(), Arrays);
         self.note_if(variable.lengths.len() > 1, Matrices);
-        let is_namesake = |item: &Statement| {
-            matches!(item.kind, Kind::Function(function) if program[function].name == variable.name)
-        };
+        let is_namesake = |item: &Statement| matches!(item.kind, Kind::Function(function) if program[function].name == variable.name);
         if program.items.iter().any(is_namesake) {
             let clashes = self.family == Family::SysY && self.function.is_none();
             self.note(if clashes { Doubtful } else { SharedNames });

@@ -19,7 +19,10 @@ impl Surveyor<'_> {
     /// An expression whose value is used as a `wanted`.
     pub fn value(&mut self, value: &Expr, wanted: Scalar) {
         self.note_if(value.ty.scalar != wanted, Conversions);
-        self.note_if(is_test(value) && value.ty.scalar == Scalar::Int && self.family != Family::Cact, TruthValues);
+        self.note_if(
+            is_test(value) && value.ty.scalar == Scalar::Int && self.family != Family::Cact,
+            TruthValues,
+        );
         self.expr(value);
     }
 
@@ -31,7 +34,10 @@ impl Surveyor<'_> {
     }
 
     pub fn argument(&mut self, array: &Expr) {
-        self.note_if(matches!(array.head, Head::Place(_)) && !array.operands.is_empty(), RowArguments);
+        self.note_if(
+            matches!(array.head, Head::Place(_)) && !array.operands.is_empty(),
+            RowArguments,
+        );
         self.expr(array);
     }
 
@@ -84,7 +90,9 @@ impl Surveyor<'_> {
             Head::Call(id) => self.call(*id, operands),
             Head::NewArray => self.expr(&operands[0]),
             Head::List => self.note(Doubtful),
-            Head::Read(_) => self.note(if expr.ty.scalar.is_fraction() { FloatInput } else { Input }),
+            Head::Read(_) => {
+                self.note(if expr.ty.scalar.is_fraction() { FloatInput } else { Input })
+            }
             Head::ReadByte(_) => self.note(ByteInput),
             Head::ReadWord(_) => self.note(WordInput),
             Head::ReadArray(_) => {
@@ -97,7 +105,9 @@ impl Surveyor<'_> {
     fn binary(&mut self, operator: Operator, left: &Expr, right: &Expr) {
         self.note(operator.feature());
         if operator.is_logical() {
-            let acts = |part: &Expr| matches!(part.head, Head::Call(_) | Head::Read(_) | Head::ReadByte(_));
+            let acts = |part: &Expr| {
+                matches!(part.head, Head::Call(_) | Head::Read(_) | Head::ReadByte(_))
+            };
             self.note_if(right.any(acts), ShortCircuits);
             self.condition(left);
             return self.condition(right);

@@ -18,7 +18,10 @@ impl Surveyor<'_> {
             self.note_if(is_joined, DeclarationLists);
             self.note_if(is_declaration && has_acted, LateDeclarations);
             self.note_if(has_jumped && !statement.is_remark(), DeadCode);
-            self.note_if(statement.kind == Kind::Return && !(is_last && self.depth == 0), EarlyReturn);
+            self.note_if(
+                statement.kind == Kind::Return && !(is_last && self.depth == 0),
+                EarlyReturn,
+            );
             self.statement(statement);
             has_acted |= !is_declaration && !statement.is_remark();
             has_jumped |= matches!(statement.kind, Kind::Return | Kind::Break | Kind::Continue);
@@ -41,7 +44,10 @@ impl Surveyor<'_> {
             Kind::Assign => self.assignment(&values[0], &values[1]),
             Kind::Discard => {
                 let is_call = matches!(values[0].head, Head::Call(_));
-                self.note_if(values[0].ty.scalar != Scalar::Void, if is_call { UnusedResults } else { Discards });
+                self.note_if(
+                    values[0].ty.scalar != Scalar::Void,
+                    if is_call { UnusedResults } else { Discards },
+                );
                 self.value(&values[0], values[0].ty.scalar);
             }
             Kind::Print(scalar) => {
@@ -72,7 +78,9 @@ impl Surveyor<'_> {
             }
             Kind::Timers => self.note(Timers),
             Kind::Empty => self.note(EmptyStatements),
-            Kind::Comment(text) => self.note(if text.starts_with("/*") { BlockComments } else { LineComments }),
+            Kind::Comment(text) => {
+                self.note(if text.starts_with("/*") { BlockComments } else { LineComments })
+            }
             Kind::Breach(_) => {}
         }
     }
@@ -86,7 +94,10 @@ impl Surveyor<'_> {
     fn assignment(&mut self, target: &Expr, value: &Expr) {
         let Head::Place(id) = target.head else { return self.note(Doubtful) };
         self.note(Assignment);
-        self.note_if(self.program[id].is_parameter && target.operands.is_empty(), AssignedParameters);
+        self.note_if(
+            self.program[id].is_parameter && target.operands.is_empty(),
+            AssignedParameters,
+        );
         if target.ty.is_array() && self.family.is_like_c() {
             self.note(WholeArrays);
         } else if target.ty.is_array() {

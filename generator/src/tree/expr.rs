@@ -72,6 +72,7 @@ impl Expr {
         };
         let scalar = match scalar {
             Scalar::Void | Scalar::Char => return None,
+            Scalar::Bool if !(0.0..=1.0).contains(&value.real()) => return None,
             Scalar::Bool if !dialect.has_bool() => Scalar::Int,
             scalar => scalar,
         };
@@ -143,7 +144,9 @@ impl Expr {
     pub fn is_literal(&self) -> bool {
         match self.head {
             Head::Literal(_) => true,
-            Head::Unary(Sign::Minus | Sign::Plus) => matches!(self.operands[0].head, Head::Literal(_)),
+            Head::Unary(Sign::Minus | Sign::Plus) => {
+                matches!(self.operands[0].head, Head::Literal(_))
+            }
             _ => false,
         }
     }

@@ -35,7 +35,21 @@ pub enum Operator {
 }
 
 impl Operator {
-    pub const ALL: [Operator; 13] = [Operator::Or, Operator::And, Operator::Equal, Operator::NotEqual, Operator::Less, Operator::LessOrEqual, Operator::Greater, Operator::GreaterOrEqual, Operator::Add, Operator::Subtract, Operator::Multiply, Operator::Divide, Operator::Remainder];
+    pub const ALL: [Operator; 13] = [
+        Operator::Or,
+        Operator::And,
+        Operator::Equal,
+        Operator::NotEqual,
+        Operator::Less,
+        Operator::LessOrEqual,
+        Operator::Greater,
+        Operator::GreaterOrEqual,
+        Operator::Add,
+        Operator::Subtract,
+        Operator::Multiply,
+        Operator::Divide,
+        Operator::Remainder,
+    ];
 
     pub fn symbol(self) -> &'static str {
         self.row().0

@@ -54,7 +54,15 @@ pub struct Dropped {
 
 impl Variable {
     pub fn new(name: String, scalar: Scalar, lengths: Vec<u32>) -> Variable {
-        Variable { name, scalar, lengths, is_constant: false, is_implicit: false, is_parameter: false, is_sized: false }
+        Variable {
+            name,
+            scalar,
+            lengths,
+            is_constant: false,
+            is_implicit: false,
+            is_parameter: false,
+            is_sized: false,
+        }
     }
 
     pub fn ty(&self) -> Type {
@@ -79,7 +87,8 @@ impl Program {
 
     /// Whether a variable or a function has, or has had, this name.
     pub fn has_name(&self, name: &str) -> bool {
-        self.variables.iter().any(|it| it.name == name) || self.functions.iter().any(|it| it.name == name)
+        self.variables.iter().any(|it| it.name == name)
+            || self.functions.iter().any(|it| it.name == name)
     }
 
     /// The first name of a series that is still free.
@@ -92,10 +101,21 @@ impl Program {
         self.compound(kind, values, [])
     }
 
-    pub fn compound(&mut self, kind: Kind, values: impl Into<Vec<Expr>>, bodies: impl Into<Vec<Body>>) -> Statement {
+    pub fn compound(
+        &mut self,
+        kind: Kind,
+        values: impl Into<Vec<Expr>>,
+        bodies: impl Into<Vec<Body>>,
+    ) -> Statement {
         self.statements_made += 1;
         let id = StatementId(self.statements_made);
-        Statement { id, kind, values: values.into(), bodies: bodies.into(), spacing: Spacing::Plain }
+        Statement {
+            id,
+            kind,
+            values: values.into(),
+            bodies: bodies.into(),
+            spacing: Spacing::Plain,
+        }
     }
 
     /// A variable, or the part of an array that the indices select.
@@ -115,7 +135,9 @@ impl Program {
 
     /// Whether two neighbours are written as one declaration.
     pub fn are_joined(&self, first: &Statement, second: &Statement) -> bool {
-        let (Some(first), Kind::AlsoDeclare(second)) = (first.declared(), second.kind) else { return false };
+        let (Some(first), Kind::AlsoDeclare(second)) = (first.declared(), second.kind) else {
+            return false;
+        };
         let (first, second) = (&self[first], &self[second]);
         first.scalar == second.scalar && first.is_constant == second.is_constant
     }

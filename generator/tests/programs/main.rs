@@ -1,6 +1,7 @@
 //! The generator against our own compiler, and against compilers with planted slips.
 //!
-//! `TOOLKIT_PROGRAMS` is how many programs of each language our own compiler takes.
+//! `TOOLKIT_PROGRAMS` is how many programs of each language our own compiler takes, and `TOOLKIT_SHRUNK` how
+//! many more it takes at each step of shrinking them.
 
 mod own_compiler;
 mod planted;

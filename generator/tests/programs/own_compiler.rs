@@ -1,6 +1,6 @@
 //! The referee and our compiler share no lexer, parser or lowering, and must agree.
 
-use toolkit_generator::{Generator, Sample};
+use toolkit_generator::{Generator, Judge, Quarry, Sample};
 use toolkit_pipeline::{Language, Profile, compile, decode};
 
 use crate::generator;
@@ -17,7 +17,11 @@ fn check(language: &Language, profile: &Profile, sample: &Sample) -> Result<(), 
     let run = program.run(&mut sample.input.as_bytes(), &mut output, None).unwrap();
     let found = (String::from_utf8_lossy(&output).replace("\r\n", "\n"), run.status, run.report());
     let expected = (sample.output.clone(), sample.status, "");
-    if found == expected { Ok(()) } else { Err(format!("expected {expected:?}\n   found {found:?}")) }
+    if found == expected {
+        Ok(())
+    } else {
+        Err(format!("expected {expected:?}\n   found {found:?}"))
+    }
 }
 
 /// One program in four is invalid, as in a hunt. The generator has had our front end refuse those.
@@ -37,11 +41,46 @@ fn takes_every_program(name: &str) {
     }
 }
 
+/// Fails most programs, by no rule, and so leads the shrinker through edits of every kind.
+struct Capricious {
+    language: &'static Language,
+    profile: Profile,
+    first_length: Option<usize>,
+}
+
+impl Judge for Capricious {
+    type Verdict = ();
+
+    fn judge(&mut self, sample: &Sample) -> Option<()> {
+        if let Err(difference) = check(self.language, &self.profile, sample) {
+            panic!("{}\ninput: {:?}\n{difference}", sample.source, sample.input);
+        }
+        let (length, first) =
+            (sample.source.len(), *self.first_length.get_or_insert(sample.source.len()));
+        (length == first || length > first / 4 && length % 3 > 0).then_some(())
+    }
+}
+
+/// A student is judged on these too.
+fn takes_every_shrunk_program(name: &str) {
+    let quarry = Quarry::new(generator(name, setting("TOOLKIT_FUZZ_SEED").unwrap_or(0)), &[]);
+    let language = Language::by_name(name).unwrap();
+    for number in 0..setting("TOOLKIT_SHRUNK").unwrap_or(2) {
+        let profile = Profile::built_in(language.default_profile).unwrap();
+        assert!(
+            quarry
+                .try_program(number, &mut Capricious { language, profile, first_length: None })
+                .is_some()
+        );
+    }
+}
+
 macro_rules! each_language {
     ($($test:ident = $name:literal,)*) => {
         $(#[test]
         fn $test() {
             takes_every_program($name);
+            takes_every_shrunk_program($name);
         })*
 
         #[test]

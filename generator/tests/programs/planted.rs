@@ -10,74 +10,138 @@ use crate::slips::SlippingCompiler;
 /// A slip counts as found if some finding fails on a compiler that has that slip alone.
 fn hunt(name: &str, slips: [Slip; 10]) {
     let language = Language::by_name(name).unwrap();
-    let mut quarry = Quarry::new(generator(name, 0), &[Stage::Lexical, Stage::Syntax, Stage::Semantic]);
+    let mut quarry =
+        Quarry::new(generator(name, 0), &[Stage::Lexical, Stage::Syntax, Stage::Semantic]);
     let (mut missed, mut lengths) = (slips.to_vec(), Vec::new());
     for number in 0..DEFAULT_PROGRAMS {
-        let Some(finding) = quarry.try_program(number, &mut SlippingCompiler { language, slips: &slips }) else {
+        let Some(finding) =
+            quarry.try_program(number, &mut SlippingCompiler { language, slips: &slips })
+        else {
             continue;
         };
         quarry.rule_out(&finding.cause);
         println!("program {number}, {}:\n{}", finding.cause, finding.sample.source);
         lengths.push(finding.sample.source.lines().count());
-        missed.retain(|&slip| SlippingCompiler { language, slips: &[slip] }.judge(&finding.sample).is_none());
+        missed.retain(|&slip| {
+            SlippingCompiler { language, slips: &[slip] }.judge(&finding.sample).is_none()
+        });
         if missed.is_empty() {
             break;
         }
     }
     lengths.sort();
     let median = lengths[lengths.len() / 2];
-    println!("{name}: {} findings, with a median of {median} lines; missed {missed:?}", lengths.len());
-    assert!(missed.len() <= 1 && median <= 10 && lengths.len() <= 20);
+    println!(
+        "{name}: {} findings, with a median of {median} lines; missed {missed:?}",
+        lengths.len()
+    );
+    assert!(missed.is_empty() && median <= 10 && lengths.len() <= 20);
 }
 
 #[test]
 fn c0() {
-    hunt("c0", [
-        Misreads("\\t", "t"), ReadsBase(8), GroupsRight("-", "-"), GroupsLeft("+", "*"), KeepsInnerVariables,
-        Overlooks("unknown variable"), Overlooks("cannot assign to the constant"), Overlooks("can reach its end"),
-        Miscompiles(" <= ", " < "), Confuses("continue", "break"),
-    ]);
+    hunt(
+        "c0",
+        [
+            Misreads("\\t", "t"),
+            ReadsBase(8),
+            GroupsRight("-", "-"),
+            GroupsLeft("+", "*"),
+            KeepsInnerVariables,
+            Overlooks("unknown variable"),
+            Overlooks("cannot assign to the constant"),
+            Overlooks("can reach its end"),
+            Miscompiles(" <= ", " < "),
+            Confuses("continue", "break"),
+        ],
+    );
 }
 
 #[test]
 fn c0_basic() {
-    hunt("c0-basic", [
-        Misreads("\t", "@"), Misreads("iffy", "if fy"), GroupsRight("/", "*"), GroupsLeft("-", "/"), RefusesNameTwice,
-        IgnoresCase, Overlooks("but this call has"), Overlooks("already declared"),
-        Miscompiles(" >= ", " > "), Confuses("!=", "<"),
-    ]);
+    hunt(
+        "c0-basic",
+        [
+            Misreads("\t", "@"),
+            Misreads("iffy", "if fy"),
+            GroupsRight("/", "*"),
+            GroupsLeft("-", "/"),
+            RefusesNameTwice,
+            IgnoresCase,
+            Overlooks("but this call has"),
+            Overlooks("already declared"),
+            Miscompiles(" >= ", " > "),
+            Confuses("!=", "<"),
+        ],
+    );
 }
 
 #[test]
 fn mandrill() {
-    hunt("mandrill", [
-        Misreads("'\\\\'", "'\\n'"), ReadsBase(8), Misreads("writer", "write r"), CutsNames, GroupsRight("-", "+"),
-        GroupsLeft("==", "<"), GroupsRight("*", "%"), Overlooks("exactly one"),
-        Miscompiles(" >= ", " > "), Confuses("get", "read"),
-    ]);
+    hunt(
+        "mandrill",
+        [
+            Misreads("'\\\\'", "'\\n'"),
+            ReadsBase(8),
+            Misreads("writer", "write r"),
+            CutsNames,
+            GroupsRight("-", "+"),
+            GroupsLeft("==", "<"),
+            GroupsRight("*", "%"),
+            Overlooks("exactly one"),
+            Miscompiles(" >= ", " > "),
+            Confuses("get", "read"),
+        ],
+    );
 }
 
 #[test]
 fn mandrill_2026() {
-    hunt("mandrill-2026", [
-        Misreads("\\\"", "\""), Misreads("\r", "@"), GroupsRight("-", "-"), GroupsLeft("+", "%"), KeepsInnerVariables,
-        Confuses("global", "local"), Overlooks("outside any loop"), Overlooks("but this call has"),
-        Miscompiles(" <= ", " < "), Confuses("break", "continue"),
-    ]);
+    hunt(
+        "mandrill-2026",
+        [
+            Misreads("\\\"", "\""),
+            Misreads("\r", "@"),
+            GroupsRight("-", "-"),
+            GroupsLeft("+", "%"),
+            KeepsInnerVariables,
+            Confuses("global", "local"),
+            Overlooks("outside any loop"),
+            Overlooks("but this call has"),
+            Miscompiles(" <= ", " < "),
+            Confuses("break", "continue"),
+        ],
+    );
 }
 
 #[test]
 fn cilly() {
-    hunt("cilly", [
-        ReadsBase(10), Misreads("0X", "0 X"), GroupsLeft("||", "&&"), GroupsRight("/", "/"), KeepsInnerVariables,
-        IgnoresCase, Overlooks("cannot assign to the constant"), Overlooks("takes no value"),
-        Miscompiles(" > ", " >= "), Confuses("continue", ""),
-    ]);
+    hunt(
+        "cilly",
+        [
+            ReadsBase(10),
+            Misreads("0X", "0 X"),
+            GroupsLeft("||", "&&"),
+            GroupsRight("/", "/"),
+            KeepsInnerVariables,
+            IgnoresCase,
+            Overlooks("cannot assign to the constant"),
+            Overlooks("takes no value"),
+            Miscompiles(" > ", " >= "),
+            Confuses("continue", ""),
+        ],
+    );
 }
 
 const LIKE_C: [Slip; 8] = [
-    ReadsBase(10), Misreads("**/", "*"), GroupsRight("-", "+"), GroupsLeft("+", "%"), KeepsInnerVariables,
-    Overlooks("already declared"), Overlooks("too many initialisers"), Miscompiles(" <= ", " < "),
+    ReadsBase(10),
+    Misreads("**/", "*"),
+    GroupsRight("-", "+"),
+    GroupsLeft("+", "%"),
+    KeepsInnerVariables,
+    Overlooks("already declared"),
+    Overlooks("too many initialisers"),
+    Miscompiles(" <= ", " < "),
 ];
 
 fn like_c(name: &str, more: [Slip; 2]) {

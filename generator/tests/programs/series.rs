@@ -27,7 +27,8 @@ fn every_way_to_break_every_rule_is_confirmed() {
                 continue;
             };
             assert_eq!(sample.breaks.unwrap().name, rule.name);
-            let errors = Language::by_name(name).unwrap().frontend.lower(&Source::new("", &sample.source));
+            let errors =
+                Language::by_name(name).unwrap().frontend.lower(&Source::new("", &sample.source));
             // What a parser says of a missing token depends on the program around it.
             if rule.stage == toolkit_generator::Stage::Semantic {
                 messages.insert(format!("{}: {}", rule.name, errors.err().unwrap()[0].message));
@@ -54,7 +55,11 @@ fn every_feature_is_used_and_can_be_left_out() {
         for rule in all.rules() {
             assert!(unused.remove(&rule.name));
         }
-        assert_eq!(unused.len() + all.rules().len(), all.topics().len(), "a rule is named like a feature");
+        assert_eq!(
+            unused.len() + all.rules().len(),
+            all.topics().len(),
+            "a rule is named like a feature"
+        );
         for number in 0..1500 {
             for feature in all.valid(number).unwrap().features {
                 unused.remove(&feature);
@@ -67,8 +72,12 @@ fn every_feature_is_used_and_can_be_left_out() {
     }
     let without = Generator::new("sysy", 0, &["floats".to_owned(), "while".to_owned()]).unwrap();
     for number in 0..100 {
-        let sources = [without.valid(number).unwrap().source, without.invalid(number).unwrap().source];
-        assert!(!sources.concat().contains("float") && !sources[0].contains("while ("), "{sources:?}");
+        let sources =
+            [without.valid(number).unwrap().source, without.invalid(number).unwrap().source];
+        assert!(
+            !sources.concat().contains("float") && !sources[0].contains("while ("),
+            "{sources:?}"
+        );
     }
 }
 
@@ -78,7 +87,9 @@ fn a_seed_gives_the_same_programs_on_every_machine() {
     let mut digest = 0_u64;
     for name in Generator::languages() {
         let generator = generator(name, 2026);
-        for sample in [generator.valid(0), generator.valid(1), generator.invalid(0)].map(Option::unwrap) {
+        for sample in
+            [generator.valid(0), generator.valid(1), generator.invalid(0)].map(Option::unwrap)
+        {
             for byte in [sample.source, sample.input, sample.output].concat().bytes() {
                 digest = digest.wrapping_mul(1_000_003).wrapping_add(byte.into());
             }
@@ -86,4 +97,3 @@ fn a_seed_gives_the_same_programs_on_every_machine() {
     }
     assert_eq!(digest, 0);
 }
-

@@ -47,6 +47,15 @@ impl Judge for SlippingCompiler<'_> {
     type Verdict = Verdict;
 
     fn judge(&mut self, sample: &Sample) -> Option<Verdict> {
+        let verdict = self.verdict(sample)?;
+        let sound = SlippingCompiler { slips: &[], ..*self };
+        assert_eq!(sound.verdict(sample), None, "it fails with no slip: {sample:?}");
+        Some(verdict)
+    }
+}
+
+impl SlippingCompiler<'_> {
+    fn verdict(&self, sample: &Sample) -> Option<Verdict> {
         let mut source = sample.source.clone();
         for slip in self.slips {
             source = slip.on_source(&source);
@@ -66,7 +75,8 @@ impl Judge for SlippingCompiler<'_> {
                 module = text::parse(&text::print(&module).replace(right, wrong)).unwrap();
             }
         }
-        let (limits, mut output) = (eval::Limits { steps: 200_000, ..Default::default() }, Vec::new());
+        let (limits, mut output) =
+            (eval::Limits { steps: 200_000, ..Default::default() }, Vec::new());
         match eval::run(&module, &limits, &mut sample.input.as_bytes(), &mut output).status {
             Ok(status) if status == sample.status && output == sample.output.as_bytes() => None,
             Ok(_) => Some(Verdict::WrongAnswer),
@@ -91,11 +101,14 @@ fn split(source: &str) -> Vec<Token> {
         } else if is_comment {
             rest.find('\n')
         } else if matches!(first, '"' | '\'') {
-            rest.replace("\\\\", "..").replace(&format!("\\{first}"), "..")[1..].find(first).map(|end| end + 2)
+            rest.replace("\\\\", "..").replace(&format!("\\{first}"), "..")[1..]
+                .find(first)
+                .map(|end| end + 2)
         } else if is_in_word(first) {
             rest.find(|letter| !is_in_word(letter))
         } else {
-            let is_pair = ["<=", ">=", "==", "!=", "&&", "||", "->"].iter().any(|it| rest.starts_with(it));
+            let is_pair =
+                ["<=", ">=", "==", "!=", "&&", "||", "->"].iter().any(|it| rest.starts_with(it));
             Some(if is_pair { 2 } else { first.len_utf8() })
         };
         let (text, after) = rest.split_at(length.unwrap_or(rest.len()));
@@ -121,7 +134,8 @@ impl Slip {
             Slip::GroupsLeft(first, second) => regroup(&mut tokens, first, second, 0),
             Slip::KeepsInnerVariables => keep_inner_variables(&mut tokens),
             Slip::RefusesNameTwice => {
-                let mut names: Vec<&str> = declarations(&tokens).map(|at| &*tokens[at].text).collect();
+                let mut names: Vec<&str> =
+                    declarations(&tokens).map(|at| &*tokens[at].text).collect();
                 names.sort();
                 if names.windows(2).any(|pair| pair[0] == pair[1]) {
                     return "@".to_owned();
@@ -154,11 +168,17 @@ impl Slip {
 
 /// Puts parentheses around the two operands from `start` on, where all three are single tokens.
 fn regroup(tokens: &mut [Token], first: &str, second: &str, start: usize) {
-    let is_operand = |token: &Token| token.text.chars().all(char::is_alphanumeric) && !token.text.is_empty();
+    let is_operand =
+        |token: &Token| token.text.chars().all(char::is_alphanumeric) && !token.text.is_empty();
     for at in 1..tokens.len() {
         let [before, a, one, b, other, c, after, ..] = &tokens[at - 1..] else { break };
-        let is_whole = ["(", "=", "if"].contains(&&*before.text) && !["(", "["].contains(&&*after.text);
-        if is_whole && [a, b, c].into_iter().all(is_operand) && one.text == first && other.text == second {
+        let is_whole =
+            ["(", "=", "if"].contains(&&*before.text) && !["(", "["].contains(&&*after.text);
+        if is_whole
+            && [a, b, c].into_iter().all(is_operand)
+            && one.text == first
+            && other.text == second
+        {
             tokens[at + start].text.insert(0, '(');
             tokens[at + start + 2].text.push(')');
         }
@@ -169,7 +189,9 @@ fn regroup(tokens: &mut [Token], first: &str, second: &str, start: usize) {
 fn declarations(tokens: &[Token]) -> impl Iterator<Item = usize> {
     (1..tokens.len() - 1).filter(|&at| {
         let follows_keyword = ["let", "var", "local", "int"].contains(&&*tokens[at - 1].text);
-        follows_keyword && tokens[at].text != ";" && [":", ";", "="].contains(&&*tokens[at + 1].text)
+        follows_keyword
+            && tokens[at].text != ";"
+            && [":", ";", "="].contains(&&*tokens[at + 1].text)
     })
 }
 

@@ -41,7 +41,11 @@ pub struct Bench<'a> {
 }
 
 impl<'a> Bench<'a> {
-    pub fn open(ground: &'a Ground<'a>, submission: &Submission, findings: &mut Findings) -> Result<Bench<'a>, Stop> {
+    pub fn open(
+        ground: &'a Ground<'a>,
+        submission: &Submission,
+        findings: &mut Findings,
+    ) -> Result<Bench<'a>, Stop> {
         let site = ground.site;
         Ok(Bench {
             ground,
@@ -115,7 +119,8 @@ impl<'a> Bench<'a> {
 
 impl Judge for Bench<'_> {
     fn judge(&mut self, program: &Draft) -> Option<Verdict> {
-        self.student.hurry = self.slowest.map(|seconds| (PATIENCE * seconds).max(LEAST_PATIENCE_SECONDS));
+        self.student.hurry =
+            self.slowest.map(|seconds| (PATIENCE * seconds).max(LEAST_PATIENCE_SECONDS));
         Some(self.trial(program)?.verdict)
     }
 

@@ -36,7 +36,8 @@ impl Catch {
 
 /// A submission's own name, unless that is taken or could lead out of the output folder.
 pub fn folder_name(submission: &str) -> String {
-    let is_taken = [SUITE_FOLDER, PROGRESS_FOLDER, PAGE].iter().any(|it| it.eq_ignore_ascii_case(submission));
+    let is_taken =
+        [SUITE_FOLDER, PROGRESS_FOLDER, PAGE].iter().any(|it| it.eq_ignore_ascii_case(submission));
     let name = submission.replace('%', "%25").replace('/', "%2F");
     if is_taken || name.is_empty() || name.starts_with('.') { format!("%{name}") } else { name }
 }

@@ -18,7 +18,11 @@ const SAVE_INTERVAL: Duration = Duration::from_secs(1);
 /// So many failures on our side are no accident.
 const MOST_TROUBLES: usize = 20;
 
-pub fn chase(ground: &Ground<'_>, submission: &Submission, observer: &dyn Observer) -> Result<Record> {
+pub fn chase(
+    ground: &Ground<'_>,
+    submission: &Submission,
+    observer: &dyn Observer,
+) -> Result<Record> {
     let mut record = Record::resume(ground, submission);
     let kept = record.tried.min(ground.count);
     observer.advance(kept as usize, false);
@@ -44,10 +48,16 @@ pub fn chase(ground: &Ground<'_>, submission: &Submission, observer: &dyn Observ
 }
 
 fn has_programs_left(ground: &Ground<'_>, record: &Record) -> bool {
-    record.tried < ground.count && record.seconds <= ground.site.assignment.limits.submission_seconds
+    record.tried < ground.count
+        && record.seconds <= ground.site.assignment.limits.submission_seconds
 }
 
-fn try_programs(ground: &Ground<'_>, bench: &mut Bench<'_>, record: &mut Record, observer: &dyn Observer) -> Result<()> {
+fn try_programs(
+    ground: &Ground<'_>,
+    bench: &mut Bench<'_>,
+    record: &mut Record,
+    observer: &dyn Observer,
+) -> Result<()> {
     let mut search = ground.programs.search(&ground.brief).map_err(Error::new)?;
     for finding in &record.findings {
         search.rule_out(&finding.cause);
@@ -66,7 +76,10 @@ fn try_programs(ground: &Ground<'_>, bench: &mut Bench<'_>, record: &mut Record,
         record.seconds += bench.seconds;
         record.set_aside += std::mem::take(&mut bench.set_aside);
         observer.advance(1, true);
-        if saved.elapsed() >= SAVE_INTERVAL && bench.troubles.is_empty() && bench.has_passed_a_valid_program() {
+        if saved.elapsed() >= SAVE_INTERVAL
+            && bench.troubles.is_empty()
+            && bench.has_passed_a_valid_program()
+        {
             record.save(ground)?;
             saved = Instant::now();
         }
@@ -75,11 +88,17 @@ fn try_programs(ground: &Ground<'_>, bench: &mut Bench<'_>, record: &mut Record,
 }
 
 /// Where grading would leave the mark blank, a hunt reports nothing against the student.
-fn heed_doubts(ground: &Ground<'_>, mut learnt: Findings, nothing_works: bool, record: &mut Record) {
+fn heed_doubts(
+    ground: &Ground<'_>,
+    mut learnt: Findings,
+    nothing_works: bool,
+    record: &mut Record,
+) {
     if let (Readiness::Unproven(blank), true) = (&ground.site.readiness, nothing_works) {
         learnt.doubt(Condition::FailsAfterCompiling, blank.clone());
     }
-    let failures: Vec<&Outcome> = record.findings.iter().map(|it| &it.outcome).chain(&record.obstacle).collect();
+    let failures: Vec<&Outcome> =
+        record.findings.iter().map(|it| &it.outcome).chain(&record.obstacle).collect();
     if let Some(doubt) = learnt.doubt_about(&failures, nothing_works)
         && !record.is_blank()
         && !failures.is_empty()

@@ -28,7 +28,9 @@ pub fn slips(records: &[Record]) -> Vec<Slip<'_>> {
     let mut by_cause = BTreeMap::new();
     for record in records {
         for finding in &record.findings {
-            let slip = by_cause.entry(&finding.cause).or_insert(Slip { example: finding, found_in: Vec::new() });
+            let slip = by_cause
+                .entry(&finding.cause)
+                .or_insert(Slip { example: finding, found_in: Vec::new() });
             slip.found_in.push(record);
             if finding.program.source.len() < slip.example.program.source.len() {
                 slip.example = finding;
@@ -40,8 +42,13 @@ pub fn slips(records: &[Record]) -> Vec<Slip<'_>> {
     slips
 }
 
-pub fn try_on_each_other(ground: &Ground<'_>, submissions: &[&Submission], records: &mut [Record]) -> Result<()> {
-    let shared: Vec<&Finding> = slips(records).iter().take(MOST_SHARED_PROGRAMS).map(|it| it.example).collect();
+pub fn try_on_each_other(
+    ground: &Ground<'_>,
+    submissions: &[&Submission],
+    records: &mut [Record],
+) -> Result<()> {
+    let shared: Vec<&Finding> =
+        slips(records).iter().take(MOST_SHARED_PROGRAMS).map(|it| it.example).collect();
     let pairs: Vec<_> = submissions.iter().zip(&*records).collect();
     let verdicts = ground.each(&pairs, |&(submission, record)| {
         let mut untried = shared.clone();
@@ -78,8 +85,13 @@ pub fn cover(records: &[Record]) -> Vec<Chosen<'_>> {
         records.iter().flat_map(|it| &it.findings).map(|it| (it.digest(), it)).collect();
     let mut victims: BTreeMap<String, Vec<usize>> = BTreeMap::new();
     for (index, record) in records.iter().enumerate() {
-        let foreign = record.is_broken_by.iter().filter(|(_, fails)| **fails).map(|(digest, _)| digest.clone());
-        let mut digests: Vec<String> = record.findings.iter().map(Finding::digest).chain(foreign).collect();
+        let foreign = record
+            .is_broken_by
+            .iter()
+            .filter(|(_, fails)| **fails)
+            .map(|(digest, _)| digest.clone());
+        let mut digests: Vec<String> =
+            record.findings.iter().map(Finding::digest).chain(foreign).collect();
         digests.sort();
         digests.dedup();
         for digest in digests.into_iter().filter(|digest| programs.contains_key(digest)) {
@@ -89,7 +101,9 @@ pub fn cover(records: &[Record]) -> Vec<Chosen<'_>> {
     let (mut chosen, mut is_broken) = (Vec::new(), vec![false; records.len()]);
     loop {
         let gain = |all: &[usize]| all.iter().filter(|&&index| !is_broken[index]).count();
-        let best = victims.iter().max_by_key(|(digest, all)| (gain(all), Reverse(programs[*digest].program.source.len())));
+        let best = victims.iter().max_by_key(|(digest, all)| {
+            (gain(all), Reverse(programs[*digest].program.source.len()))
+        });
         let Some((digest, all)) = best.filter(|(_, all)| gain(all) > 0) else { return chosen };
         chosen.push(Chosen { finding: programs[digest], breaks: all.len() });
         for &index in all {

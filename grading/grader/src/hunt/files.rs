@@ -16,15 +16,20 @@ use crate::judge::TrustedRunner;
 use crate::submission::Submission;
 
 /// Opens each `suite.toml`, and shows that the folder is ours to replace.
-const MARK: &str = "# Written by `toolkit hunt`, which replaces this folder. To keep a case, copy it.\n";
+const MARK: &str =
+    "# Written by `toolkit hunt`, which replaces this folder. To keep a case, copy it.\n";
 
 /// Refuses at once what would be refused after an hour's hunt.
 pub fn check_room(out: &Path, submissions: &[&Submission]) -> Result<()> {
     let names = submissions.iter().map(|it| folder_name(&it.name)).chain([SUITE_FOLDER.to_owned()]);
     for folder in names.map(|name| out.join(name)) {
-        let is_ours = fs::read_to_string(folder.join("suite.toml")).is_ok_and(|it| it.starts_with(MARK));
+        let is_ours =
+            fs::read_to_string(folder.join("suite.toml")).is_ok_and(|it| it.starts_with(MARK));
         if folder.exists() && !is_ours {
-            return Err(Error::at(&folder, "a hunt would replace it; give --out a folder of its own"));
+            return Err(Error::at(
+                &folder,
+                "a hunt would replace it; give --out a folder of its own",
+            ));
         }
     }
     Ok(())
@@ -35,7 +40,12 @@ pub fn write(ground: &Ground<'_>, catch: &Catch) -> Result<()> {
         let folder = ground.out.join(folder_name(&record.name));
         let paths = write_suite(ground, &folder, &Vec::from_iter(&record.findings))?;
         for (finding, source) in record.findings.iter().zip(paths) {
-            let note = format!("{}\n{}\n\n{}\n", finding.heading(), finding.expectation(), finding.outcome.evidence());
+            let note = format!(
+                "{}\n{}\n\n{}\n",
+                finding.heading(),
+                finding.expectation(),
+                finding.outcome.evidence()
+            );
             replace_file(&source.with_extension("txt"), note.as_bytes())?;
         }
         if !record.findings.is_empty() {
@@ -43,7 +53,11 @@ pub fn write(ground: &Ground<'_>, catch: &Catch) -> Result<()> {
         }
     }
     let chosen = cover(&catch.records);
-    write_suite(ground, &ground.out.join(SUITE_FOLDER), &Vec::from_iter(chosen.iter().map(|it| it.finding)))?;
+    write_suite(
+        ground,
+        &ground.out.join(SUITE_FOLDER),
+        &Vec::from_iter(chosen.iter().map(|it| it.finding)),
+    )?;
     let page = match &catch.records[..] {
         [only] if catch.is_single => pages::student(catch, only),
         _ => pages::staff(catch, &chosen),
@@ -67,7 +81,8 @@ fn write_suite(ground: &Ground<'_>, folder: &Path, findings: &[&Finding]) -> Res
     fs::create_dir(folder).at(folder)?;
     replace_file(&folder.join("suite.toml"), format!("{MARK}{settings}").as_bytes())?;
     for (position, finding) in findings.iter().enumerate() {
-        let name = match findings[..position].iter().filter(|it| it.cause == finding.cause).count() {
+        let name = match findings[..position].iter().filter(|it| it.cause == finding.cause).count()
+        {
             0 => finding.cause.clone(),
             earlier => format!("{}-{}", finding.cause, earlier + 1),
         };
@@ -75,7 +90,10 @@ fn write_suite(ground: &Ground<'_>, folder: &Path, findings: &[&Finding]) -> Res
         // A VM never sees the source.
         if site.assignment.task == Task::Vm {
             let bytecode = TrustedRunner::new(site.scratch)?.bytecode(site, &case)?;
-            replace_file(&case.case.source.with_extension(model.target.bytecode_extension), &bytecode)?;
+            replace_file(
+                &case.case.source.with_extension(model.target.bytecode_extension),
+                &bytecode,
+            )?;
         }
         paths.push(case.case.source);
     }

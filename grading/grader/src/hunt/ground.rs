@@ -47,7 +47,13 @@ impl<'a> Ground<'a> {
             Task::Interpreter | Task::Compiler | Task::Vm => Kind::Run,
         };
         let without = [&assignment.hunts_without[..], &effort.without].concat();
-        let brief = Brief { lang: model.lang.clone(), seed: effort.seed, without, valid, errors: errors_to_find(assignment) };
+        let brief = Brief {
+            lang: model.lang.clone(),
+            seed: effort.seed,
+            without,
+            valid,
+            errors: errors_to_find(assignment),
+        };
         programs.search(&brief).map_err(Error::new)?;
         let extension = (toolkit.language)(&model.lang).at(&assignment.file)?.extension;
         let out = options.out.as_deref().unwrap_or(Path::new("."));
@@ -58,7 +64,8 @@ impl<'a> Ground<'a> {
     pub fn case(&self, program: &Draft, root: &Path, name: &str) -> Result<GradedCase> {
         let (model, mode) = (&self.model, self.model.mode());
         let source = program.write(root, name, self.extension, mode)?;
-        let beside = |extension| Some(source.with_extension(extension)).filter(|path| path.exists());
+        let beside =
+            |extension| Some(source.with_extension(extension)).filter(|path| path.exists());
         let case = Case {
             name: name.to_owned(),
             kind: program.kind,
@@ -79,9 +86,16 @@ impl<'a> Ground<'a> {
     }
 
     /// Does the work on several threads, and gives the results in order.
-    pub fn each<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> Result<R> + Sync) -> Result<Vec<R>> {
+    pub fn each<T: Sync, R: Send>(
+        &self,
+        items: &[T],
+        work: impl Fn(&T) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
         let mut results = Vec::new();
-        self.options.workers.for_each(items, work, |_, result| results.push(result)).map_err(Error::new)?;
+        self.options
+            .workers
+            .for_each(items, work, |_, result| results.push(result))
+            .map_err(Error::new)?;
         results.into_iter().collect()
     }
 }
@@ -89,14 +103,23 @@ impl<'a> Ground<'a> {
 fn most_typical_case(assignment: &Assignment) -> Result<&GradedCase> {
     let oddness = |graded: &&GradedCase| {
         let is_in_other_dialect = assignment.lang.as_ref().is_some_and(|lang| *lang != graded.lang);
-        (is_in_other_dialect, !graded.case.settings.profile.is_empty(), graded.expectation != Expectation::Output)
+        (
+            is_in_other_dialect,
+            !graded.case.settings.profile.is_empty(),
+            graded.expectation != Expectation::Output,
+        )
     };
-    assignment.cases.iter().min_by_key(oddness).ok_or_else(|| Error::at(&assignment.suite, "it has no cases"))
+    assignment
+        .cases
+        .iter()
+        .min_by_key(oddness)
+        .ok_or_else(|| Error::at(&assignment.suite, "it has no cases"))
 }
 
 /// The Mandrill courses promise each stage input that has no error of an earlier one.
 fn errors_to_find(assignment: &Assignment) -> ErrorKinds {
-    let is_promised = matches!(assignment.recipe.protocol, Some(Protocol::Mandrill | Protocol::Mandrill2026));
+    let is_promised =
+        matches!(assignment.recipe.protocol, Some(Protocol::Mandrill | Protocol::Mandrill2026));
     let (lexical, syntax, semantic) = match assignment.task {
         Task::Lexer | Task::Vm => (false, false, false),
         Task::Parser => (!is_promised, true, false),

@@ -41,10 +41,14 @@ pub fn hunt(
     observer: &dyn Observer,
 ) -> Result<Catch> {
     let [part] = &course.parts[..] else {
-        let files = alternatives(course.parts.iter().map(|it| it.assignment.file.display().to_string()));
+        let files =
+            alternatives(course.parts.iter().map(|it| it.assignment.file.display().to_string()));
         return Err(Error::new(format!("a hunt takes one assignment, not a course; name {files}")));
     };
-    let out = options.out.as_deref().ok_or_else(|| Error::new("a hunt needs a folder for its findings"))?;
+    let out = options
+        .out
+        .as_deref()
+        .ok_or_else(|| Error::new("a hunt needs a folder for its findings"))?;
     let _lock = grade::lock(out)?;
     let left_out = grade::staffs_files(&course, options);
     let handed_in = HandedIn::list(&course, options, &left_out, observer)?;
@@ -60,7 +64,8 @@ pub fn hunt(
     bench::check_token_format(&ground)?;
 
     observer.start(submissions.len().saturating_mul(effort.programs as usize));
-    let mut records = ground.each(&submissions, |submission| chase::chase(&ground, submission, observer))?;
+    let mut records =
+        ground.each(&submissions, |submission| chase::chase(&ground, submission, observer))?;
     cover::try_on_each_other(&ground, &submissions, &mut records)?;
     let catch = Catch::new(&part.assignment.name, options.is_single, records);
     files::write(&ground, &catch)?;

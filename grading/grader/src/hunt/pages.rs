@@ -19,7 +19,11 @@ pub fn student(catch: &Catch, record: &Record) -> String {
         body += &format!("<pre class=\"warning\">{}</pre>\n", escape(&obstacle.evidence()));
     }
     for finding in &record.findings {
-        body += &format!("<section><h2>{}</h2>\n{}</section>\n", escape(&finding.cause), details(finding));
+        body += &format!(
+            "<section><h2>{}</h2>\n{}</section>\n",
+            escape(&finding.cause),
+            details(finding)
+        );
     }
     page(&format!("{}: hunt in {}", catch.assignment, record.name), &body)
 }
@@ -37,9 +41,15 @@ pub fn staff(catch: &Catch, chosen: &[Chosen<'_>]) -> String {
                  <p class=\"muted\">The suite has missed a slip if a submission has it and passes every case.</p>\n\
                  <table class=\"cases\">\n<tr><th>Cause<th class=\"number\">Submissions<th class=\"number\">Missed\n";
         body.extend(slips.iter().map(slip_row));
-        body += &format!("</table>\n<h2>The cases in {SUITE_FOLDER}/, which break them all</h2>\n<ul>\n");
+        body += &format!(
+            "</table>\n<h2>The cases in {SUITE_FOLDER}/, which break them all</h2>\n<ul>\n"
+        );
         for Chosen { finding, breaks } in chosen {
-            body += &format!("<li>{} breaks {}\n", escape(&finding.cause), count(*breaks, "submission"));
+            body += &format!(
+                "<li>{} breaks {}\n",
+                escape(&finding.cause),
+                count(*breaks, "submission")
+            );
         }
         body += "</ul>\n";
     }
@@ -79,12 +89,15 @@ fn slip_row(slip: &Slip<'_>) -> String {
 
 /// The program, and beside it what should have happened and what did.
 fn details(finding: &Finding) -> String {
-    let block = |heading: &str, text: &str| format!("<span class=\"muted\">{heading}</span><pre>\n{}</pre>", escape(text));
+    let block = |heading: &str, text: &str| {
+        format!("<span class=\"muted\">{heading}</span><pre>\n{}</pre>", escape(text))
+    };
     let mut program = block("program", &finding.program.source.replace('\t', "⇥   "));
     if !finding.program.input.is_empty() {
         program += &block("input", &finding.program.input);
     }
-    let results = block("expected", &finding.expectation()) + &block("actual", &finding.outcome.evidence());
+    let results =
+        block("expected", &finding.expectation()) + &block("actual", &finding.outcome.evidence());
     let verdict = finding.outcome.verdict;
     format!(
         "<p><i class=\"swatch\" data-verdict=\"{}\">{}</i>{}</p>\n<div class=\"beside\"><div>{program}</div><div>{results}</div></div>\n",
@@ -98,7 +111,11 @@ fn details(finding: &Finding) -> String {
 fn with_code(text: &str) -> String {
     let mut html = String::new();
     for (position, part) in text.split('`').enumerate() {
-        html += &if position % 2 == 1 { format!("<code>{}</code>", escape(part)) } else { escape(part) };
+        html += &if position % 2 == 1 {
+            format!("<code>{}</code>", escape(part))
+        } else {
+            escape(part)
+        };
     }
     html
 }
@@ -108,6 +125,7 @@ fn link(record: &Record) -> String {
     if record.findings.is_empty() {
         return escape(&record.name);
     }
-    let folder: String = folder_name(&record.name).bytes().map(|byte| format!("%{byte:02X}")).collect();
+    let folder: String =
+        folder_name(&record.name).bytes().map(|byte| format!("%{byte:02X}")).collect();
     format!("<a href=\"{folder}/{PAGE}\">{}</a>", escape(&record.name))
 }

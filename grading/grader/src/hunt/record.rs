@@ -64,7 +64,8 @@ impl Finding {
     /// What should have happened, as lines of plain text.
     pub fn expectation(&self) -> String {
         let Draft { kind, output, status, .. } = &self.program;
-        let status = if *status == 0 { String::new() } else { format!(" and end with status {status}") };
+        let status =
+            if *status == 0 { String::new() } else { format!(" and end with status {status}") };
         match kind {
             Kind::Reject | Kind::SyntaxOnly => "It must be refused.".to_owned(),
             Kind::Accept => "It must be accepted.".to_owned(),
@@ -79,16 +80,33 @@ impl Record {
     /// What is still good of an earlier hunt, which may be nothing.
     pub fn resume(ground: &Ground<'_>, submission: &Submission) -> Record {
         let (assignment, model) = (ground.site.assignment, &ground.model);
-        let way = (assignment.recipe_for(submission), assignment.task, &assignment.isolation, assignment.limits);
+        let way = (
+            assignment.recipe_for(submission),
+            assignment.task,
+            &assignment.isolation,
+            assignment.limits,
+        );
         let judging = (model.case.comparison(model.mode()), &model.target.description, model.steps);
-        let commands = (assignment.staffs_part(), assignment.checker.as_ref().map(|script| &script.0));
+        let commands =
+            (assignment.staffs_part(), assignment.checker.as_ref().map(|script| &script.0));
         // A submission that cannot be read gets its blank when it is built.
         let content = submission.fingerprint(ground.site.left_out).ok().map(Fingerprint::text);
-        let key = Fingerprint::of(&(env!("CARGO_PKG_VERSION"), way, judging, commands, &ground.brief, content)).text();
-        let suite_key = Fingerprint::of(&Vec::from_iter(assignment.cases.iter().map(|it| &it.key))).text();
+        let key = Fingerprint::of(&(
+            env!("CARGO_PKG_VERSION"),
+            way,
+            judging,
+            commands,
+            &ground.brief,
+            content,
+        ))
+        .text();
+        let suite_key =
+            Fingerprint::of(&Vec::from_iter(assignment.cases.iter().map(|it| &it.key))).text();
 
         let name = submission.name.clone();
-        let stored = fs::read(path(ground, &name)).ok().and_then(|json| serde_json::from_slice::<Record>(&json).ok());
+        let stored = fs::read(path(ground, &name))
+            .ok()
+            .and_then(|json| serde_json::from_slice::<Record>(&json).ok());
         // Our own failures are tried again.
         let mut record = stored.filter(|it| it.key == key && !it.is_blank()).unwrap_or_default();
         if record.suite_key != suite_key {

@@ -13,20 +13,33 @@ impl Catch {
         if self.is_single {
             text.extend(self.records.iter().map(findings));
         }
-        let mut rows = vec![["submission", "programs", "findings", "suite", "causes"].map(String::from).to_vec()];
+        let mut rows = vec![
+            ["submission", "programs", "findings", "suite", "causes"].map(String::from).to_vec(),
+        ];
         for record in &self.records {
-            let cells = [&record.name, &record.tried.to_string(), &record.findings.len().to_string(), record.suite_word(), &record.causes()];
+            let cells = [
+                &record.name,
+                &record.tried.to_string(),
+                &record.findings.len().to_string(),
+                record.suite_word(),
+                &record.causes(),
+            ];
             rows.push(cells.map(|cell| printable(cell).into_owned()).to_vec());
         }
         text += &align(&rows);
         if !self.is_single {
             let (broken, all) = (self.broken().count(), count(self.records.len(), "submission"));
-            text += &format!("\n{broken} of {all} broken; {} of those pass the whole suite\n", self.missed());
+            text += &format!(
+                "\n{broken} of {all} broken; {} of those pass the whole suite\n",
+                self.missed()
+            );
         }
         let set_aside: u64 = self.records.iter().map(|it| it.set_aside).sum();
         if set_aside > 0 {
             let programs = count(set_aside as usize, "program");
-            text += &format!("set aside: {programs} that our own compiler fails too, on this target and within these limits\n");
+            text += &format!(
+                "set aside: {programs} that our own compiler fails too, on this target and within these limits\n"
+            );
         }
         text
     }
@@ -34,7 +47,9 @@ impl Catch {
 
 fn findings(record: &Record) -> String {
     let indented = |margin: &str, text: &str| -> String {
-        text.lines().map(|line| format!("{margin}{}\n", printable(&line.replace('\t', "    ")))).collect()
+        text.lines()
+            .map(|line| format!("{margin}{}\n", printable(&line.replace('\t', "    "))))
+            .collect()
     };
     let mut text = String::new();
     for finding in &record.findings {
@@ -43,7 +58,10 @@ fn findings(record: &Record) -> String {
         if !finding.program.input.is_empty() {
             text += &format!("    Its input is:\n{}", indented("    | ", &finding.program.input));
         }
-        text += &indented("    ", &format!("{}\n{}", finding.expectation(), finding.outcome.evidence()));
+        text += &indented(
+            "    ",
+            &format!("{}\n{}", finding.expectation(), finding.outcome.evidence()),
+        );
         text += "\n";
     }
     if let Some(obstacle) = record.obstacle.as_ref().filter(|it| !it.log.is_empty()) {

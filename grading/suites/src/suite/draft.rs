@@ -30,7 +30,10 @@ impl Draft {
     pub fn write(&self, root: &Path, name: &str, extension: &str, mode: Mode) -> Result<PathBuf> {
         let folder = root.join(self.kind.folder());
         fs::create_dir_all(&folder).at(&folder)?;
-        let (output, status) = (mode.transcript(self.output.as_bytes(), self.status.into()), format!("{}\n", self.status));
+        let (output, status) = (
+            mode.transcript(self.output.as_bytes(), self.status.into()),
+            format!("{}\n", self.status),
+        );
         let files = [
             (extension, self.source.as_bytes(), true),
             ("in", self.input.as_bytes(), !self.input.is_empty()),
