@@ -26,12 +26,8 @@ pub struct Arguments {
     /// Where to keep results.json; a second run judges only what has changed
     #[arg(long, value_name = "DIR", required_unless_present_any = ["single", "case"])]
     out: Option<PathBuf>,
-    /// How many cases to judge at once [default: one for each core, as far as memory allows]
-    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    jobs: Option<u16>,
-    /// Grade only part I of N, counted from 1
-    #[arg(long, value_name = "I/N")]
-    shard: Option<Shard>,
+    #[command(flatten)]
+    share: ShareFlags,
     /// SUBMISSIONS is itself one submission; show its failures
     #[arg(long)]
     single: bool,
@@ -46,20 +42,45 @@ pub struct Arguments {
     regrade: Vec<String>,
 }
 
+/// How the work is shared out, among cores and among machines.
+#[derive(clap::Args)]
+pub struct ShareFlags {
+    /// How many cases to judge at once [default: one for each core, as far as memory allows]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+    /// Take only part I of N of the class, counted from 1
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+}
+
+impl ShareFlags {
+    /// For a whole class, with nothing kept.
+    pub fn options(self, course: &Course, submissions: PathBuf) -> Options {
+        let default = default_workers(course);
+        Options {
+            submissions,
+            is_single: false,
+            out: None,
+            workers: Workers { count: self.jobs.map_or(default.count, usize::from), ..default },
+            shard: self.shard,
+            regrade: Vec::new(),
+            case: None,
+            commit: None,
+        }
+    }
+}
+
 impl Arguments {
     pub fn execute(self) -> Result<u8> {
         let toolkit = toolkit()?;
         let course = Course::load(&self.assignment, &toolkit)?;
-        let default = default_workers(&course);
         let options = Options {
-            submissions: self.submissions,
             is_single: self.single,
             out: self.out,
-            workers: Workers { count: self.jobs.map_or(default.count, usize::from), ..default },
-            shard: self.shard,
             regrade: self.regrade,
             case: self.case,
             commit: self.commit,
+            ..self.share.options(&course, self.submissions)
         };
         let progress = Progress::new("case");
         let results = grade(course, &toolkit, &options, &progress);

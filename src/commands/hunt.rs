@@ -4,14 +4,13 @@ use std::path::PathBuf;
 
 use toolkit_generator::DEFAULT_PROGRAMS;
 use toolkit_grader::assignment::Course;
-use toolkit_grader::grade::{Options, default_workers};
+use toolkit_grader::grade::Options;
 use toolkit_grader::hunt::{Effort, hunt};
-use toolkit_grader::results::Shard;
-use toolkit_suites::parallel::Workers;
 
 use super::for_grader::toolkit;
 use super::for_hunt::RandomPrograms;
 use super::generate::{MOST_PROGRAMS, SeriesFlags};
+use super::grade::ShareFlags;
 use super::output::print;
 use super::progress::Progress;
 use crate::error::Result;
@@ -38,29 +37,16 @@ pub struct Arguments {
     /// SUBMISSIONS is itself one submission; show its findings
     #[arg(long)]
     single: bool,
-    /// How many submissions to hunt in at once [default: one for each core, as far as memory allows]
-    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    jobs: Option<u16>,
-    /// Hunt only in part I of N, counted from 1
-    #[arg(long, value_name = "I/N")]
-    shard: Option<Shard>,
+    #[command(flatten)]
+    share: ShareFlags,
 }
 
 impl Arguments {
     pub fn execute(self) -> Result<u8> {
         let toolkit = toolkit()?;
         let course = Course::load(&self.assignment, &toolkit)?;
-        let default = default_workers(&course);
-        let options = Options {
-            submissions: self.submissions,
-            is_single: self.single,
-            out: Some(self.out),
-            workers: Workers { count: self.jobs.map_or(default.count, usize::from), ..default },
-            shard: self.shard,
-            regrade: Vec::new(),
-            case: None,
-            commit: None,
-        };
+        let class = self.share.options(&course, self.submissions);
+        let options = Options { is_single: self.single, out: Some(self.out), ..class };
         let effort = Effort {
             programs: self.programs,
             seed: self.series.seed,

@@ -5,7 +5,7 @@ use crate::class::{Class, assert_has, works};
 const HUNT: &str = "hunt a.toml class --out out --programs 60";
 
 /// Lines of a compiler, before the one that compiles rightly.
-const WRONG_PRODUCT: &str = "sed 's/[*]/+/g' $1 > $2.c0; set -- $2.c0 $2";
+const WRONG_PRODUCT: &str = "sed 's/ [*] / + /g' $1 > $2.c0; set -- $2.c0 $2";
 const REFUSES_WHILE: &str = "grep -qw while $1 && exit 1";
 const ACCEPTS_ANYTHING: &str =
     "toolkit check $1 2> /dev/null || { echo 'fn main() -> void {}' > $2.c0; set -- $2.c0 $2; }";
@@ -24,7 +24,7 @@ fn each_slip_becomes_one_short_case_that_fails_that_submission() {
     class.student("both", &format!("{REFUSES_WHILE}\n{WRONG_PRODUCT}"));
     class.student("<b>while", REFUSES_WHILE);
     let table = class.toolkit(HUNT).success();
-    assert_has(&table, "3 of 4 submissions broken; 3 of those pass the whole suite");
+    assert_has(&table, "3 of 4 submissions broken; 1 of those pass the whole suite");
     assert_eq!(
         class.shell("cd out; ls -d *"),
         "<b>while\nboth\nindex.html\nproduct\nprogress\nsuite\n"

@@ -95,5 +95,5 @@ fn a_seed_gives_the_same_programs_on_every_machine() {
             }
         }
     }
-    assert_eq!(digest, 0);
+    assert_eq!(digest, 3077197909030285443);
 }
