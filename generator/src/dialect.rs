@@ -71,191 +71,88 @@ impl Dialect {
     }
 }
 
+#[rustfmt::skip]
 const EVERYWHERE: &[Feature] = &[
-    Output,
-    EmptyBodies,
-    Variables,
-    Assignment,
-    If,
-    Addition,
-    Less,
-    Subtraction,
-    Parentheses,
-    While,
-    Else,
-    Input,
-    Multiplication,
-    Equal,
-    NotEqual,
-    Greater,
-    LessOrEqual,
-    GreaterOrEqual,
-    Division,
-    NestedLoops,
-    Grouping,
-    SumPrecedence,
-    OrderPrecedence,
-    SumChains,
-    ProductChains,
-    LargeNumbers,
-    NegativeComparison,
-    LongNames,
-    KeywordNames,
-    TightSpacing,
-    Tabs,
-    BrokenLines,
-    Crlf,
+    Output, EmptyBodies, Variables, Assignment, If, Addition, Less, Subtraction, Parentheses, While,
+    Else, Input, Multiplication, Equal, NotEqual, Greater, LessOrEqual, GreaterOrEqual, Division,
+    NestedLoops, Grouping, SumPrecedence, OrderPrecedence, SumChains, ProductChains, LargeNumbers,
+    NegativeComparison, LongNames, KeywordNames, TightSpacing, Tabs, BrokenLines, Crlf,
     NoLastLineEnd,
 ];
+
 /// Every language but the first Mandrill.
+#[rustfmt::skip]
 const STRUCTURED: &[Feature] = &[
-    Globals,
-    Functions,
-    Results,
-    Parameters,
-    SeveralParameters,
-    AssignedParameters,
-    EarlyReturn,
-    ReturnInBranches,
-    Blocks,
-    EmptyStatements,
-    DeadCode,
-    Recursion,
-    ReusedNames,
-    Shadowing,
-    NegativeDivision,
-    DigitNames,
-    UnderscoreNames,
-    CapitalNames,
+    Globals, Functions, Results, Parameters, SeveralParameters, AssignedParameters, EarlyReturn,
+    ReturnInBranches, Blocks, EmptyStatements, DeadCode, Recursion, ReusedNames, Shadowing,
+    NegativeDivision, DigitNames, UnderscoreNames, CapitalNames,
 ];
+
 /// What basic C0 lacks of the rest.
 const EXTENDED: &[Feature] =
     &[InnerDeclarations, LateDeclarations, Break, Continue, LineComments, InnerComments];
+
 /// The languages with typed declarations and a `main`.
+#[rustfmt::skip]
 const DECLARING: &[Feature] = &[
-    Negation,
-    RepeatedSigns,
-    UnaryPrecedence,
-    Discards,
-    UnusedResults,
-    Constants,
-    MainResult,
-    BareReturn,
-    ElseIf,
+    Negation, RepeatedSigns, UnaryPrecedence, Discards, UnusedResults, Constants, MainResult,
+    BareReturn, ElseIf,
 ];
+
+#[rustfmt::skip]
 const FROM_C: &[Feature] = &[
-    Remainder,
-    EqualityPrecedence,
-    ComparisonChains,
-    Not,
-    And,
-    Or,
-    AndPrecedence,
-    OrPrecedence,
-    ShortCircuits,
-    BareBodies,
-    DanglingElse,
-    Octal,
-    Hex,
+    Remainder, EqualityPrecedence, ComparisonChains, Not, And, Or, AndPrecedence, OrPrecedence,
+    ShortCircuits, BareBodies, DanglingElse, Octal, Hex,
 ];
+
 const FRACTIONS: &[Feature] = &[FloatArithmetic, FloatComparison, FloatInput, Exponents];
+
+#[rustfmt::skip]
 const C0: &[Feature] = &[
-    NumberConditions,
-    LineEnds,
-    ComputedLocals,
-    ComputedGlobals,
-    NoInitialiser,
-    UnsetGlobals,
-    ByteOutput,
-    ByteInput,
-    Strings,
-    StringEscapes,
-    LeadingZeros,
-    WideValues,
-    WideNumbers,
-    UnsignedNumbers,
-    Wrapping,
-    OperandOrder,
-    ArgumentOrder,
+    NumberConditions, LineEnds, ComputedLocals, ComputedGlobals, NoInitialiser, UnsetGlobals,
+    ByteOutput, ByteInput, Strings, StringEscapes, LeadingZeros, WideValues, WideNumbers,
+    UnsignedNumbers, Wrapping, OperandOrder, ArgumentOrder,
 ];
+
 const FULL_C0: &[Feature] = &[Doubles, Conversions, Characters, CharacterEscapes];
+
+#[rustfmt::skip]
 const MANDRILL: &[Feature] = &[
-    NumberConditions,
-    TruthValues,
-    LineEnds,
-    Remainder,
-    EqualityPrecedence,
-    ComparisonChains,
-    ByteOutput,
-    ByteInput,
-    Characters,
-    CharacterEscapes,
-    LeadingZeros,
-    UnsetGlobals,
-    WideValues,
+    NumberConditions, TruthValues, LineEnds, Remainder, EqualityPrecedence, ComparisonChains,
+    ByteOutput, ByteInput, Characters, CharacterEscapes, LeadingZeros, UnsetGlobals, WideValues,
     OperandOrder,
 ];
+
+#[rustfmt::skip]
 const MANDRILL_2026: &[Feature] = &[
-    Arrays,
-    ArrayParameters,
-    ArrayResults,
-    Strings,
-    StringEscapes,
-    Unicode,
-    WordInput,
-    GlobalStatements,
-    ForwardCalls,
-    OpenEnd,
-    UnsetLocals,
-    Narrowing,
-    ArgumentOrder,
+    Arrays, ArrayParameters, ArrayResults, Strings, StringEscapes, Unicode, WordInput,
+    GlobalStatements, ForwardCalls, OpenEnd, UnsetLocals, Narrowing, ArgumentOrder,
 ];
+
+#[rustfmt::skip]
 const CILLY: &[Feature] = &[
-    NumberConditions,
-    TruthValues,
-    ComputedLocals,
-    ComputedGlobals,
-    OuterInInitialiser,
-    SharedNames,
-    ForwardCalls,
-    SeveralValues,
-    Wrapping,
-    OperandOrder,
+    NumberConditions, TruthValues, ComputedLocals, ComputedGlobals, OuterInInitialiser, SharedNames,
+    ForwardCalls, SeveralValues, Wrapping, OperandOrder,
 ];
+
+#[rustfmt::skip]
 const LIKE_C: &[Feature] = &[
-    Floats,
-    BarePoints,
-    PlusSign,
-    BlockComments,
-    DeclarationLists,
-    NoInitialiser,
-    UnsetGlobals,
-    SharedNames,
-    Arrays,
-    ArrayParameters,
-    Lists,
-    ShortLists,
+    Floats, BarePoints, PlusSign, BlockComments, DeclarationLists, NoInitialiser, UnsetGlobals,
+    SharedNames, Arrays, ArrayParameters, Lists, ShortLists,
 ];
+
 const MATRICES: &[Feature] = &[Matrices, NestedLists, RowArguments];
+
 const CACT_WITH_BOOL: &[Feature] = &[Bools, Doubles, UnsetLocals];
+
 const CACT_2025: &[Feature] =
     &[NumberConditions, UnsetLocals, HexFloats, FloatSuffixes, LineEnds, Characters];
+
+#[rustfmt::skip]
 const SYSY: &[Feature] = &[
-    NumberConditions,
-    TruthValues,
-    FloatConditions,
-    Conversions,
-    HexFloats,
-    LineEnds,
-    ComputedLocals,
-    ComputedGlobals,
-    ConstantLengths,
-    MixedLists,
-    OpenEnd,
-    ByteInput,
-    ByteOutput,
-    ArrayLibrary,
-    Timers,
+    NumberConditions, TruthValues, FloatConditions, Conversions, HexFloats, LineEnds,
+    ComputedLocals, ComputedGlobals, ConstantLengths, MixedLists, OpenEnd, ByteInput, ByteOutput,
+    ArrayLibrary, Timers,
 ];
 
 const BASIC_C0: Dialect = Dialect {

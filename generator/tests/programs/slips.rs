@@ -96,8 +96,8 @@ fn split(source: &str) -> Vec<Token> {
     let (mut tokens, mut before, mut rest) = (Vec::new(), String::new(), source);
     while let Some(first) = rest.chars().next() {
         let is_comment = rest.starts_with("//") || rest.starts_with("/*") || first == '#';
-        let length = if rest.starts_with("/*") {
-            rest[2..].find("*/").map(|end| end + 4)
+        let length = if let Some(comment) = rest.strip_prefix("/*") {
+            comment.find("*/").map(|end| end + 4)
         } else if is_comment {
             rest.find('\n')
         } else if matches!(first, '"' | '\'') {
