@@ -14,7 +14,7 @@ pub(super) fn callees_first(routines: &Routines) -> Vec<RoutineId> {
 ///
 /// This is Kahn's topological sort: take away a routine that nothing calls, and repeat. What is
 /// left lies on a cycle or is called from one.
-pub(crate) fn maybe_recursive(routines: &Routines) -> EntitySet<RoutineId> {
+pub(super) fn maybe_recursive(routines: &Routines) -> EntitySet<RoutineId> {
     let mut calls_of: SecondaryMap<RoutineId, usize> = SecondaryMap::new();
     for routine in routines.values() {
         for callee in routine.callees() {
@@ -38,6 +38,24 @@ pub(crate) fn maybe_recursive(routines: &Routines) -> EntitySet<RoutineId> {
         }
     }
     recursive
+}
+
+/// How many open calls are sure to fit in what is `available`, if a call of each routine takes its
+/// `size`. `None` if even one call of each may not.
+pub(crate) fn calls_that_fit(
+    routines: &Routines,
+    mut available: u64,
+    size: impl Fn(RoutineId) -> u64,
+) -> Option<u64> {
+    let recursive = maybe_recursive(routines);
+    let mut largest_recursive = 0;
+    for id in routines.keys() {
+        available = available.checked_sub(size(id))?;
+        if recursive.contains(id) {
+            largest_recursive = size(id).max(largest_recursive);
+        }
+    }
+    Some(available.checked_div(largest_recursive).unwrap_or(u64::MAX))
 }
 
 /// The routines that store to a cell, and all that call them, directly or not.

@@ -91,7 +91,7 @@ impl Generator<'_> {
         let (a, b, n) = (self.value(kind), self.value(lower), self.value(0));
         let sequence = self.pick(&KINDS[kind].sequences);
         let index = if self.slips() { n } else { self.pick(&["0", "1", "2"]) };
-        match self.rng.u8(..22) {
+        match self.rng.u8(..23) {
             0 => format!("{to} = ASSIGN {a}"),
             1 | 2 => format!("{to} = BINARY {a} {} {b}", self.pick(&["add", "sub", "mul"])),
             3 => format!("if {a} 1\ngoto 1\n{to} = BINARY {b} {} {a}", self.pick(&["div", "mod"])),
@@ -141,9 +141,26 @@ impl Generator<'_> {
             17 => format!(
                 "sfn \"getchar\" {int}\nsfn \"putchar\" {n}\n.7 = ASSIGN {sequence}\nsfn \"len\" .7\nsfn \"printNum\" .7"
             ),
+            19 => self.counted_loop(kind, a),
             18 if self.rng.u32(..self.slip_rate) < 30 => self.oddity(to, a, n),
             _ => format!("sfn \"printNum\" {a}\nsfn \"print\" \" \""),
         }
+    }
+
+    /// Fills a new sequence and adds it up. Either loop may run past its end, or stop short of it.
+    fn counted_loop(&mut self, kind: usize, value: &str) -> String {
+        let (sum, length) = (KINDS[kind].variables[0], self.rng.u32(1..40));
+        let mut text = format!("array .20 {length}\n");
+        for body in
+            [format!(".20[.21] = {value}"), format!(".23 = .20[.21]\n{sum} = BINARY {sum} add .23")]
+        {
+            let end = if self.rng.u8(..12) == 0 { self.rng.u32(1..42) } else { length };
+            let (test, back) = (self.pick(&["less", "iequ"]), body.lines().count() + 3);
+            text += &format!(
+                ".21 = ASSIGN 0\n{body}\n.21 = BINARY .21 add 1\n.22 = BINARY .21 {test} {end}\nif .22 -{back}\n"
+            );
+        }
+        text + &format!("sfn \"printNum\" {sum}")
     }
 
     /// What compiled code never does.

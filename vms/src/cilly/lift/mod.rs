@@ -25,7 +25,7 @@ use super::loaded::Loaded;
 use super::survey::{Callee, Survey};
 use crate::memory::IndexedMemory;
 use crate::native::builder::{Builder, Flow, VariableName, Version};
-use crate::native::call_graph::maybe_recursive;
+use crate::native::call_graph::calls_that_fit;
 use crate::native::code::{
     self, Access, Action, Division, Failure, IntCC, Operator, Routine, RoutineId, Routines,
     StackChecks, Unit, Value,
@@ -87,20 +87,11 @@ impl Loaded {
         frame_sizes: &PrimaryMap<RoutineId, FrameSize>,
         globals: u64,
     ) -> Option<u64> {
-        let recursive = maybe_recursive(routines);
-        let calls_that_fit = |mut available: u64, slots_of: fn(&FrameSize) -> u64| {
-            let mut largest_recursive = 0;
-            for (id, frame_size) in frame_sizes {
-                available = available.checked_sub(slots_of(frame_size))?;
-                if recursive.contains(id) {
-                    largest_recursive = slots_of(frame_size).max(largest_recursive);
-                }
-            }
-            Some(available.checked_div(largest_recursive).unwrap_or(u64::MAX))
-        };
         let scope_slots = (self.limits.memory_bytes / 4).checked_sub(globals)?;
-        let by_scopes = calls_that_fit(scope_slots, |size| size.scope_slots.iter().sum())?;
-        let by_operands = calls_that_fit(self.stack.slots as u64, |size| size.operands)?;
+        let by_scopes =
+            calls_that_fit(routines, scope_slots, |id| frame_sizes[id].scope_slots.iter().sum())?;
+        let by_operands =
+            calls_that_fit(routines, self.stack.slots as u64, |id| frame_sizes[id].operands)?;
         Some(self.call_depth.min(by_scopes).min(by_operands))
     }
 }

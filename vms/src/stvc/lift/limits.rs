@@ -6,7 +6,7 @@ use toolkit_formats::stvc::Constant;
 
 use super::host::{FreeSpace, LONGEST_TEXT, UNIT_BYTES};
 use super::state::Program;
-use crate::native::call_graph::maybe_recursive;
+use crate::native::call_graph::calls_that_fit;
 use crate::native::code::{RoutineId, Routines};
 use crate::stvc::heap::cost;
 use crate::stvc::loaded::Loaded;
@@ -33,17 +33,6 @@ pub(super) fn safe_call_depth(
     routines: &Routines,
     frames: &PrimaryMap<RoutineId, FrameSize>,
 ) -> Option<u64> {
-    let recursive = maybe_recursive(routines);
-    let calls_that_fit = |mut available: u64, size_of: fn(&FrameSize) -> u64| {
-        let mut largest_recursive = 0;
-        for (id, frame) in frames {
-            available = available.checked_sub(size_of(frame))?;
-            if recursive.contains(id) {
-                largest_recursive = size_of(frame).max(largest_recursive);
-            }
-        }
-        Some(available.checked_div(largest_recursive).unwrap_or(u64::MAX))
-    };
     let (loaded, constants) = (program.loaded, program.loaded.program.constants.entries());
     let slots = loaded.most_slots().checked_sub(constants.len() as u64)?;
 
@@ -57,6 +46,7 @@ pub(super) fn safe_call_depth(
     let texts = (string_bytes / cost::<u8>(LONGEST_TEXT))
         .checked_sub(program.globals_with_text.len() as u64 + 1)?;
 
-    let by_slots = calls_that_fit(slots, |frame| frame.slots)?;
-    Some(loaded.call_depth.min(by_slots).min(calls_that_fit(texts, |frame| frame.texts)?))
+    let by_slots = calls_that_fit(routines, slots, |id| frames[id].slots)?;
+    let by_texts = calls_that_fit(routines, texts, |id| frames[id].texts)?;
+    Some(loaded.call_depth.min(by_slots).min(by_texts))
 }
