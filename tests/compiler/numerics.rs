@@ -118,10 +118,14 @@ fn integers() {
         });
     }
     // A quotient that is found by doubles is in doubt where the division is nearly exact.
-    check(targets, "write_int(scan_i64() / scan_i64())", |rng| {
+    let divisions = "var a: i64 = scan_i64() var b: i64 = scan_i64()
+        write_int(a / b) write_int(a - a / b * b) write_int(a - b * div_minus_one(a, b))";
+    check(targets, divisions, |rng| {
         let b = Some(integer(rng)).filter(|&b| b != 0).unwrap_or(3);
         let a = integer(rng).wrapping_div(b).wrapping_mul(b).wrapping_add(rng.i64(-1..=1));
-        (format!("{a} {b}"), a.wrapping_div(b).to_string())
+        let (a, b) = if rng.u8(..50) == 0 { (i64::MIN, -1) } else { (a, b) };
+        let by_minus_one = a.wrapping_sub(b.wrapping_mul(a.checked_div(b).unwrap_or(-1)));
+        (format!("{a} {b}"), format!("{}{}{by_minus_one}", a.wrapping_div(b), a.wrapping_rem(b)))
     });
     check(
         targets,

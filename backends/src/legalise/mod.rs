@@ -18,6 +18,7 @@ mod heap;
 mod input;
 mod low_bits;
 mod plan;
+mod remainders;
 mod retype;
 mod routines;
 mod single;

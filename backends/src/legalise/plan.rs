@@ -13,6 +13,8 @@ pub enum Plan {
     Use(Op),
     /// A call of the library routine with this name.
     Routine(String),
+    /// Likewise, with other operands than the node's own.
+    Call(&'static str, [ExprId; 2]),
     /// A routine that is right except as described.
     Differs(&'static str, Difference),
     /// Division by two to this power.
@@ -47,7 +49,10 @@ impl Plan {
     }
 
     pub fn calls_routine(&self) -> bool {
-        matches!(self, Plan::Routine(_) | Plan::Differs(..) | Plan::DivideByPower(_))
+        matches!(
+            self,
+            Plan::Routine(_) | Plan::Call(..) | Plan::Differs(..) | Plan::DivideByPower(_)
+        )
     }
 }
 
@@ -140,6 +145,7 @@ fn division(exprs: &Exprs, op: Op, divisor: ExprId, machine: &Capabilities) -> P
         Op::DivOrFault | Op::DivMinusOne if is_safe => Plan::Use(Op::Div),
         Op::RemOrFault if is_safe => Plan::Use(Op::Rem),
         Op::Div if in_software && machine.has(Feature::F64) => Plan::routine("div_by_doubles"),
+        Op::Rem if in_software && machine.has(Feature::F64) => Plan::routine("rem_by_doubles"),
         Op::Div if in_software => match constant {
             Some(Value(n @ 2..)) if ty == Type::I64 && n.count_ones() == 1 => {
                 Plan::DivideByPower(n.ilog2())

@@ -20,8 +20,8 @@ use toolkit_source::Span;
 
 use super::context::Context;
 use super::difference::Difference;
-use super::low_bits;
 use super::plan::{Plan, plan, text_gap};
+use super::{low_bits, remainders};
 use crate::capabilities::Feature;
 
 pub fn run(module: &mut Module, context: &mut Context) {
@@ -43,6 +43,9 @@ pub fn run(module: &mut Module, context: &mut Context) {
 fn legalise_function(module: &mut Module, id: FunctionId, context: &mut Context) {
     let machine = context.machine;
     let is_routine = module.function(id).span == Span::NONE && id != module.entry;
+    if !machine.has(Feature::I64) && machine.has(Feature::F64) {
+        replace(module, id, context, remainders::plan);
+    }
     loop {
         if is_routine {
             module.function_mut(id).rewrite(opt::fold);
@@ -133,6 +136,7 @@ impl Replacer<'_, '_> {
         match plan {
             Plan::Use(op) => exprs.op(op, &operands),
             Plan::Routine(name) => self.call(exprs, &name, &operands),
+            Plan::Call(name, arguments) => self.call(exprs, name, &arguments),
             Plan::Differs(name, difference) => {
                 self.context.gaps.differs(self.span, difference);
                 self.call(exprs, name, &operands)

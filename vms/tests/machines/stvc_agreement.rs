@@ -91,7 +91,7 @@ impl Generator<'_> {
         let (a, b, n) = (self.value(kind), self.value(lower), self.value(0));
         let sequence = self.pick(&KINDS[kind].sequences);
         let index = if self.slips() { n } else { self.pick(&["0", "1", "2"]) };
-        match self.rng.u8(..23) {
+        match self.rng.u8(..24) {
             0 => format!("{to} = ASSIGN {a}"),
             1 | 2 => format!("{to} = BINARY {a} {} {b}", self.pick(&["add", "sub", "mul"])),
             3 => format!("if {a} 1\ngoto 1\n{to} = BINARY {b} {} {a}", self.pick(&["div", "mod"])),
@@ -142,6 +142,9 @@ impl Generator<'_> {
                 "sfn \"getchar\" {int}\nsfn \"putchar\" {n}\n.7 = ASSIGN {sequence}\nsfn \"len\" .7\nsfn \"printNum\" .7"
             ),
             19 => self.counted_loop(kind, a),
+            20 => format!(
+                ".7 = BINARY {n} add -2147483648\n.8 = BINARY {int} add -2147483648\n{int} = BINARY .7 less .8"
+            ),
             18 if self.rng.u32(..self.slip_rate) < 30 => self.oddity(to, a, n),
             _ => format!("sfn \"printNum\" {a}\nsfn \"print\" \" \""),
         }

@@ -125,6 +125,7 @@ impl<'p, 'a> Lifter<'p, 'a> {
             body,
             known: HashMap::new(),
             comparisons: HashMap::new(),
+            biased: HashMap::new(),
             free: if is_entry { Some(space_for_sequences(program.loaded)) } else { None },
             frame_mark: None,
             locals_with_text: HashSet::new(),

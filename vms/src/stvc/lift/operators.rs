@@ -124,7 +124,19 @@ impl Lifter<'_, '_> {
 
     fn on_ints(&mut self, op: BinaryOp, a: Value, b: Value) -> Value {
         let condition = match op {
-            BinaryOp::Add => return self.wrapping(Operator::Add, a, b),
+            BinaryOp::Add => {
+                let sum = self.wrapping(Operator::Add, a, b);
+                if b == Value::Constant(i32::MIN.into()) {
+                    self.biased.insert(sum, a);
+                }
+                return sum;
+            }
+            // This is how a program compares as unsigned.
+            BinaryOp::Less
+                if let (Some(&a), Some(&b)) = (self.biased.get(&a), self.biased.get(&b)) =>
+            {
+                return self.builder.compare(IntCC::UnsignedLessThan, a, b);
+            }
             BinaryOp::Sub => return self.wrapping(Operator::Sub, a, b),
             BinaryOp::Mul => return self.wrapping(Operator::Mul, a, b),
             BinaryOp::Div => return self.divide(Division::Quotient, i32::MIN, a, b),

@@ -43,6 +43,8 @@ pub(super) struct Lifter<'p, 'a> {
     pub known: HashMap<u32, Typed>,
     /// The comparison of ints behind a temporary.
     pub comparisons: HashMap<TemporaryId, (IntCC, Value, Value)>,
+    /// The int behind each sum of one and the least int.
+    pub biased: HashMap<Value, Value>,
     /// What the host has free here, for as long as that is known before the run.
     pub free: Option<FreeSpace>,
     /// What to end the frame with, in a function that has sequences of its own.
