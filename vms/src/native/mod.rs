@@ -23,4 +23,5 @@ mod passes;
 mod postorder;
 mod range;
 pub(crate) mod runtime;
+mod stack;
 mod verify;

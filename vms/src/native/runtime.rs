@@ -4,22 +4,16 @@
 use std::mem::offset_of;
 use std::thread;
 
-use super::call_graph::maybe_recursive;
-use super::code::{Action, CELL_BYTES, Failure, Routine, RoutineId, StackChecks, Unit};
+use super::code::{CELL_BYTES, Failure, RoutineId, StackChecks, Unit};
 use super::emit::{self, Compiled, Extent, Links};
 use super::host::{Host, Regions};
 use super::passes;
+use super::stack::{Accounting, Grant};
 use super::verify::is_safe_to_compile;
 use crate::ending::Ending;
 use crate::io::Io;
 use crate::memory::zeroed;
 use crate::stop::Stop;
-
-/// Host stack for the runtime's own functions.
-const RUNTIME_STACK_BYTES: u64 = 1 << 20;
-
-/// The most host stack that is taken for recursion. Only the pages that a run reaches cost anything.
-const MAX_STACK_BYTES: u64 = 1 << 30;
 
 /// The four operands of a fault, and the height of a stack that is in memory.
 const MAX_OPERANDS: usize = 5;
@@ -44,6 +38,8 @@ struct Context<'r, 'io> {
     has_failed: bool,
     /// Generated code writes a fault's operands here.
     operands: [i64; MAX_OPERANDS],
+    /// Generated code keeps here the least that its stack pointer may be.
+    stack_floor: usize,
     /// Why the host failed.
     failure: Option<Stop>,
     /// The site of the stop, and then that of each open call.
@@ -82,6 +78,7 @@ pub(super) fn run(
     let mut context = Context {
         has_failed: false,
         operands: [0; _],
+        stack_floor: 0,
         failure: None,
         sites: Vec::new(),
         fuel: 0,
@@ -96,6 +93,7 @@ pub(super) fn run(
         call_host: (call_host as *const ()).expose_provenance(),
         has_failed: address + offset_of!(Context<'_, '_>, has_failed),
         record_stop: (record_stop as *const ()).expose_provenance(),
+        stack_floor: address + offset_of!(Context<'_, '_>, stack_floor),
         fill: (fill as *const ()).expose_provenance(),
         copy: (copy as *const ()).expose_provenance(),
         operands: address + offset_of!(Context<'_, '_>, operands),
@@ -104,11 +102,12 @@ pub(super) fn run(
         marks: context.marks,
         stack: stack.extent(),
     };
-    let compiled = emit::compile(unit, &links)?;
+    let accounting = Accounting::new(unit);
+    let compiled = emit::compile(unit, &accounting, &links)?;
     assert!(compiled.sites.iter().all(|site| site.operand_count <= MAX_OPERANDS));
     // Half the range leaves space for steps that are counted past the limit.
     let fuel = step_limit.min(i64::MAX as u64 / 2) as i64;
-    let attempt = if execute(unit, &compiled, fuel) {
+    let attempt = if execute(unit, &compiled, accounting.grant(unit, &compiled.frames), fuel) {
         Some(context.conclude(unit, &compiled, &stack.words, fuel))
     } else {
         None
@@ -139,62 +138,19 @@ impl Storage {
     }
 }
 
-/// An upper bound on the host stack that a run uses, as a linear function of the VM's stack.
-struct HostStack {
-    /// Covers the runtime, and the calls that do not repeat.
-    fixed_bytes: u64,
-    /// The most that recursion takes for each unit of the VM's stack that it uses up.
-    bytes_per_unit: u64,
-}
-
-impl HostStack {
-    fn needed_by(unit: &Unit, compiled: &Compiled) -> HostStack {
-        let recursive = maybe_recursive(&unit.routines);
-        let mut stack = HostStack { fixed_bytes: RUNTIME_STACK_BYTES, bytes_per_unit: 0 };
-        for (id, routine) in &unit.routines {
-            let frame_bytes = compiled.frame_bytes[id];
-            stack.fixed_bytes += 2 * frame_bytes;
-            if recursive.contains(id)
-                && let Some(cost) = least_stack_cost(routine)
-            {
-                stack.bytes_per_unit = stack.bytes_per_unit.max(frame_bytes.div_ceil(cost));
-            }
-        }
-        stack
-    }
-
-    /// How much of the VM's stack fits in [`MAX_STACK_BYTES`].
-    fn most_units(&self) -> u64 {
-        MAX_STACK_BYTES.checked_div(self.bytes_per_unit).unwrap_or(i64::MAX as u64)
-    }
-
-    fn bytes_for(&self, units: u64) -> usize {
-        (self.fixed_bytes + units * self.bytes_per_unit) as usize
-    }
-}
-
-/// The least of the VM's stack that a call from this routine takes.
-fn least_stack_cost(routine: &Routine) -> Option<u64> {
-    let costs = routine.operations().filter_map(|operation| match operation.action {
-        Action::Call { stack_cost, .. } => Some(stack_cost),
-        _ => None,
-    });
-    costs.min()
-}
-
 /// Runs the code on a thread whose stack holds as many calls as the VM's does. Says whether such a
 /// thread could be had.
-fn execute(unit: &Unit, compiled: &Compiled, fuel: i64) -> bool {
+fn execute(unit: &Unit, compiled: &Compiled, grant: Grant, fuel: i64) -> bool {
     type Entry = unsafe extern "C" fn(stack_left: i64, fuel: i64) -> i64;
     let code = compiled.module.get_finalized_function(compiled.function(RoutineId::ENTRY));
     // SAFETY: this is the signature that the entry routine is compiled with.
     let entry = unsafe { std::mem::transmute::<*const u8, Entry>(code) };
 
-    let host_stack = HostStack::needed_by(unit, compiled);
-    let mut granted = unit.stack_limit.min(host_stack.most_units());
+    let mut granted = grant.count;
     // With less stack than the VM has, an exact check would report an overflow that is not one.
-    while granted == unit.stack_limit || (unit.checks == StackChecks::Coarse && granted > 0) {
-        let builder = thread::Builder::new().stack_size(host_stack.bytes_for(granted));
+    while granted == unit.stack_limit || unit.checks == StackChecks::Coarse {
+        let bytes = grant.fixed_bytes + granted * grant.bytes_per_count;
+        let builder = thread::Builder::new().stack_size(bytes as usize);
         // SAFETY: each cell that the code names was checked against its region as the code was
         // compiled. As it runs, a guard has checked every index against its region, and every call against
         // the stack that it is granted. The regions and the context outlive the thread, and nothing

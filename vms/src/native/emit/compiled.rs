@@ -5,6 +5,7 @@ use cranelift_jit::JITModule;
 use cranelift_module::FuncId;
 
 use crate::native::code::{RoutineId, Site};
+use crate::native::stack::FrameBytes;
 
 pub(in crate::native) struct Compiled {
     pub module: JITModule,
@@ -12,8 +13,7 @@ pub(in crate::native) struct Compiled {
     functions: SecondaryMap<RoutineId, Option<FuncId>>,
     /// The code names one of these by its index when it stops.
     pub sites: Vec<CompiledSite>,
-    /// The bytes of host stack that a call of each routine takes.
-    pub frame_bytes: SecondaryMap<RoutineId, u64>,
+    pub frames: SecondaryMap<RoutineId, FrameBytes>,
     /// The tables of the switches, which the code points into.
     pub(super) tables: Vec<Vec<u32>>,
 }
@@ -34,7 +34,7 @@ impl Compiled {
             module,
             functions,
             sites: Vec::new(),
-            frame_bytes: SecondaryMap::new(),
+            frames: SecondaryMap::new(),
             tables: Vec::new(),
         }
     }

@@ -46,13 +46,15 @@ impl Emitter<'_, '_> {
 
     fn prologue(&mut self, entry: ir::Block, site: &Site) {
         self.builder.append_block_params_for_function_params(entry);
-        let parameters = self.builder.block_params(entry).to_vec();
-        self.builder.def_var(self.stack_left, parameters[0]);
-        self.builder.def_var(self.fuel, parameters[1]);
-        for (index, &value) in parameters[2..].iter().enumerate() {
+        let mut parameters = self.builder.block_params(entry).to_vec();
+        if self.watch.takes_count() {
+            self.builder.def_var(self.stack_left, parameters.remove(0));
+        }
+        self.builder.def_var(self.fuel, parameters[0]);
+        for (index, &value) in parameters[1..].iter().enumerate() {
             self.values.define(&self.builder, TemporaryId::new(index), value);
         }
-        self.check_stack_coarsely(site);
+        self.watch_stack(site);
     }
 
     fn exit(&mut self, id: BlockId, routine: &Routine, graph: &ControlFlow, depths: &LoopDepths) {

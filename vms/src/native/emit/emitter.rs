@@ -16,8 +16,9 @@ use cranelift_module::Module;
 
 use super::compiled::{Compiled, CompiledSite};
 use super::links::Links;
+use super::stack_checks::StackWatch;
 use super::values::Values;
-use crate::native::code::{BlockId, Class, Failure, IntCC, Routine, Site, StackChecks, Value};
+use crate::native::code::{BlockId, Class, IntCC, Routine, Site, Value};
 
 pub(super) struct Emitter<'a, 'f> {
     pub builder: FunctionBuilder<'f>,
@@ -32,9 +33,8 @@ pub(super) struct Emitter<'a, 'f> {
     pub deferred_steps: Option<DeferredSteps>,
     /// How much of the VM's stack this call and its callees may use.
     pub stack_left: Variable,
-    /// What a coarse check asks for; `None` under exact checks.
-    coarse_frame_size: Option<u64>,
-    /// Whether the present block is.
+    pub watch: StackWatch,
+    /// Said of the present block.
     pub is_in_loop: bool,
     /// The quotients by constants in this block, which a remainder can use too.
     pub quotients: HashMap<(ir::Value, i64), ir::Value>,
@@ -64,7 +64,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
         mut builder: FunctionBuilder<'f>,
         routine: &Routine,
         word: Type,
-        checks: StackChecks,
+        watch: StackWatch,
         links: &'a Links,
         compiled: &'a mut Compiled,
     ) -> Emitter<'a, 'f> {
@@ -82,10 +82,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
             pending_steps: 0,
             deferred_steps: None,
             stack_left: builder.declare_var(types::I64),
-            coarse_frame_size: match checks {
-                StackChecks::Coarse => Some(routine.frame_size),
-                StackChecks::Exact => None,
-            },
+            watch,
             is_in_loop: false,
             quotients: HashMap::new(),
             blocks,
@@ -152,26 +149,6 @@ impl<'a, 'f> Emitter<'a, 'f> {
             self.pending_steps,
         );
         self.guard(is_left, site, &[]);
-    }
-
-    /// Stops unless this much of the VM's stack is left.
-    pub fn check_stack(&mut self, needed: u64, site: &Site) {
-        let left = self.builder.use_var(self.stack_left);
-        let is_enough =
-            self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, left, needed as i64);
-        self.guard(is_enough, site, &[]);
-    }
-
-    /// Under coarse checks, stops unless the routine's largest frame fits.
-    pub fn check_stack_coarsely(&mut self, site: &Site) {
-        if let Some(frame_size) = self.coarse_frame_size {
-            self.check_stack(frame_size, &site.with(Failure::NearOverflow));
-        }
-    }
-
-    pub fn stack_left_less(&mut self, used: u64) -> ir::Value {
-        let left = self.builder.use_var(self.stack_left);
-        self.builder.ins().iadd_imm_s(left, -(used as i64))
     }
 
     /// Goes on if the test is non-zero, and otherwise stops at the site.

@@ -12,6 +12,8 @@ pub(in crate::native) struct Links {
     /// `fn(context, site, fuel)`, with the operands in the array at `operands`.
     pub record_stop: usize,
     pub operands: usize,
+    /// A word for the least that the stack pointer may be.
+    pub stack_floor: usize,
     /// `fn(context, first, count, value, bytes)` and `fn(context, to, count, from, bytes)`.
     pub fill: usize,
     pub copy: usize,

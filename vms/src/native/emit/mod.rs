@@ -1,7 +1,7 @@
 //! From lifted code to machine code, through Cranelift.
 //!
-//! Each routine takes the stack that is left and its fuel (the steps that are left) before its
-//! parameters, and returns its fuel before its results. Negative fuel means that the run is over:
+//! Each routine takes its fuel (the steps that are left) before its parameters, and before that
+//! the stack that is left, if that is counted. It returns its fuel before its results. Negative fuel means that the run is over:
 //! each caller then adds its own site to the call stack and returns in turn, so nothing ever jumps
 //! across frames.
 
@@ -14,6 +14,7 @@ mod emitter;
 mod links;
 mod operations;
 mod placement;
+mod stack_checks;
 mod values;
 mod vectors;
 
@@ -27,13 +28,15 @@ use cranelift_module::{Module, default_libcall_names};
 
 use super::call_graph::callees_first;
 use super::code::{Routine, RoutineId, Unit};
+use super::stack::{Accounting, FrameBytes};
 use super::verify::is_safe_to_compile;
 pub(super) use compiled::Compiled;
 use emitter::Emitter;
 pub(super) use links::{Extent, Links};
+use stack_checks::StackWatch;
 
 /// `None` if the code fails verification, or Cranelift does not support this host.
-pub(super) fn compile(unit: &Unit, links: &Links) -> Option<Compiled> {
+pub(super) fn compile(unit: &Unit, accounting: &Accounting, links: &Links) -> Option<Compiled> {
     if !is_safe_to_compile(unit) {
         return None;
     }
@@ -43,7 +46,8 @@ pub(super) fn compile(unit: &Unit, links: &Links) -> Option<Compiled> {
     let signature_of = |id| {
         // Only the entry routine is called from Rust.
         let convention = if id == RoutineId::ENTRY { host_convention } else { CallConv::Tail };
-        signature(&unit.routines[id], word, convention)
+        let takes_stack = id == RoutineId::ENTRY || !accounting.is_by_pointer();
+        signature(&unit.routines[id], takes_stack, word, convention)
     };
 
     let order = callees_first(&unit.routines);
@@ -58,14 +62,18 @@ pub(super) fn compile(unit: &Unit, links: &Links) -> Option<Compiled> {
         let routine = &unit.routines[id];
         context.func.signature = signature_of(id);
         let builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-        Emitter::new(builder, routine, word, unit.checks, links, &mut compiled).routine(routine);
+        let watch = StackWatch::new(id, unit, accounting);
+        Emitter::new(builder, routine, word, watch, links, &mut compiled).routine(routine);
         placement::run(&mut context, compiled.module.isa())?;
         let result = compiled.module.define_function(compiled.function(id), &mut context);
         debug_assert!(result.is_ok(), "{result:?}\n{}", context.func);
         result.ok()?;
         // Beyond the frame: the return address, the frame pointer and any arguments on the stack.
         let frame = context.compiled_code()?.buffer.frame_layout()?.frame_to_fp_offset;
-        compiled.frame_bytes[id] = u64::from(frame + 32 + 8 * routine.parameters);
+        compiled.frames[id] = FrameBytes {
+            least: u64::from(frame + 16),
+            most: u64::from(frame + 32 + 8 * routine.parameters),
+        };
         compiled.module.clear_context(&mut context);
     }
     compiled.module.finalize_definitions().ok()?;
@@ -89,10 +97,14 @@ fn module_for_host() -> Option<JITModule> {
 }
 
 /// `fn(stack_left, fuel, parameters...) -> (fuel, results...)`.
-fn signature(routine: &Routine, word: Type, call_conv: CallConv) -> Signature {
+fn signature(routine: &Routine, takes_stack: bool, word: Type, call_conv: CallConv) -> Signature {
     let words = |count| std::iter::repeat_n(AbiParam::new(word), count as usize);
     let counter = AbiParam::new(types::I64);
-    let mut signature = Signature { params: vec![counter; 2], returns: vec![counter], call_conv };
+    let mut signature = Signature {
+        params: vec![counter; 1 + usize::from(takes_stack)],
+        returns: vec![counter],
+        call_conv,
+    };
     signature.params.extend(words(routine.parameters));
     signature.returns.extend(words(routine.results));
     signature

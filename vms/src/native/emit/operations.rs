@@ -54,7 +54,7 @@ impl Emitter<'_, '_> {
             Action::LeakStack(leaked, site) => {
                 let left = self.stack_left_less(*leaked);
                 self.builder.def_var(self.stack_left, left);
-                self.check_stack_coarsely(site);
+                self.watch_stack(site);
             }
             Action::Call { routine, stack_cost, site } => {
                 results = self.call(*routine, *stack_cost, site, inputs)
@@ -166,7 +166,11 @@ impl Emitter<'_, '_> {
     ) -> Vec<ir::Value> {
         let function = self.compiled.function(routine);
         let function = self.compiled.module.declare_func_in_func(function, self.builder.func);
-        let mut arguments = vec![self.stack_left_less(stack_cost), self.exact_fuel()];
+        let mut arguments = Vec::new();
+        if self.watch.passes_count() {
+            arguments.push(self.stack_left_less(stack_cost));
+        }
+        arguments.push(self.exact_fuel());
         for &input in inputs {
             arguments.push(self.integer(input));
         }

@@ -33,6 +33,7 @@ use crate::native::control_flow::{ControlFlow, Loop, LoopDepths, loop_depths};
 
 /// More than the host has registers for would gain nothing.
 const MAX_CELLS_PER_LOOP: usize = 12;
+const MAX_CELLS_PER_RECURSION: usize = 2;
 
 /// A cell, and the variable that stands for it in one loop.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,7 +45,41 @@ struct Promotion {
 pub(super) fn keep_in_variables(routines: &mut Routines) {
     let writers = cell_writers(routines);
     for id in callees_first(routines) {
-        promote_in_routine(&mut routines[id], &writers);
+        let routine = &mut routines[id];
+        if routine.callees().any(|callee| callee == id)
+            && ControlFlow::new(routine).loops().is_empty()
+        {
+            promote_between_calls(routine);
+        } else {
+            promote_in_routine(routine, &writers);
+        }
+    }
+}
+
+/// An unrolled recursion is like a loop: it may change a cell many times between two real calls.
+fn promote_between_calls(routine: &mut Routine) {
+    let blocks: Vec<BlockId> = routine.blocks.keys().collect();
+    let mut promotions = Vec::new();
+    for cell in most_loaded_cells(routine, &blocks, &LoopDepths::new()) {
+        let is_stored =
+            routine.operations().any(|it| matches!(it.action, Action::StoreCell(to) if to == cell));
+        if is_stored && promotions.len() < MAX_CELLS_PER_RECURSION {
+            promotions.push(Promotion { cell, variable: routine.new_variable() });
+        }
+    }
+    for block in blocks {
+        rewrite_accesses(&mut routine.blocks[block], &promotions, true, &mut Vec::new());
+        let operations = std::mem::take(&mut routine.blocks[block].operations);
+        if block == BlockId::ENTRY {
+            load_at_end(routine, block, &promotions);
+        }
+        for operation in operations {
+            let is_call = matches!(operation.action, Action::Call { .. });
+            routine.blocks[block].operations.push(operation);
+            if is_call {
+                load_at_end(routine, block, &promotions);
+            }
+        }
     }
 }
 
@@ -150,7 +185,7 @@ fn rewrite_accesses(
     }
 }
 
-/// Fills the variables in a block that jumps to the loop.
+/// Fills the variables from their cells, at the end of a block.
 fn load_at_end(routine: &mut Routine, block: BlockId, promotions: &[Promotion]) {
     for &Promotion { cell, variable } in promotions {
         let value = routine.append(block, Action::LoadCell(cell), &[]);

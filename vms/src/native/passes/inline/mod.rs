@@ -47,8 +47,12 @@ const MAX_SIZE_IF_HOT: usize = 160;
 const MAX_GROWTH: usize = 2_500;
 
 /// A recursive routine is unrolled by so many levels, as long as it stays this small.
-const MAX_LEVELS: usize = 3;
-const MAX_UNROLLED_SIZE: usize = 330;
+const MAX_LEVELS: usize = 5;
+const MAX_UNROLLED_SIZE: usize = 700;
+
+/// That size is halved after so many routines, and again after as many more, so that a program of
+/// many still compiles quickly.
+const UNROLLED_PER_HALVING: usize = 2;
 
 /// A routine as it can be copied.
 #[derive(Clone, Copy)]
@@ -67,6 +71,7 @@ pub(super) fn inline_calls(routines: &mut Routines) {
     let base_cases: PrimaryMap<RoutineId, _> =
         routines.iter().map(|(id, routine)| base_cases::only(id, routine)).collect();
     let mut sizes: PrimaryMap<RoutineId, _> = routines.values().map(size_if_inlinable).collect();
+    let mut unrolled = 0;
     for id in callees_first(routines) {
         let mut routine =
             replace_calls(routines[id].clone(), id, &recursive, |Call { callee, is_hot }| {
@@ -76,7 +81,11 @@ pub(super) fn inline_calls(routines: &mut Routines) {
                 let size = sizes[callee].filter(|&size| size <= limit && callee != id)?;
                 Some(Body { routine: &routines[callee], size })
             });
-        routine = unroll(routine, id, &recursive);
+        if routine.callees().any(|callee| callee == id) {
+            let halvings = (unrolled / UNROLLED_PER_HALVING).min(3);
+            routine = unroll(routine, id, &recursive, MAX_UNROLLED_SIZE >> halvings);
+            unrolled += 1;
+        }
         routine = replace_calls(routine, id, &recursive, |Call { callee, is_hot }| {
             let routine = base_cases[callee].as_ref().filter(|_| is_hot)?;
             Some(Body { routine, size: routine.size() })
@@ -87,16 +96,19 @@ pub(super) fn inline_calls(routines: &mut Routines) {
 }
 
 /// Each level is the routine with the level before in the place of its calls of itself.
-fn unroll(routine: Routine, id: RoutineId, recursive: &EntitySet<RoutineId>) -> Routine {
+fn unroll(
+    routine: Routine,
+    id: RoutineId,
+    recursive: &EntitySet<RoutineId>,
+    max_size: usize,
+) -> Routine {
     let calls = routine.callees().filter(|&callee| callee == id).count();
-    // Loops within loops would not find registers for all their variables.
-    if !ControlFlow::new(&routine).loops().is_empty() {
-        return routine;
-    }
+    // Many loops within loops would not find registers for all their variables.
+    let levels = if ControlFlow::new(&routine).loops().is_empty() { MAX_LEVELS } else { 1 };
     let mut unrolled = routine.clone();
-    for _ in 0..MAX_LEVELS {
+    for _ in 0..levels {
         let Some(size) = size_if_inlinable(&unrolled) else { break };
-        if calls == 0 || routine.size() + calls * size > MAX_UNROLLED_SIZE {
+        if routine.size() + calls * size > max_size {
             break;
         }
         let body = Body { routine: &unrolled, size };
