@@ -1,7 +1,7 @@
 //! The native engine, shared by the VMs. `docs/native-engine.md` is its manual.
 //!
 //! ```text
-//! bytecode -> a VM's lifter -> code.rs -> passes/ -> verify.rs -> emit/ -> runtime.rs
+//! bytecode -> a VM's lifter -> code/ -> passes/ and loops/ -> verify.rs -> emit/ -> runtime.rs
 //! ```
 //!
 //! A lifter turns bytecode into operations on values. Whatever it cannot prove regular becomes a

@@ -70,6 +70,7 @@ pub(super) fn run(
     // The bounds checks must be those of the memory that there really is.
     (unit.memory_bytes, unit.mark_bytes, unit.stack_bytes) =
         (memory.bytes, marks.bytes, stack.bytes);
+    // A pass could fold a lifter's mistake away unseen. What the passes make is verified again.
     if !is_safe_to_compile(unit) {
         return None;
     }

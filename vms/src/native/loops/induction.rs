@@ -299,7 +299,7 @@ impl Induction {
                 if stays_if_false {
                     stays.condition = stays.condition.complement();
                 }
-                if let Some(exit) = stays.as_exit(place, preheader) {
+                if let Some(exit) = stays.into_exit(place, preheader) {
                     return Some(exit);
                 }
             }
@@ -317,7 +317,7 @@ pub(super) struct Comparison {
 impl Comparison {
     /// Counts the rounds of a loop that goes on while this holds. `None` unless the value moves
     /// towards the bound.
-    fn as_exit(self, place: usize, preheader: &mut Preheader) -> Option<CountedExit> {
+    fn into_exit(self, place: usize, preheader: &mut Preheader) -> Option<CountedExit> {
         use IntCC::*;
         let Recurrence { first, stride, narrowings } = self.value;
         let stride =

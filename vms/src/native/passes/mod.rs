@@ -28,6 +28,9 @@ use summaries::{Given, Seen, Summaries};
 const MAX_SIZE: usize = 400_000;
 const MAX_VARIABLES_TIMES_BLOCKS: usize = 1 << 25;
 
+/// How many loops of a nest are unrolled.
+const MAX_UNROLLED_DEPTH: usize = 3;
+
 pub(super) fn is_small_enough(unit: &Unit) -> bool {
     unit.routines.values().all(|routine| {
         routine.size() <= MAX_SIZE
@@ -101,7 +104,10 @@ fn finish(
     // The tests before a loop are written for words of 64 bits, in which they cannot overflow.
     let has_loops = has_loops && shape.word_bits == 64;
     // Unrolling one loop makes the next an innermost one.
-    while has_loops && loops::unroll::run(routine, allowance) {
+    for _ in 0..MAX_UNROLLED_DEPTH {
+        if !has_loops || !loops::unroll::run(routine, allowance) {
+            break;
+        }
         tidy(routine);
     }
     let has_fast_loops = has_loops && loops::hoist::run(routine, shape, allowance);
