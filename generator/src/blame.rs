@@ -10,9 +10,9 @@ use crate::referee::{self, Run};
 use crate::sample::Sample;
 use crate::shrink::StillFails;
 use crate::survey::survey;
-use crate::tree::{Expr, Kind, Operator, Program};
+use crate::tree::{Expr, Kind, Operator, Program, Scalar};
 
-/// `None` if the program is too plain to have any feature.
+/// `None` if the least program fails, whether it prints or not.
 pub fn blame(
     generator: &Generator,
     program: &Program,
@@ -21,6 +21,12 @@ pub fn blame(
     let run = referee::run(program, &generator.allowed).ok()?;
     let mut suspects = features(program, &run);
     let mut common = suspects.clone();
+    if suspects.last() <= Some(&Feature::Output) {
+        let other = with_or_without_output(program);
+        let other_run = referee::run(&other, &generator.dialect.fair()).ok()?;
+        let fails_anyway = still_fails(&Sample::valid(&other, &other_run)) == Some(true);
+        return if fails_anyway { None } else { suspects.pop_last() };
+    }
     if !suspects.contains(&Feature::If) {
         return suspects.pop_last();
     }
@@ -39,6 +45,19 @@ pub fn blame(
 
 fn features(program: &Program, run: &Run) -> Features {
     survey(program).iter().map(|it| it.feature).chain(run.features.iter().copied()).collect()
+}
+
+/// Takes out what a program prints, or makes one that is silent print 0.
+fn with_or_without_output(program: &Program) -> Program {
+    let mut other = program.clone();
+    for print in program.statements().iter().filter(|it| matches!(it.kind, Kind::Print(_))) {
+        other.replace(print.id, []);
+    }
+    if other.items == program.items {
+        let print = other.statement(Kind::Print(Scalar::Int), [Expr::int(0)]);
+        other.prepend_to_main(print);
+    }
+    other
 }
 
 /// Each `if` that ran gets `1 OPERATOR 0` if it held, and `0 OPERATOR 0` if not.

@@ -23,7 +23,7 @@ macro_rules! features {
 }
 
 features! {
-    EmptyBodies = "an empty block",
+    EmptyBodies = "an empty block or file",
     Output = "printing a number",
     Variables = "variables",
     Assignment = "assignment",

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use crate::dialect::Dialect;
 use crate::dice::Dice;
 use crate::print;
-use crate::tree::{Dropped, Kind, Program, Statement, StatementId};
+use crate::tree::{Dropped, Kind, Program, StatementId};
 
 /// The part of a compiler that must notice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -91,7 +91,7 @@ impl Rule {
         match self.place {
             Place::Statement => match dice.pick(&statements_in_bodies(program)) {
                 Some(next) => program.edit(next, |list, position| list.insert(position, breach)),
-                None => append_to_main(program, breach),
+                None => program.prepend_to_main(breach),
             },
             Place::TopLevel => {
                 let position = dice.between(0, program.items.len() as u32);
@@ -121,11 +121,4 @@ fn statements_in_bodies(program: &Program) -> Vec<StatementId> {
         all.retain(|&id| program.items.iter().all(|item| item.id != id));
     }
     all
-}
-
-fn append_to_main(program: &mut Program, breach: Statement) {
-    match program.items.iter().position(|item| program.is_main(item)) {
-        Some(main) => program.items[main].bodies[0].statements.push(breach),
-        None => program.items.push(breach),
-    }
 }

@@ -105,19 +105,14 @@ pub fn simplify(program: &Program, _: &Run, place: usize) -> Option<Vec<Program>
         propose(with(&|new| new.values = lengths.to_vec()));
     }
     let is_in_function = program.items.iter().all(|item| item.id != old.id);
-    if old.declared().is_some() || matches!(old.kind, Kind::Breach(_)) && is_in_function {
-        edits.extend(moved_to_front_of_main(program, old));
+    let can_move =
+        old.declared().is_some() || matches!(old.kind, Kind::Breach(_)) && is_in_function;
+    // The function or the block that it stood in may then be needless.
+    if can_move && program.main.is_some() {
+        let mut edit = program.clone();
+        edit.replace(old.id, []);
+        edit.prepend_to_main(old.clone());
+        edits.push(edit);
     }
     Some(edits)
-}
-
-/// After which the function or the block that it stood in may be needless.
-fn moved_to_front_of_main(program: &Program, statement: &Statement) -> Option<Program> {
-    let mut edit = program.clone();
-    edit.replace(statement.id, []);
-    let main = program.definition(program.main?)?.id;
-    edit.edit(main, |list, position| {
-        list[position].bodies[0].statements.insert(0, statement.clone())
-    });
-    Some(edit)
 }

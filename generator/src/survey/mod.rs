@@ -17,6 +17,7 @@ pub fn survey(program: &Program) -> Vec<Use> {
     let mut surveyor = surveyor::Surveyor::new(program);
     surveyor.note_if(program.has_crlf, Feature::Crlf);
     surveyor.note_if(program.lacks_last_line_end, Feature::NoLastLineEnd);
+    surveyor.note_if(program.items.is_empty(), Feature::EmptyBodies);
     surveyor.statements(&program.items);
     surveyor.uses
 }

@@ -168,6 +168,14 @@ impl Program {
         self.main.is_some_and(|main| statement.kind == Kind::Function(main))
     }
 
+    /// In a language with no `main`, to the program itself.
+    pub fn prepend_to_main(&mut self, statement: Statement) {
+        match self.items.iter().position(|item| self.is_main(item)) {
+            Some(main) => self.items[main].bodies[0].statements.insert(0, statement),
+            None => self.items.insert(0, statement),
+        }
+    }
+
     pub fn for_each_statement(&mut self, mut change: impl FnMut(&mut Statement)) {
         for item in &mut self.items {
             item.walk_mut(&mut change);

@@ -1,6 +1,6 @@
 //! A hunt at the default effort, in a compiler that has ten slips at once.
 
-use toolkit_generator::{DEFAULT_PROGRAMS, Judge, Quarry, Stage};
+use toolkit_generator::{DEFAULT_PROGRAMS, Judge, Quarry, Sample, Stage};
 use toolkit_pipeline::Language;
 
 use crate::generator;
@@ -166,4 +166,40 @@ fn cact_2025() {
 #[test]
 fn sysy() {
     like_c("sysy", [GroupsLeft("==", "<"), Overlooks("expected a constant expression")]);
+}
+
+/// Refuses the programs that it is told to.
+struct Refuses(fn(&Sample) -> bool);
+
+impl Judge for Refuses {
+    type Verdict = ();
+
+    fn judge(&mut self, sample: &Sample) -> Option<()> {
+        self.0(sample).then_some(())
+    }
+}
+
+fn causes(language: &str, mut judge: Refuses) -> Vec<String> {
+    let (mut quarry, mut causes) = (Quarry::new(generator(language, 0), &[]), Vec::new());
+    for number in 0..30 {
+        if let Some(finding) = quarry.try_program(number, &mut judge) {
+            quarry.rule_out(&finding.cause);
+            causes.push(finding.cause);
+        }
+    }
+    causes
+}
+
+#[test]
+fn one_broad_slip_is_one_finding() {
+    for language in ["c0", "mandrill", "cilly", "sysy"] {
+        assert_eq!(causes(language, Refuses(|_| true)), ["any-program"], "{language}");
+    }
+    let has_if = |sample: &Sample| sample.features.iter().any(|it| it == "if");
+    assert_eq!(causes("cact-2023", Refuses(has_if)), ["if"]);
+    let is_empty_or_divides =
+        |sample: &Sample| sample.source.trim().is_empty() || sample.source.contains(" / ");
+    let mut found = causes("mandrill", Refuses(is_empty_or_divides));
+    found.sort();
+    assert_eq!(found, ["division", "empty-bodies"]);
 }
