@@ -34,10 +34,16 @@ fn calls(statement: &Statement, id: FunctionId) -> Option<&Expr> {
 }
 
 /// Puts the body in the place of the last statement that calls the function. Its parameters become
-/// variables, and it prints what it returned.
+/// variables, and it prints what it returned. A function that nothing calls goes into `main`.
 fn inlined(program: &Program, id: FunctionId, definition: &Statement) -> Option<Program> {
     let mut edit = program.clone();
     edit.replace(definition.id, []);
+    let is_called = edit.statements().iter().any(|it| calls(it, id).is_some());
+    if !is_called && program[id].parameters.is_empty() {
+        let call =
+            edit.statement(Kind::Discard, [Expr::new(Head::Call(id), program[id].result, [])]);
+        edit.prepend_to_main(call);
+    }
     let caller = edit.statements().into_iter().rfind(|it| calls(it, id).is_some())?.clone();
     let is_mandrill = program.dialect.family.is_mandrill();
     let mut body = Vec::new();
