@@ -29,6 +29,12 @@ pub fn simplify(program: &Program, _: &Run, place: usize) -> Option<Vec<Program>
         with(&|edit| edit[id].name = program.free_name(plain_name)),
         with(&|edit| edit[id].is_constant = false),
     ];
+    // Two variables may have to keep sharing a name, but not this one.
+    edits.push(with(&|edit| {
+        for namesake in edit.variables.iter_mut().filter(|it| it.name == program[id].name) {
+            namesake.name = program.free_name(plain_name);
+        }
+    }));
     let is_used = program.expressions().iter().any(|it| it.head == Head::Place(id));
     if !is_used && !program[id].is_parameter && !program.dialect.family.is_mandrill() {
         edits.push(with(&|edit| {

@@ -203,3 +203,13 @@ fn one_broad_slip_is_one_finding() {
     found.sort();
     assert_eq!(found, ["division", "empty-bodies"]);
 }
+
+#[test]
+fn an_odd_name_is_not_blamed_for_being_used_twice() {
+    let reuses = |sample: &Sample| {
+        sample.features.iter().any(|it| it == "reused-names" || it == "shadowing")
+    };
+    let mut found = causes("cilly", Refuses(reuses));
+    found.sort();
+    assert_eq!(found, ["reused-names", "shadowing"]);
+}
