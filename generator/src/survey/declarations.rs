@@ -23,6 +23,10 @@ impl Surveyor<'_> {
         let is_own_name =
             |part: &Expr| matches!(part.head, Head::Place(it) if program[it].name == variable.name);
         self.note_if(value.any(is_own_name), OuterInInitialiser);
+        // In C the new variable already hides a function of its name.
+        let calls_namesake =
+            |part: &Expr| matches!(part.head, Head::Call(it) if program[it].name == variable.name);
+        self.note_if(self.family == Family::SysY && value.any(calls_namesake), Doubtful);
         if value.head == Head::List {
             self.list(value, variable.scalar, &variable.lengths);
         } else {
