@@ -9,6 +9,8 @@ use crate::tree::{Expr, FunctionId, Head, Number, Operator, Scalar, Sign, Variab
 
 const MOST_CALL_DEPTH: usize = 30;
 const LONGEST_ARRAY: i64 = 100;
+/// The Mandrill course lists these, but not their values. They may stand where they never run.
+const VAGUE_ESCAPES: [char; 4] = ['a', 'b', 'f', 'v'];
 
 impl Referee<'_> {
     pub fn evaluate(&mut self, expr: &Expr) -> Fair<Value> {
@@ -16,11 +18,18 @@ impl Referee<'_> {
         let (operands, scalar) = (&expr.operands[..], expr.ty.scalar);
         let number = match &expr.head {
             Head::Literal(literal) => {
-                // The course lists these escapes, but not their values.
-                require(!["'\\a'", "'\\b'", "'\\f'", "'\\v'"].contains(&literal.text.as_str()))?;
+                let escape = literal.text.strip_prefix("'\\");
+                require(!escape.is_some_and(|it| it.starts_with(VAGUE_ESCAPES)))?;
                 literal.value
             }
-            Head::Text(glyphs) => return Ok(self.new_text(glyphs.iter().map(|glyph| glyph.value))),
+            Head::Text(glyphs) => {
+                require(
+                    !glyphs
+                        .iter()
+                        .any(|it| it.escape.is_some_and(|it| VAGUE_ESCAPES.contains(&it))),
+                )?;
+                return Ok(self.new_text(glyphs.iter().map(|glyph| glyph.value)));
+            }
             Head::Place(variable) => {
                 let slice = self.locate(*variable, operands)?;
                 match self.element {
