@@ -206,7 +206,7 @@ impl Writer<'_> {
     fn statement(&mut self) -> String {
         let kind = self.kind;
         let variable = self.pick(kind.variables);
-        match self.rng.u32(..if self.is_plain { 9 } else { 18 }) {
+        match self.rng.u32(..if self.is_plain { 9 } else { 21 }) {
             0..=2 => format!("{} = {}", self.element(), self.value(kind, 2)),
             3 => format!("{} = {}", self.element(), self.value(kind, 0)),
             4 => format!(
@@ -255,8 +255,24 @@ impl Writer<'_> {
                     (self.array(), self.pick(&["low", "k + 9", "check_index(high, length)"]));
                 format!("{array}[{index}] = {array}[{index}] + {}", self.value(kind, 1))
             }
+            16..=18 => self.recurrence(),
             _ if self.counters.len() == 1 => self.a_loop(),
             _ => format!("x = {}", self.value(INT, 2)),
+        }
+    }
+
+    /// An element that depends on its neighbour, which the round before may have stored.
+    fn recurrence(&mut self) -> String {
+        let (array, counter, kind) = (self.array(), self.counter(), self.kind);
+        let neighbour = format!("{array}[{counter} + {}]", self.pick(&[-1, -1, 1, 1, -2]));
+        let store = format!("{array}[{counter}] = {neighbour} + {}", self.value(kind, 0));
+        match self.rng.u32(..3) {
+            0 => store,
+            1 => format!("if {} {{ {store} }}", self.condition()),
+            _ => format!(
+                "if {} {{ {store} }} else {{ {array}[{counter}] = {neighbour} }}",
+                self.condition()
+            ),
         }
     }
 

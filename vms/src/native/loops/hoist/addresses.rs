@@ -10,9 +10,11 @@
 //! An index that is a recurrence is split into a base, which the preheader computes, and a part that
 //! grows by the stride. That part is a counter of the loop if one has that stride, or else a new one.
 //!
-//! An element that is the same in every round is loaded once, if the loop stores to no other. Its
-//! stores stay, so the loop may end anywhere. The early load has a bounds test of its own, since the
-//! loop might never have made it.
+//! Two kinds of load become reads of a variable. One is of an element that is the same in every round,
+//! if the loop stores to no other. The other is of what the round before has stored, as in
+//! `a[i] = a[i - 1] + x`, if every round stores there and nowhere else (predictive commoning). The
+//! stores stay, so the loop may end anywhere. The variable's first value is loaded beforehand, with a
+//! bounds test of its own, since the loop might never have made that load.
 
 use super::assumptions::Assumptions;
 use crate::native::code::{
@@ -47,8 +49,15 @@ struct Row {
     inputs: [Value; 2],
     base: Value,
     index: Value,
-    /// The variable that holds the element, and how it was loaded.
-    cached: Option<(VariableId, Access)>,
+    cached: Option<Cached>,
+}
+
+/// A variable that stands for a load. Every store of the loop writes it too.
+#[derive(Clone, Copy)]
+struct Cached {
+    variable: VariableId,
+    /// Its value as the round began, if the load is of the round before's element.
+    carried: Option<TemporaryId>,
 }
 
 /// The number of the element that a load or a store names.
@@ -93,6 +102,7 @@ impl Addresses {
             .cloned()
             .collect();
         let stores: Vec<&Operation> = accesses.iter().filter(|it| it.outputs.is_empty()).collect();
+        let always_stores = stores_in_every_round(inner, preheader.routine);
         for operation in &accesses {
             let (Some(element), Some(index)) =
                 (element_of(operation), index_of(operation, induction))
@@ -105,18 +115,23 @@ impl Addresses {
             let inputs = [operation.inputs[0], operation.inputs[1]];
             let (base, offset) = addresses.split(&index, preheader);
             let mut row = Row { element, inputs, base, index: offset, cached: None };
+            // Whether every store of the loop is to the load's element, plus this much.
+            let stores_at = |distance: &Linear| {
+                let wanted = Recurrence { first: index.first.plus(distance), ..index.clone() };
+                stores.iter().all(|store| {
+                    is_read_back_by(store, element.access)
+                        && index_of(store, induction)
+                            .is_some_and(|it| is_sure(&it) && it.equals(&wanted))
+                })
+            };
             let is_load = !operation.outputs.is_empty();
-            if is_load
-                && index.is_invariant()
-                && stores.iter().all(|store| is_same_element(store, operation))
-            {
-                let length = Linear::constant(shape.length(element.access));
-                preheader.require(&index.first, IntCC::UnsignedLessThan, &length);
-                let whole = Element { displacement: 0, ..element };
-                let value = preheader.append(Action::Load(whole), &[base, offset]);
-                let variable = preheader.routine.new_variable();
-                preheader.perform(Action::Write(variable), &[value]);
-                row.cached = Some((variable, element.access));
+            let is_carried =
+                index.stride.as_constant().is_some_and(|stride| stride != 0) && always_stores;
+            if is_load && (index.is_invariant() || is_carried) && stores_at(&index.stride) {
+                let variable = load_first(&index, element.access, shape, preheader);
+                let carried =
+                    if is_carried { Some(preheader.routine.new_temporary()) } else { None };
+                row.cached = Some(Cached { variable, carried });
             }
             addresses.rows.push(row);
         }
@@ -145,8 +160,13 @@ impl Addresses {
         (preheader.evaluate(&index.first.minus(&offset.first)), Value::Temporary(offset.current))
     }
 
-    /// Reads the offsets at the start of the copy's header.
+    /// Reads the offsets and the carried elements at the start of the copy's header.
     pub fn begin_round(&self, routine: &mut Routine, header: BlockId) {
+        for row in &self.rows {
+            if let Some(Cached { variable, carried: Some(before) }) = row.cached {
+                routine.blocks[header].operations.push(Operation::read(variable, before));
+            }
+        }
         for offset in &self.offsets {
             routine.blocks[header]
                 .operations
@@ -173,15 +193,22 @@ impl Addresses {
         original: &Operation,
     ) {
         if let Action::Store(_) = operation.action {
-            // If any element is cached, then every store of the loop is to that one.
-            for (variable, access) in self.rows.iter().filter_map(|row| row.cached) {
-                let value = as_loaded(routine, block, operation.inputs[2], access);
+            for row in &self.rows {
+                let Some(Cached { variable, .. }) = row.cached else { continue };
+                let value = as_loaded(routine, block, operation.inputs[2], row.element.access);
                 routine.blocks[block].operations.push(Operation::write(variable, value));
             }
         }
         if let Some(row) = self.rows.iter().find(|row| row.is_for(original)) {
             match (&mut operation.action, row.cached) {
-                (Action::Load(_), Some((variable, _))) => {
+                (Action::Load(_), Some(Cached { carried: Some(before), .. })) => {
+                    operation = Operation::new(
+                        Action::Copy,
+                        &[Value::Temporary(before)],
+                        &operation.outputs,
+                    )
+                }
+                (Action::Load(_), Some(Cached { variable, .. })) => {
                     operation = Operation::read(variable, operation.outputs[0])
                 }
                 (Action::Load(element) | Action::Store(element), _) => {
@@ -195,14 +222,46 @@ impl Addresses {
     }
 }
 
-/// Whether a store writes just what a load reads, and [`as_loaded`] can tell what that will give.
-fn is_same_element(store: &Operation, load: &Operation) -> bool {
-    let place = |operation: &Operation| {
-        let Element { access, displacement } = element_of(operation)?;
-        Some((access.region, access.bytes, displacement, operation.inputs[0], operation.inputs[1]))
-    };
-    place(store) == place(load)
-        && element_of(load).is_some_and(|it| it.access.bytes >= 4 || !it.access.is_signed)
+/// Gives a new variable that holds the element of the first round.
+fn load_first(
+    index: &Recurrence,
+    access: Access,
+    shape: UnitShape,
+    preheader: &mut Preheader,
+) -> VariableId {
+    preheader.require(
+        &index.first,
+        IntCC::UnsignedLessThan,
+        &Linear::constant(shape.length(access)),
+    );
+    let first = preheader.evaluate(&index.first);
+    let value = preheader
+        .append(Action::Load(Element { access, displacement: 0 }), &[first, Value::Constant(0)]);
+    let variable = preheader.routine.new_variable();
+    preheader.perform(Action::Write(variable), &[value]);
+    variable
+}
+
+/// Whether no way round the loop is without a store.
+fn stores_in_every_round(inner: &InnerLoop, routine: &Routine) -> bool {
+    let mut reached_without = vec![inner.header()];
+    for id in &inner.blocks {
+        let block = &routine.blocks[*id];
+        let stores = block.operations.iter().any(|it| matches!(it.action, Action::Store(_)));
+        if reached_without.contains(id) && !stores {
+            if inner.latches.contains(id) {
+                return false;
+            }
+            reached_without.extend(block.exit.targets());
+        }
+    }
+    true
+}
+
+/// Whether a store has the width of such a load, and [`as_loaded`] can tell what that will give.
+fn is_read_back_by(store: &Operation, load: Access) -> bool {
+    let is_alike = |stored: Access| stored.region == load.region && stored.bytes == load.bytes;
+    element_of(store).is_some_and(|it| is_alike(it.access)) && (load.bytes >= 4 || !load.is_signed)
 }
 
 /// What a load gives after this value is stored.
