@@ -113,7 +113,9 @@ fn each_operation_on_each_type_works_everywhere_or_is_refused() {
             }
         }
     }
-    let internal = "div_or_fault(f32, f32) div_or_fault(f64, f64) negative(f64) i32(f64) bits(f64) \
+    let internal = "div_or_fault(f32, f32) div_or_fault(f64, f64) negative(f64) \
+        add_encoded(i32, i32) sub_encoded(i32, i32) mul_encoded(i32, i32) div_encoded(i32, i32) \
+        lt_encoded(i32, i32) le_encoded(i32, i32) eq_encoded(i32, i32) i32(f64) bits(f64) \
         from_bits(i64) high(i64) join(i32, i32) push(bool) push(i32) pop() pop_bool()";
     assert_eq!(refused.join(" "), internal);
 }

@@ -66,11 +66,6 @@ impl Accounting {
         self.units_by_pointer.is_some()
     }
 
-    /// Whether a routine must test the stack pointer as it begins.
-    pub fn tests_pointer(&self, id: RoutineId) -> bool {
-        self.is_by_pointer() && self.recursive.contains(id)
-    }
-
     pub fn grant(&self, unit: &Unit, frames: &SecondaryMap<RoutineId, FrameBytes>) -> Grant {
         let mut fixed_bytes = RUNTIME_BYTES;
         // The most bytes that recursion takes for a unit, and the fewest in which it can take all.
@@ -98,6 +93,40 @@ impl Accounting {
             fixed_bytes,
             bytes_per_count: bytes_per_unit,
         }
+    }
+}
+
+/// What one routine does about the stack.
+#[derive(Clone, Copy)]
+pub(super) enum StackWatch {
+    /// It is told what is left, and its operations check that.
+    Exact,
+    /// It is told what is left, and checks on entry that a frame of this size fits.
+    Coarse(u64),
+    /// The entry routine is told how far the stack pointer may move, and sets the floor.
+    SetsFloor,
+    TestsFloor,
+    /// It cannot recurse, so its share has been set aside.
+    Nothing,
+}
+
+impl StackWatch {
+    pub fn new(id: RoutineId, unit: &Unit, accounting: &Accounting) -> StackWatch {
+        match unit.checks {
+            StackChecks::Exact => StackWatch::Exact,
+            _ if !accounting.is_by_pointer() => StackWatch::Coarse(unit.routines[id].frame_size),
+            _ if id == RoutineId::ENTRY => StackWatch::SetsFloor,
+            _ if accounting.recursive.contains(id) => StackWatch::TestsFloor,
+            _ => StackWatch::Nothing,
+        }
+    }
+
+    pub fn takes_count(self) -> bool {
+        !matches!(self, StackWatch::TestsFloor | StackWatch::Nothing)
+    }
+
+    pub fn passes_count(self) -> bool {
+        matches!(self, StackWatch::Exact | StackWatch::Coarse(_))
     }
 }
 

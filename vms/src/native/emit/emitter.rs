@@ -16,9 +16,9 @@ use cranelift_module::Module;
 
 use super::compiled::{Compiled, CompiledSite};
 use super::links::Links;
-use super::stack_checks::StackWatch;
 use super::values::Values;
 use crate::native::code::{BlockId, Class, IntCC, Routine, Site, Value};
+use crate::native::stack::StackWatch;
 
 pub(super) struct Emitter<'a, 'f> {
     pub builder: FunctionBuilder<'f>,

@@ -28,12 +28,11 @@ use cranelift_module::{Module, default_libcall_names};
 
 use super::call_graph::callees_first;
 use super::code::{Routine, RoutineId, Unit};
-use super::stack::{Accounting, FrameBytes};
+use super::stack::{Accounting, FrameBytes, StackWatch};
 use super::verify::is_safe_to_compile;
 pub(super) use compiled::Compiled;
 use emitter::Emitter;
 pub(super) use links::{Extent, Links};
-use stack_checks::StackWatch;
 
 /// `None` if the code fails verification, or Cranelift does not support this host.
 pub(super) fn compile(unit: &Unit, accounting: &Accounting, links: &Links) -> Option<Compiled> {

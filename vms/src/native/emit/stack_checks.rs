@@ -3,42 +3,8 @@
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, types};
 
 use super::emitter::Emitter;
-use crate::native::code::{Failure, IntCC, RoutineId, Site, StackChecks, Unit};
-use crate::native::stack::Accounting;
-
-/// What one routine does about the stack.
-#[derive(Clone, Copy)]
-pub(super) enum StackWatch {
-    /// It is told what is left, and its operations check that.
-    Exact,
-    /// It is told what is left, and checks on entry that a frame of this size fits.
-    Coarse(u64),
-    /// The entry routine is told how far the stack pointer may move, and sets the floor.
-    SetsFloor,
-    TestsFloor,
-    /// It cannot recurse, so its share has been set aside.
-    Nothing,
-}
-
-impl StackWatch {
-    pub fn new(id: RoutineId, unit: &Unit, accounting: &Accounting) -> StackWatch {
-        match unit.checks {
-            StackChecks::Exact => StackWatch::Exact,
-            _ if !accounting.is_by_pointer() => StackWatch::Coarse(unit.routines[id].frame_size),
-            _ if id == RoutineId::ENTRY => StackWatch::SetsFloor,
-            _ if accounting.tests_pointer(id) => StackWatch::TestsFloor,
-            _ => StackWatch::Nothing,
-        }
-    }
-
-    pub fn takes_count(self) -> bool {
-        !matches!(self, StackWatch::TestsFloor | StackWatch::Nothing)
-    }
-
-    pub fn passes_count(self) -> bool {
-        matches!(self, StackWatch::Exact | StackWatch::Coarse(_))
-    }
-}
+use crate::native::code::{Failure, IntCC, Site};
+use crate::native::stack::StackWatch;
 
 impl Emitter<'_, '_> {
     /// Stops unless this much of the VM's stack is left.
