@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::CondCode;
 use cranelift_codegen::ir::{
-    self, InstBuilder, InstructionData, JumpTableData, MemFlagsData, Opcode, types,
+    self, InstBuilder, InstructionData, JumpTableData, MemFlagsData, types,
 };
 use cranelift_entity::EntityRef;
 use cranelift_module::Module;
@@ -140,13 +140,7 @@ impl Emitter<'_, '_> {
 
     /// A test that is non-zero just when this one is 0.
     fn opposite(&mut self, test: ir::Value) -> ir::Value {
-        let graph = &self.builder.func.dfg;
-        let definition = |value| graph.value_def(value).inst().map(|it| graph.insts[it]);
-        let comparison = match definition(test) {
-            Some(InstructionData::Unary { opcode: Opcode::Uextend, arg }) => definition(arg),
-            _ => None,
-        };
-        match comparison {
+        match self.comparison_behind(test) {
             Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
                 self.builder.ins().icmp(cond.complement(), a, b)
             }

@@ -8,7 +8,8 @@
 use std::collections::HashMap;
 
 use cranelift_codegen::ir::{
-    self, AbiParam, BlockArg, InstBuilder, MemFlagsData, Opcode, Signature, Type, types,
+    self, AbiParam, BlockArg, InstBuilder, InstructionData, MemFlagsData, Opcode, Signature, Type,
+    types,
 };
 use cranelift_entity::PrimaryMap;
 use cranelift_frontend::{FunctionBuilder, Variable};
@@ -111,6 +112,12 @@ impl<'a, 'f> Emitter<'a, 'f> {
 
     fn less_product(&mut self, fuel: ir::Value, value: Value, factor: i64) -> ir::Value {
         let value = self.wide(value);
+        if self.comparison_behind(value).is_some() {
+            // Making a number of a comparison writes part of a register, and so waits for its old value.
+            let [taken, none] = [factor, 0].map(|it| self.builder.ins().iconst(types::I64, it));
+            let steps = self.builder.ins().select(value, taken, none);
+            return self.builder.ins().isub(fuel, steps);
+        }
         let steps = self.multiply_by(value, factor.abs());
         if factor < 0 {
             self.builder.ins().iadd(fuel, steps)
@@ -124,6 +131,16 @@ impl<'a, 'f> Emitter<'a, 'f> {
         let fuel = self.fuel_less(self.pending_steps - pending_steps);
         self.builder.def_var(self.fuel, fuel);
         self.pending_steps = pending_steps;
+    }
+
+    /// The comparison that a word is the 1 or 0 of, if any.
+    pub fn comparison_behind(&self, word: ir::Value) -> Option<InstructionData> {
+        let graph = &self.builder.func.dfg;
+        let definition = |value| graph.value_def(value).inst().map(|it| graph.insts[it]);
+        let InstructionData::Unary { opcode: Opcode::Uextend, arg } = definition(word)? else {
+            return None;
+        };
+        definition(arg).filter(|it| matches!(it.opcode(), Opcode::Icmp | Opcode::Fcmp))
     }
 
     fn fuel_less(&mut self, steps: i64) -> ir::Value {

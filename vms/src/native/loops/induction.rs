@@ -229,6 +229,12 @@ impl Induction {
             (Operator::ShiftLeft, &[_, Value::Constant(bits @ 0..64)]) => {
                 Some(scaled(&x[0], &Linear::constant(1 << bits), narrowings))
             }
+            // An invariant `i - 1` counts too, so that it is one index whether it is narrowed or not.
+            (Operator::Narrow, _) if !x[0].is_invariant() || x[0].first.terms.values().eq([&1]) => {
+                let mut same = x[0].clone();
+                same.narrowings.insert(output);
+                Some(same)
+            }
             _ if x.iter().all(Recurrence::is_invariant) => {
                 // What the loop has found out about a dividend need not hold before it.
                 let operator = match operator {
@@ -248,11 +254,6 @@ impl Induction {
                     narrowings,
                     ..Recurrence::invariant(preheader.compute(operator, &values))
                 })
-            }
-            (Operator::Narrow, _) => {
-                let mut same = x[0].clone();
-                same.narrowings.insert(output);
-                Some(same)
             }
             _ => None,
         }
