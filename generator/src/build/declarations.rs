@@ -55,7 +55,8 @@ impl Builder<'_> {
 
     pub fn declare(&mut self, list: &mut Vec<Statement>) {
         let previous = list.last().and_then(Statement::declared).map(|id| self.program[id].clone());
-        let joined = previous.filter(|_| self.tries(DeclarationLists, 50));
+        let joined =
+            if previous.is_some() && self.tries(DeclarationLists, 50) { previous } else { None };
         let lengths = if self.tries(Arrays, 28) { self.array_lengths() } else { Vec::new() };
         let mut variable = Variable::new(self.variable_name(), self.any_type(), lengths);
         variable.is_constant = self.tries(Constants, 20);

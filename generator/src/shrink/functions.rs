@@ -71,9 +71,11 @@ fn inlined(program: &Program, id: FunctionId, definition: &Statement) -> Option<
     }
     edit.replace(caller.id, body);
     // Outside a function, Mandrill has only globals.
-    for (declaration, variable) in locals.into_iter().filter(|_| is_mandrill) {
-        edit[variable].is_implicit = true;
-        edit.replace(declaration, []);
+    if is_mandrill {
+        for (declaration, variable) in locals {
+            edit[variable].is_implicit = true;
+            edit.replace(declaration, []);
+        }
     }
     Some(edit)
 }

@@ -96,7 +96,9 @@ pub fn in_alphabetical_order(program: &Program) -> Program {
     let mut edit = program.clone();
     let variables = edit.variables.iter_mut().map(|it| &mut it.name);
     for name in variables.chain(edit.functions.iter_mut().map(|it| &mut it.name)) {
-        if let Some(new) = new_names.get(&*name).filter(|_| !is_odd(name)) {
+        if !is_odd(name)
+            && let Some(new) = new_names.get(&*name)
+        {
             name.clone_from(new);
         }
     }

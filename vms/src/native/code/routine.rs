@@ -97,6 +97,12 @@ impl Block {
         1 + self.operations.iter().map(size_of).sum::<usize>()
     }
 
+    /// The operation that gives a value, if it is in this block.
+    pub fn definition(&self, value: Value) -> Option<&Operation> {
+        let temporary = value.as_temporary()?;
+        self.operations.iter().rfind(|operation| operation.outputs.contains(&temporary))
+    }
+
     /// Every value that an operation or the exit takes.
     pub fn used_values(&self) -> impl Iterator<Item = Value> {
         self.operations.iter().flat_map(|it| &it.inputs).chain(&self.inputs).copied()

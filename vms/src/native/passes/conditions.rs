@@ -44,8 +44,7 @@ pub(super) fn split(routine: &mut Routine) {
 }
 
 fn definition(block: &Block, value: Value) -> Option<(Operator, &[Value])> {
-    let temporary = value.as_temporary()?;
-    let operation = block.operations.iter().rfind(|it| it.outputs.contains(&temporary))?;
+    let operation = block.definition(value)?;
     let Action::Compute(operator) = operation.action else { return None };
     Some((operator, &operation.inputs))
 }

@@ -99,22 +99,18 @@ impl Arm {
 
 /// Whether the block makes the value by a comparison.
 fn is_truth_value(block: &Block, value: Value) -> bool {
-    block.operations.iter().any(|operation| {
-        matches!(operation.action, Action::Compute(Operator::Compare(_)))
-            && Value::Temporary(operation.outputs[0]) == value
-    })
+    block
+        .definition(value)
+        .is_some_and(|it| matches!(it.action, Action::Compute(Operator::Compare(_))))
 }
 
 /// Two numbers are seldom equal, so a processor guesses such a test well, unless it is one of parity.
 fn is_easily_guessed(block: &Block) -> bool {
-    let definition = |value: Value| {
-        block.operations.iter().find(|it| it.outputs.first().copied() == value.as_temporary())
-    };
-    let tested = match definition(block.inputs[0]) {
+    let tested = match block.definition(block.inputs[0]) {
         Some(Operation {
             action: Action::Compute(Operator::Compare(condition)), inputs, ..
         }) => match condition {
-            IntCC::Equal | IntCC::NotEqual => definition(inputs[0]),
+            IntCC::Equal | IntCC::NotEqual => block.definition(inputs[0]),
             _ => return false,
         },
         Some(Operation {

@@ -33,13 +33,14 @@ pub(super) fn only(id: RoutineId, routine: &Routine) -> Option<Routine> {
     let (mut size, mut returns) = (0, false);
     let mut copied = vec![BlockId::ENTRY];
     while let Some(Reached { block, mut steps }) = worklist.pop_front() {
-        let Some(more) = steps_if_harmless(&short.blocks[block])
-            .filter(|_| size + short.blocks[block].size() <= MAX_SIZE)
-        else {
-            short.blocks[block] = real_call(id, &mut short, steps);
-            continue;
-        };
-        steps += more;
+        let fits = size + short.blocks[block].size() <= MAX_SIZE;
+        match steps_if_harmless(&short.blocks[block]) {
+            Some(more) if fits => steps += more,
+            _ => {
+                short.blocks[block] = real_call(id, &mut short, steps);
+                continue;
+            }
+        }
         size += short.blocks[block].size();
         returns |= matches!(short.blocks[block].exit, Exit::Return);
         for position in 0..short.blocks[block].exit.targets().len() {

@@ -87,7 +87,10 @@ pub(super) fn inline_calls(routines: &mut Routines) {
             unrolled += 1;
         }
         routine = replace_calls(routine, id, &recursive, |Call { callee, is_hot }| {
-            let routine = base_cases[callee].as_ref().filter(|_| is_hot)?;
+            if !is_hot {
+                return None;
+            }
+            let routine = base_cases[callee].as_ref()?;
             Some(Body { routine, size: routine.size() })
         });
         sizes[id] = size_if_inlinable(&routine);

@@ -44,7 +44,8 @@ impl Counter {
             return None;
         }
         let operations = || blocks.iter().flat_map(|&block| &routine.blocks[block].operations);
-        let definition = |value: Value| operations().find(|it| defines(it, value));
+        let definition =
+            |value: Value| blocks.iter().find_map(|&block| routine.blocks[block].definition(value));
 
         let comparison = definition(routine.blocks[test].inputs[0])?;
         let Action::Compute(Operator::Compare(mut condition)) = comparison.action else {
@@ -97,8 +98,4 @@ impl Counter {
         let unwrapped = if self.is_narrowed { Range::NARROW } else { Range::signed(word_bits) };
         if sums.is_within(unwrapped) { Some(range) } else { None }
     }
-}
-
-fn defines(operation: &Operation, value: Value) -> bool {
-    value.as_temporary().is_some_and(|temporary| operation.outputs.contains(&temporary))
 }
