@@ -63,6 +63,11 @@ pub trait Machine {
     /// The variables of one frame of the call stack (0 is the innermost), then the globals.
     fn variables(&self, frame: usize) -> Vec<Variable>;
 
+    /// The variable of the innermost call whose address an operand is, on a VM that has such addresses.
+    fn pointee(&self, _operand: i64) -> Option<Place> {
+        None
+    }
+
     /// A cell of the heap or the indexed memory, if the VM has one at that address.
     fn memory(&self, _address: i64) -> Option<i64> {
         None

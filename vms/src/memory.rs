@@ -3,6 +3,13 @@
 use crate::limits::Limits;
 use crate::stop::{FaultKind, Stop};
 
+/// A number of the program's as an index or a length. In a browser those have 32 bits, and `as`
+/// would turn a number that is far out of range into a small one.
+#[inline(always)]
+pub(crate) fn to_index(number: u64) -> usize {
+    usize::try_from(number).unwrap_or(usize::MAX)
+}
+
 /// Zeroed memory that costs nothing until it is touched; `None` if the host has no memory for it.
 pub(crate) fn zeroed<T: Copy + Default>(length: usize) -> Option<Vec<T>> {
     // `vec!` gets its zero pages lazily but aborts when it fails, so ask for the space first.

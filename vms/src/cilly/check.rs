@@ -13,6 +13,7 @@ use super::faults::{no_caller, no_closures};
 use super::loaded::Loaded;
 use super::survey::{Function, Survey};
 use crate::check::{Check, Findings, Next, State, merge_slots, message_of, take};
+use crate::memory::to_index;
 use crate::warning::Warning;
 
 pub(super) fn check(loaded: &Loaded) -> Vec<Warning> {
@@ -153,7 +154,7 @@ impl Check for Checker<'_> {
                 path.has_left_scope = true;
             }
 
-            Jmp(target) => next = Next::jump(Some(target as usize), false),
+            Jmp(target) => next = Next::jump(Some(to_index(target)), false),
             JmpTrue(target) | JmpFalse(target) => {
                 let jumps_if = instruction == JmpTrue(target);
                 // Whether any other value is true depends on a quirk.
@@ -162,10 +163,10 @@ impl Check for Checker<'_> {
                     Some(1) => Some(jumps_if),
                     _ => None,
                 };
-                next = Next::branch(target as usize, is_taken);
+                next = Next::branch(to_index(target), is_taken);
             }
             Call(target, arguments) => {
-                take(&mut path.stack, arguments as usize)?;
+                take(&mut path.stack, to_index(arguments))?;
                 let Some(results) = self.survey.results(target, arguments) else {
                     return Ok(Next::NOWHERE);
                 };

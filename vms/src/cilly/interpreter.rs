@@ -11,7 +11,7 @@ use super::shortcuts::Shortcuts;
 use super::window::WINDOW;
 use crate::io::Io;
 use crate::machine::{Machine, Place, Variable};
-use crate::memory::{IndexedMemory, SPARE_SLOTS, Stack, topmost};
+use crate::memory::{IndexedMemory, SPARE_SLOTS, Stack, to_index, topmost};
 use crate::stepping::Core;
 use crate::stop::{FaultKind, Stop, Trap};
 
@@ -190,18 +190,18 @@ impl Running<'_, '_> {
                     .into());
             }
 
-            Jmp(target) => return self.jump(target as usize),
+            Jmp(target) => return self.jump(to_index(target)),
             JmpTrue(target) => return self.jump_if(true, target, index),
             JmpFalse(target) => return self.jump_if(false, target, index),
             Call(target, arguments) => {
-                let first = self.stack.height.checked_sub(arguments as usize);
+                let first = self.stack.height.checked_sub(to_index(arguments));
                 let first = first.ok_or_else(Stop::stack_underflow)?;
                 self.check_depth()?;
                 self.check_stack()?;
                 self.scopes.enter_with(&self.stack.values()[first..])?;
-                self.stack.discard(arguments as usize);
+                self.stack.discard(to_index(arguments));
                 self.push_return(index);
-                return Ok(target as usize);
+                return Ok(to_index(target));
             }
             StorePC => {
                 self.check_depth()?;
@@ -279,7 +279,7 @@ impl Running<'_, '_> {
     fn jump_if(&mut self, wanted: bool, target: u64, index: usize) -> Result<usize, Trap> {
         let value = self.stack.pop()?;
         let is_true = if self.loaded.quirks.only_one_is_true { value == 1 } else { value != 0 };
-        if is_true == wanted { self.jump(target as usize) } else { Ok(index + 1) }
+        if is_true == wanted { self.jump(to_index(target)) } else { Ok(index + 1) }
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::window::{WINDOW, Window, cells};
-use crate::memory::{SPARE_SLOTS, host_is_full};
+use crate::memory::{SPARE_SLOTS, host_is_full, to_index};
 use crate::stop::{FaultKind, Stop};
 
 /// What a scope costs beside its values, counted in slots against the memory limit.
@@ -70,7 +70,7 @@ impl Scopes {
     #[inline(always)]
     pub fn load(&self, depth: u64, slot: u64) -> Result<i32, Stop> {
         let scope = self.scope(self.index(depth)?);
-        scope.get(slot as usize).copied().ok_or_else(|| unset(slot, scope.len()))
+        scope.get(to_index(slot)).copied().ok_or_else(|| unset(slot, scope.len()))
     }
 
     /// A store beyond the end of a scope makes it longer.

@@ -10,6 +10,7 @@ use std::collections::{HashMap, HashSet};
 use toolkit_formats::InstructionSet;
 use toolkit_formats::cilly::Instruction;
 
+use crate::memory::to_index;
 use crate::work_budget::WorkBudget;
 
 /// The most results that a lifted function leaves.
@@ -125,9 +126,9 @@ impl Search<'_> {
             path.index += 1;
             path.height = path.height - pops + u64::from(spec.pushes);
             match instruction {
-                Jmp(target) => path.index = target as usize,
+                Jmp(target) => path.index = to_index(target),
                 JmpTrue(target) | JmpFalse(target) => {
-                    self.worklist.push(Path { index: target as usize, ..path });
+                    self.worklist.push(Path { index: to_index(target), ..path });
                 }
                 Call(target, arguments) => {
                     let callee = self.number_of(Callee { target, arguments });
@@ -151,7 +152,7 @@ impl Search<'_> {
     /// A function that is new is queued to be followed.
     fn number_of(&mut self, callee: Callee) -> usize {
         *self.survey.numbers.entry(callee).or_insert_with(|| {
-            let (number, start) = (self.survey.functions.len(), callee.target as usize);
+            let (number, start) = (self.survey.functions.len(), to_index(callee.target));
             self.survey.functions.push(Function {
                 start,
                 arguments: callee.arguments,

@@ -139,7 +139,7 @@ impl Check for Checker<'_> {
         match instruction {
             Push(bits) => result = Slot::Constant(bits),
             PopN(slots) => _ = path.consume(slots as usize)?,
-            StackAlloc(slots) if path.stack.len() + slots as usize > MAX_SLOTS => {
+            StackAlloc(slots) if path.stack.len().saturating_add(slots as usize) > MAX_SLOTS => {
                 return Ok(Next::NOWHERE);
             }
             StackAlloc(slots) => path.stack.extend((0..slots).map(|_| Slot::Unknown)),
@@ -154,7 +154,7 @@ impl Check for Checker<'_> {
                     "there is no argument slot {slot}: the function has {arguments}, its return slots included"
                 ));
             }
-            LocA(slot) => result = Slot::Address(arguments + slot as usize),
+            LocA(slot) => result = Slot::Address(arguments.saturating_add(slot as usize)),
             ArgA(slot) => result = Slot::Address(slot as usize),
             GlobA(global) if global as usize >= self.loaded.program.globals.len() => {
                 return fails(missing("global", global.into()));

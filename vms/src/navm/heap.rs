@@ -2,7 +2,7 @@
 
 use toolkit_formats::navm::Global;
 
-use crate::memory::{host_is_full, zeroed};
+use crate::memory::{host_is_full, to_index, zeroed};
 use crate::stop::{FaultKind, Stop};
 
 const BLOCK_ALIGNMENT: u64 = 64;
@@ -66,7 +66,7 @@ impl Heap {
 
     pub fn allocate(&mut self, size: u64) -> Result<u64, Stop> {
         let start = self.place(size)?;
-        self.blocks.push(Block { start, bytes: zeroed(size as usize).ok_or_else(host_is_full)? });
+        self.blocks.push(Block { start, bytes: zeroed(to_index(size)).ok_or_else(host_is_full)? });
         self.used_bytes += cost(size);
         Ok(start)
     }
@@ -114,7 +114,7 @@ impl Heap {
     fn locate<const WIDTH: usize>(&self, address: u64) -> Result<(usize, usize), Stop> {
         if let Some(index) = self.owner(address)
             && address.is_multiple_of(WIDTH as u64)
-            && let offset = (address - self.blocks[index].start) as usize
+            && let offset = to_index(address - self.blocks[index].start)
             && offset.saturating_add(WIDTH) <= self.blocks[index].bytes.len()
         {
             return Ok((index, offset));
@@ -128,7 +128,7 @@ impl Heap {
         if self.blocks.last()?.start <= address {
             return Some(self.blocks.len() - 1);
         }
-        if let Some(&hint) = self.hints.get(address as usize / 8)
+        if let Some(&hint) = self.hints.get(to_index(address / 8))
             && self
                 .blocks
                 .get(hint as usize)

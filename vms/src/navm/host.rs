@@ -6,6 +6,7 @@ use super::faults::missing;
 use super::heap::Heap;
 use super::loaded::Loaded;
 use crate::io::{Io, parse};
+use crate::memory::to_index;
 use crate::stop::{FaultKind, Stop};
 
 /// The heap, and the instructions that use it or the input and output.
@@ -46,7 +47,7 @@ impl<'a> Host<'a> {
             PrintF => io.write_fixed(f64::from_bits(x))?,
             // The text is the file's, whatever has been stored in the global since.
             PrintS => {
-                let global = self.loaded.program.globals.get(x as usize);
+                let global = self.loaded.program.globals.get(to_index(x));
                 io.write(&global.ok_or_else(|| missing("global", x))?.bytes)?;
             }
             PrintLn => io.write(b"\r\n")?,

@@ -14,10 +14,10 @@ use toolkit_formats::{CodeAddress, InstructionSet};
 use super::faults::{bad_branch, end_of_function, missing, no_caller, panic};
 use super::heap::bad_access;
 use super::host::Host;
-use super::loaded::{Callee, Loaded, SAVED_SLOTS, STACK_START, argument_slots};
+use super::loaded::{Callee, Loaded, SAVED_SLOTS, STACK_START, argument_slots, frame_slots};
 use crate::io::Io;
 use crate::machine::{Machine, Place, Value, Variable};
-use crate::memory::{host_is_full, top_of, zeroed};
+use crate::memory::{host_is_full, to_index, top_of, zeroed};
 use crate::stepping::Core;
 use crate::stop::{FaultKind, Stop, Trap};
 
@@ -54,7 +54,7 @@ struct ActivationRecord {
 impl<'a> Interpreter<'a> {
     pub fn new(loaded: &'a Loaded) -> Result<Interpreter<'a>, Stop> {
         let function = &loaded.program.functions[0];
-        let top = SAVED_SLOTS + function.local_slots as usize;
+        let top = frame_slots(function);
         if top > loaded.stack.slots {
             return Err(loaded.stack.overflow());
         }
@@ -73,7 +73,7 @@ impl<'a> Interpreter<'a> {
     /// `None` for the first frame, and for one whose saved slots the program has overwritten.
     fn caller_of(&self, base: usize) -> Option<ActivationRecord> {
         let saved: &[u64; SAVED_SLOTS] = self.stack.get(base..)?.first_chunk()?;
-        let [caller_base, next, function] = saved.map(|slot| slot as usize);
+        let [caller_base, next, function] = saved.map(to_index);
         let code = &self.loaded.program.functions.get(function)?.code;
         if !(1..=code.len()).contains(&next) || caller_base >= base {
             return None;
@@ -109,7 +109,7 @@ impl Machine for Interpreter<'_> {
 
     fn operands(&self, most: usize) -> Vec<i64> {
         let Registers { function, top, base, .. } = self.registers;
-        let first = base.saturating_add(SAVED_SLOTS + function.local_slots as usize);
+        let first = base.saturating_add(frame_slots(function));
         let count = top.saturating_sub(first).min(most);
         self.slots(top - count, count).collect()
     }
@@ -143,6 +143,21 @@ impl Machine for Interpreter<'_> {
             }
         }
         variables
+    }
+
+    fn pointee(&self, operand: i64) -> Option<Place> {
+        let Registers { function, base, .. } = self.registers;
+        let offset = (operand as u64).checked_sub(STACK_START)?;
+        let first_argument = base.checked_sub(argument_slots(function))?;
+        let slot = to_index(offset / 8);
+        if !offset.is_multiple_of(8) || slot < first_argument {
+            return None;
+        }
+        if slot < base {
+            return Some(Place::Argument((slot - first_argument) as u32));
+        }
+        let local = (slot - base).checked_sub(SAVED_SLOTS)? as u32;
+        if local < function.local_slots { Some(Place::Local(local)) } else { None }
     }
 
     fn memory(&self, address: i64) -> Option<i64> {
@@ -201,10 +216,11 @@ impl Running<'_, '_> {
 
             // Like the course's VM, both allow one slot too many.
             LocA(slot) if slot <= self.at.function.local_slots => {
-                self.push_address(SAVED_SLOTS + slot as usize)
+                self.push_address(SAVED_SLOTS as u64 + u64::from(slot))
             }
             ArgA(slot) if slot as usize <= argument_slots(self.at.function) => {
-                self.push_address((slot as usize).wrapping_sub(argument_slots(self.at.function)))
+                let arguments = argument_slots(self.at.function) as u64;
+                self.push_address(u64::from(slot).wrapping_sub(arguments))
             }
             LocA(slot) => Err(missing("local", slot.into()).into()),
             ArgA(slot) => Err(missing("argument slot", slot.into()).into()),
@@ -293,14 +309,14 @@ impl Running<'_, '_> {
     }
 
     #[inline(always)]
-    fn push_address(&mut self, from_base: usize) -> Result<(), Trap> {
-        let slot = self.at.base.wrapping_add(from_base) as u64;
+    fn push_address(&mut self, from_base: u64) -> Result<(), Trap> {
+        let slot = (self.at.base as u64).wrapping_add(from_base);
         self.push(STACK_START.wrapping_add(slot.wrapping_mul(8)))
     }
 
     #[inline(always)]
     fn reserve(&mut self, slots: usize) -> Result<(), Trap> {
-        if self.at.top + slots > self.stack.len() {
+        if self.at.top as u64 + slots as u64 > self.stack.len() as u64 {
             return Err(self.loaded.stack.overflow().into());
         }
         self.at.top += slots;
@@ -412,7 +428,7 @@ impl Running<'_, '_> {
         {
             return Err(Stop::call_depth(limit).into());
         }
-        self.reserve(SAVED_SLOTS + function.local_slots as usize)?;
+        self.reserve(frame_slots(function))?;
         self.stack[base..base + SAVED_SLOTS].copy_from_slice(&[
             outer as u64,
             next as u64,
@@ -432,7 +448,7 @@ impl Running<'_, '_> {
             self.loaded.program.functions.get(number as u32 as usize).ok_or_else(no_caller)?;
         let top = self.at.base.checked_sub(self.at.function.parameter_slots as usize);
         let top = top.ok_or_else(Stop::stack_underflow)?;
-        let (number, next, base) = (number as u32 as usize, next as usize, base as usize);
+        let (number, next, base) = (number as u32 as usize, to_index(next), to_index(base));
         self.at =
             Registers { number, function, next, top, base, depth: self.at.depth.saturating_sub(1) };
         self.code = &function.code;

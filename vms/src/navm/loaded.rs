@@ -8,7 +8,7 @@ use toolkit_formats::navm::{self, Function, Instruction, Program};
 use super::faults::missing;
 use super::heap;
 use crate::limits::Limits;
-use crate::memory::StackSize;
+use crate::memory::{StackSize, to_index};
 use crate::stop::{FaultKind, Stop};
 
 const STOCK_STACK_SLOTS: u64 = 1 << 17;
@@ -101,7 +101,13 @@ fn callees(program: &Program) -> Vec<Option<Callee>> {
 
 /// The return slots and the parameters.
 pub(super) fn argument_slots(function: &Function) -> usize {
-    function.return_slots as usize + function.parameter_slots as usize
+    to_index(u64::from(function.return_slots) + u64::from(function.parameter_slots))
+}
+
+/// The saved slots and the locals.
+#[inline(always)]
+pub(super) fn frame_slots(function: &Function) -> usize {
+    SAVED_SLOTS.saturating_add(function.local_slots as usize)
 }
 
 /// For each instruction, and for the end of the function, whether a branch leads there.

@@ -20,6 +20,7 @@ use super::operation::Operation;
 use super::path::Path;
 use crate::cilly::quirks::CillyQuirks;
 use crate::cilly::survey::targets_of;
+use crate::memory::to_index;
 
 /// In instructions. It keeps every height of the stack within a window.
 const LONGEST: usize = 1024;
@@ -87,9 +88,9 @@ impl Divider<'_> {
         // Nothing jumps into the middle of a stretch.
         while at < self.code.len() && at - first < longest && (at == first || !self.is_target[at]) {
             match self.code[at] {
-                Jmp(to) => return path(at + 1, to as usize, None),
-                JmpFalse(to) if self.can_test => return path(at + 1, at + 1, Some(to as usize)),
-                JmpTrue(to) if self.can_test => return path(at + 1, to as usize, Some(at + 1)),
+                Jmp(to) => return path(at + 1, to_index(to), None),
+                JmpFalse(to) if self.can_test => return path(at + 1, at + 1, Some(to_index(to))),
+                JmpTrue(to) if self.can_test => return path(at + 1, to_index(to), Some(at + 1)),
                 instruction if self.fuser.can_fuse(instruction) => at += 1,
                 _ => break,
             }
