@@ -36,6 +36,10 @@ fn check(case: &Path, before: &Module, after: &Module) {
 fn each_optimising_pass_does_what_its_cases_show() {
     let costs = machine_without(&[]).optimiser_options(Level::O2).target;
     for pass in opt::pass_names() {
+        let is_repeat = pass.ends_with(|last: char| last.is_ascii_digit());
+        if is_repeat {
+            continue;
+        }
         for case in cases_in(pass) {
             let before = text::parse(&std::fs::read_to_string(&case).unwrap()).unwrap();
             let mut after = before.clone();

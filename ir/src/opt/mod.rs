@@ -60,7 +60,7 @@ const MODULE_PASSES: [Pass<OnModule>; 3] = [
     pass("specialise", Level::O2, specialise::run),
 ];
 
-/// Some passes appear twice, because those in between leave new work for them.
+/// Some passes run again, under a numbered name, because those in between leave new work for them.
 const FUNCTION_PASSES: [Pass<OnFunction>; 16] = [
     pass("inline", Level::O2, OnFunction::Inline),
     pass("tail-calls", Level::O2, OnFunction::Rewrite(tail_calls::run)),
@@ -68,17 +68,17 @@ const FUNCTION_PASSES: [Pass<OnFunction>; 16] = [
     pass("thread", Level::O1, OnFunction::Rewrite(thread::run)),
     pass("dead-stores", Level::O1, OnFunction::Rewrite(dead_stores::run)),
     pass("substitute", Level::O1, OnFunction::Rewrite(substitute::run)),
-    pass("propagate", Level::O1, OnFunction::Rewrite(propagate::run)),
+    pass("propagate-2", Level::O1, OnFunction::Rewrite(propagate::run)),
     pass("ranges", Level::O1, OnFunction::Rewrite(ranges::run)),
     pass("invariants", Level::O2, OnFunction::Rewrite(invariants::run)),
     pass("common", Level::O2, OnFunction::Rewrite(common::run)),
-    pass("dead-stores", Level::O1, OnFunction::Rewrite(dead_stores::run)),
+    pass("dead-stores-2", Level::O1, OnFunction::Rewrite(dead_stores::run)),
     pass("share-slots", Level::O1, OnFunction::Rewrite(share_slots::run)),
-    pass("thread", Level::O1, OnFunction::Rewrite(thread::run)),
+    pass("thread-2", Level::O1, OnFunction::Rewrite(thread::run)),
     pass("invert-loops", Level::O1, OnFunction::Rewrite(invert_loops::run)),
     // A loop's first test now stands alone, and is often known.
-    pass("propagate", Level::O2, OnFunction::Rewrite(propagate::run)),
-    pass("thread", Level::O2, OnFunction::Rewrite(thread::run)),
+    pass("propagate-3", Level::O2, OnFunction::Rewrite(propagate::run)),
+    pass("thread-3", Level::O2, OnFunction::Rewrite(thread::run)),
 ];
 
 /// Runs every pass of the chosen level.
@@ -86,7 +86,7 @@ pub fn optimise(module: &mut Module, options: &Options) {
     optimise_until(module, options, None);
 }
 
-/// Stops after the first run of the pass named `last`, so that its work can be seen.
+/// Stops after the pass named `last`, so that its work can be seen.
 pub fn optimise_until(module: &mut Module, options: &Options, last: Option<&str>) {
     if options.level == Level::O0 {
         return;
@@ -111,15 +111,10 @@ pub fn optimise_until(module: &mut Module, options: &Options, last: Option<&str>
     assert_valid(module, "pruning");
 }
 
-/// The names of the passes, in the order in which each first runs.
+/// The names of the passes, in the order in which they run.
 pub fn pass_names() -> Vec<&'static str> {
-    let mut names: Vec<&str> = MODULE_PASSES.iter().map(|pass| pass.name).collect();
-    for pass in &FUNCTION_PASSES {
-        if !names.contains(&pass.name) {
-            names.push(pass.name);
-        }
-    }
-    names
+    let on_module = MODULE_PASSES.iter().map(|pass| pass.name);
+    on_module.chain(FUNCTION_PASSES.iter().map(|pass| pass.name)).collect()
 }
 
 /// Runs one pass alone, for its tests. Gives `false` if there is none of that name.

@@ -67,7 +67,10 @@ impl ForwardPass for Ranges {
         root: ExprId,
         facts: &Facts<Interval>,
     ) -> (ExprId, Option<Interval>) {
-        let Bounded { id, values } = self.visit(exprs, root, facts);
+        // The intervals of the operands whose operation is still to come.
+        let mut waiting = Vec::new();
+        let id = exprs.rewrite(root, &mut |exprs, id| self.visit(exprs, id, facts, &mut waiting));
+        let values = waiting[0];
         let ty = exprs.ty(id);
         let says_something = ty.is_integer() && values != Interval::of(ty);
         (id, if says_something { Some(values) } else { None })
@@ -122,17 +125,34 @@ impl Ranges {
         }
     }
 
-    /// Rewrites a tree from the leaves up.
-    fn visit(&self, exprs: &mut Exprs, id: ExprId, facts: &Facts<Interval>) -> Bounded {
-        // The intervals of the first and the last operand, which for a unary operation are one.
-        let (mut first, mut last) = (None, None);
-        let id = exprs.map_operands(id, |exprs, operand| {
-            let operand = self.visit(exprs, operand, facts);
-            first.get_or_insert(operand.values);
-            last = Some(operand.values);
-            operand.id
-        });
-        if let (Some((op, &[left, ..])), Some(first), Some(last)) = (exprs.as_op(id), first, last)
+    /// Replaces the intervals of a node's operands by its own. Kept out of the recursion over the
+    /// tree, whose frames must be small if a long sum is to fit on a browser's stack.
+    #[inline(never)]
+    fn visit(
+        &self,
+        exprs: &mut Exprs,
+        id: ExprId,
+        facts: &Facts<Interval>,
+        waiting: &mut Vec<Interval>,
+    ) -> ExprId {
+        let first_operand = waiting.len() - exprs.operands(id).len();
+        let Bounded { id, values } = self.node(exprs, id, &waiting[first_operand..], facts);
+        waiting.truncate(first_operand);
+        waiting.push(values);
+        id
+    }
+
+    /// Rewrites one node, whose operands lie in these intervals.
+    fn node(
+        &self,
+        exprs: &mut Exprs,
+        id: ExprId,
+        operands: &[Interval],
+        facts: &Facts<Interval>,
+    ) -> Bounded {
+        // For a unary operation, the first and the last operand are one.
+        if let Some((op, &[left, ..])) = exprs.as_op(id)
+            && let (Some(&first), Some(&last)) = (operands.first(), operands.last())
             && !exprs.ty(left).is_float()
         {
             if self.has_mask
