@@ -6,8 +6,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-const PORTABLE: [&str; 8] =
-    ["source", "grammars", "frontends", "ir", "backends", "formats", "pipeline", "generator"];
+const PORTABLE: [&str; 9] = [
+    "source",
+    "grammars",
+    "frontends",
+    "ir",
+    "backends",
+    "formats",
+    "pipeline",
+    "generator",
+    "playground",
+];
 const OTHERS: [&str; 5] = ["vms", "grading/suites", "grading/sandbox", "grading/grader", "."];
 
 /// As in `["judge", "replay"]`. A crate's root is empty.

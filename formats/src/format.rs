@@ -6,8 +6,8 @@ use crate::code_address::CodeAddress;
 use crate::load_error::LoadError;
 
 /// Gives the comment, of any number of lines, that goes above an instruction in a disassembly.
-/// It is asked once for each instruction, in order.
-pub type Comments<'a> = &'a mut dyn FnMut(CodeAddress) -> Option<String>;
+/// It is asked once for each instruction, in order, and is told how many lines are already written.
+pub type Comments<'a> = &'a mut dyn FnMut(CodeAddress, usize) -> Option<String>;
 
 /// What can be done with a format without knowing which one it is.
 #[derive(Debug)]

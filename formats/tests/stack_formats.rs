@@ -42,7 +42,7 @@ fn assemble(format: &Format, text: &str) -> Vec<u8> {
 }
 
 fn through_text(format: &Format, bytes: &[u8]) -> Vec<u8> {
-    let mut comment = |_| Some("two\nlines\r#variables 7".to_owned());
+    let mut comment = |_, _| Some("two\nlines\r#variables 7".to_owned());
     assemble(format, &(format.disassemble)(bytes, Some(&mut comment)).unwrap())
 }
 

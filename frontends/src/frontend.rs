@@ -3,6 +3,8 @@
 use toolkit_ir::Module;
 use toolkit_source::{Diagnostics, Source};
 
+use crate::syntax::Lexeme;
+
 /// The stack that compiling needs for input at the limits. Untouched pages cost nothing.
 pub const STACK_BYTES: usize = 512 << 20;
 
@@ -33,11 +35,19 @@ pub trait Frontend: Sync {
     /// The lexer's view: one token a line.
     fn tokens(&self, source: &Source) -> Result<String, Diagnostics>;
 
+    /// The tokens and comments, for an editor to colour. Text that is neither is passed over.
+    fn lexemes(&self, source: &Source) -> Vec<Lexeme>;
+
     /// Parses, and looks at neither names nor types.
     fn check_syntax(&self, source: &Source) -> Result<(), Diagnostics>;
 
     /// The syntax tree as text.
     fn ast(&self, source: &Source) -> Result<String, Diagnostics>;
+
+    /// The same as an outline, where the language's course wants [`Frontend::ast`] in another form.
+    fn outline(&self, source: &Source) -> Result<String, Diagnostics> {
+        self.ast(source)
+    }
 
     /// Checks the program, and gives all its semantic errors or else its IR.
     fn lower(&self, source: &Source) -> Result<Lowered, Diagnostics>;

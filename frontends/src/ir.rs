@@ -4,6 +4,7 @@ use toolkit_ir::text;
 use toolkit_source::{Diagnostic, Diagnostics, Source};
 
 use crate::frontend::{Frontend, Lowered};
+use crate::syntax::Lexeme;
 
 /// IR text, verified on the way in.
 pub static IR: Ir = Ir;
@@ -14,6 +15,10 @@ pub struct Ir;
 impl Frontend for Ir {
     fn tokens(&self, _: &Source) -> Result<String, Diagnostics> {
         Err(no_earlier_form("tokens"))
+    }
+
+    fn lexemes(&self, _: &Source) -> Vec<Lexeme> {
+        Vec::new()
     }
 
     fn check_syntax(&self, source: &Source) -> Result<(), Diagnostics> {

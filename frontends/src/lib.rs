@@ -23,4 +23,4 @@ pub use frontend::{Frontend, Lowered, STACK_BYTES, VerdictWords};
 pub use ir::IR;
 pub use mandrill::MANDRILL;
 pub use mandrill2026::MANDRILL_2026;
-pub use syntax::{MAX_NESTING, MAX_OPERATORS};
+pub use syntax::{Lexeme, LexemeKind, MAX_NESTING, MAX_OPERATORS};

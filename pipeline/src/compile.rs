@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use toolkit_backends::legalise::{self, legalise};
 use toolkit_backends::{Feature, Options};
-use toolkit_ir::{Module, opt, text};
+use toolkit_ir::{Module, opt};
 use toolkit_source::{Diagnostics, Source, alternatives};
 
 use crate::error::{Error, ErrorKind, Result};
@@ -34,13 +34,13 @@ pub fn compile(language: &Language, source: &Arc<Source>, profile: &Profile) -> 
     Ok(Program { name: source.name().to_owned(), profile, code, origin: Some(origin) })
 }
 
-/// Stops the compiler after the pass named `last`, or else after the optimiser, and prints the IR.
-pub fn ir_text(
+/// Stops the compiler after the pass named `last`, or else after the optimiser, and gives the IR.
+pub fn ir_after(
     language: &Language,
     source: &Arc<Source>,
     profile: &Profile,
     last: Option<&str>,
-) -> Result<String> {
+) -> Result<Module> {
     let mut module =
         front_end_stage(language, source, |source| language.frontend.lower(source))?.module;
     optimise(&mut module, profile, last);
@@ -49,7 +49,7 @@ pub fn ir_text(
         legalise(&mut module, &profile.capabilities, profile.level, last)
             .map_err(|errors| Error::about(ErrorKind::Inexpressible, source, errors))?;
     }
-    Ok(text::print(&module))
+    Ok(module)
 }
 
 /// The passes after which the IR can be printed, in order.

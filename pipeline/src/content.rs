@@ -101,7 +101,7 @@ impl Input {
     }
 
     /// Text on standard input, or under an odd name, is more likely source than broken bytecode.
-    fn looks_like_source(&self) -> bool {
+    pub fn looks_like_source(&self) -> bool {
         str::from_utf8(&self.bytes).is_ok_and(|text| text.contains(';') && !text.contains('\0'))
     }
 

@@ -20,8 +20,10 @@
 
 #![deny(missing_docs)]
 
+mod check;
 mod compile;
 mod content;
+pub mod debug;
 mod error;
 mod excuse;
 mod languages;
@@ -31,14 +33,15 @@ mod program;
 mod run;
 mod targets;
 
-pub use compile::{compile, decode, front_end_stage, ir_text, pass_names};
+pub use check::Finding;
+pub use compile::{compile, decode, front_end_stage, ir_after, pass_names};
 pub use content::{Content, Input};
 pub use error::{Error, ErrorKind, Messages, Result, Style};
 pub use excuse::{Transcript, excuse};
 pub use languages::{LANGUAGES, Language};
 pub use origin::Origin;
 pub use profile::{Host, OutsideVm, Profile, SETTING_KEYS};
-pub use program::Program;
+pub use program::{Listing, Program};
 pub use run::{Fault, Outcome, Run};
 pub use targets::{BuiltIn, TARGETS, Target};
-pub use toolkit_frontends::{STACK_BYTES, VerdictWords};
+pub use toolkit_frontends::{Lexeme, LexemeKind, STACK_BYTES, VerdictWords};

@@ -28,6 +28,22 @@ pub enum Code {
     Ir(Module),
 }
 
+/// Assembly text, and where in it each instruction stands.
+pub struct Listing {
+    /// Without the source lines that [`Program::assembly`] quotes.
+    pub text: String,
+    /// Each instruction with its line, counted from 1, in order.
+    pub instructions: Vec<(CodeAddress, usize)>,
+}
+
+impl Listing {
+    /// `None` for an address beyond the code.
+    pub fn line_of(&self, address: CodeAddress) -> Option<usize> {
+        let position = self.instructions.binary_search_by_key(&address, |&(at, _)| at).ok()?;
+        Some(self.instructions[position].1)
+    }
+}
+
 impl Program {
     /// Takes anybody's bytes. They are checked when the program is run or disassembled.
     pub fn from_bytecode(name: &str, bytes: Vec<u8>, profile: Profile) -> Program {
@@ -60,7 +76,7 @@ impl Program {
     pub fn assembly(&self) -> Result<String> {
         let (target, bytes) = self.bytecode()?;
         let mut last_line = None;
-        let mut comment = |address: CodeAddress| {
+        let mut comment = |address: CodeAddress, _| {
             let origin = self.origin.as_ref()?;
             let line = origin.source.line_of(origin.debug.span_at(address)?.start);
             if last_line == Some(line) {
@@ -71,6 +87,19 @@ impl Program {
         };
         (target.format().disassemble)(bytes, Some(&mut comment))
             .map_err(|error| Error::load(&self.name, &error))
+    }
+
+    /// Assembly text for a reader who has the source beside it.
+    pub fn listing(&self) -> Result<Listing> {
+        let (target, bytes) = self.bytecode()?;
+        let mut instructions = Vec::new();
+        let mut note_line = |address, lines_before: usize| {
+            instructions.push((address, lines_before + 1));
+            None
+        };
+        let text = (target.format().disassemble)(bytes, Some(&mut note_line))
+            .map_err(|error| Error::load(&self.name, &error))?;
+        Ok(Listing { text, instructions })
     }
 
     /// Decodes the bytecode without starting it, for checking or stepping through.

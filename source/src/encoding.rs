@@ -32,6 +32,13 @@ impl fmt::Display for UnknownEncoding {
 
 impl std::error::Error for UnknownEncoding {}
 
+/// The text of a file with a byte-order mark, its line ends untouched.
+pub fn without_byte_order_mark(bytes: &[u8]) -> Option<Vec<u8>> {
+    let (encoding, mark) = encoding_rs::Encoding::for_bom(bytes)?;
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
+    Some(text.into_owned().into_bytes())
+}
+
 /// Like [`decode_lossy`], for files in which every byte matters.
 pub fn decode(bytes: &[u8]) -> Result<String, UnknownEncoding> {
     match decode_lossy(bytes) {

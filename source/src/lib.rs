@@ -11,7 +11,7 @@ mod span;
 mod wording;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
-pub use encoding::{Encoding, UnknownEncoding, decode, decode_lossy};
+pub use encoding::{Encoding, UnknownEncoding, decode, decode_lossy, without_byte_order_mark};
 pub use file::{MAX_SOURCE_BYTES, Position, Source};
 pub use render::{Report, render};
 pub use size::{describe_size, parse_size};

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use toolkit_pipeline::{
     Content, ErrorKind, Language, Messages, Style, VerdictWords, front_end_stage,
 };
-use toolkit_source::{Diagnostic, Diagnostics, Severity, Source};
-use toolkit_vms::{Executable, Warning};
+use toolkit_source::{Diagnostics, Source};
 
 use super::input::read_input;
 use super::options::LanguageFlag;
@@ -73,8 +72,7 @@ impl Arguments {
         if program.origin.is_some() {
             return Ok(program.warnings(style));
         }
-        let executable = program.load()?;
-        let warnings = executable.check().iter().map(|it| describe(it, &*executable)).collect();
+        let warnings = program.check()?.into_iter().map(|it| it.diagnostic).collect();
         Ok(Messages::About(Source::new(&program.name, "").into(), warnings).render(style))
     }
 
@@ -94,18 +92,4 @@ impl Arguments {
             Ok(language.frontend.lower(source)?.warnings)
         }
     }
-}
-
-/// Bytecode has no lines, so the message itself names the function and the instruction.
-fn describe(Warning { address, message }: &Warning, executable: &dyn Executable) -> Diagnostic {
-    let mut place = String::new();
-    if let Some(name) = executable.function_name(address.function) {
-        place += &format!("in {name}, ");
-    }
-    place += &format!("at instruction {}", address.index);
-    if let Some(text) = executable.instruction(*address) {
-        place += &format!(" (`{text}`)");
-    }
-    let message = format!("{place}: {message}");
-    Diagnostic { severity: Severity::Warning, ..Diagnostic::unplaced(message) }
 }

@@ -70,7 +70,11 @@ impl Arguments {
             })?,
             Emit::Ir => {
                 let last = self.after.as_deref();
-                on_deep_stack(|| pipeline::ir_text(language, &source, &profile, last))?
+                on_deep_stack(|| {
+                    Ok(toolkit_ir::text::print(&pipeline::ir_after(
+                        language, &source, &profile, last,
+                    )?))
+                })?
             }
             Emit::Asm | Emit::Bin => {
                 let program = on_deep_stack(|| pipeline::compile(language, &source, &profile))?;

@@ -7,7 +7,6 @@ use std::process::Stdio;
 
 use serde_json::json;
 use toolkit_pipeline::{ErrorKind, Messages, Run, Style};
-use toolkit_suites::compare;
 use toolkit_vms::FaultKind;
 
 use super::input::named;
@@ -132,6 +131,6 @@ fn without_byte_order_mark(file: File) -> io::Result<Box<dyn Read + Send>> {
     }
     let mut bytes = Vec::new();
     reader.read_to_end(&mut bytes)?;
-    let text = compare::without_byte_order_mark(&bytes).unwrap_or(bytes);
+    let text = toolkit_source::without_byte_order_mark(&bytes).unwrap_or(bytes);
     Ok(Box::new(io::Cursor::new(text)))
 }

@@ -51,7 +51,8 @@ fn check(case: &Case) {
     let language = language(case).unwrap();
     let source = toolkit_pipeline::decode("", &std::fs::read(&case.source).unwrap()).unwrap();
     let own = toolkit_pipeline::Profile::built_in(language.default_profile).unwrap();
-    let text = toolkit_pipeline::ir_text(language, &source, &own, None).unwrap();
+    let module = toolkit_pipeline::ir_after(language, &source, &own, None).unwrap();
+    let text = toolkit_ir::text::print(&module);
     let evaluator = Profile::load(BuiltIn::EVALUATOR.name()).unwrap();
     let program =
         compile("ir", &text, &evaluator).unwrap_or_else(|error| panic!("{}: {error}", case.name));

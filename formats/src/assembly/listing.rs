@@ -14,6 +14,7 @@ const MAX_NOTED_INSTRUCTIONS: usize = 1 << 20;
 /// The text of a disassembly, as it is written.
 pub(crate) struct Listing<'a> {
     text: String,
+    lines: usize,
     comments: Option<Comments<'a>>,
     has_notes: bool,
     /// What starts a comment.
@@ -24,6 +25,7 @@ impl<'a> Listing<'a> {
     pub fn new(instructions: usize, comments: Option<Comments<'a>>) -> Listing<'a> {
         Listing {
             text: String::new(),
+            lines: 0,
             comments,
             has_notes: instructions <= MAX_NOTED_INSTRUCTIONS,
             marker: "#",
@@ -31,7 +33,9 @@ impl<'a> Listing<'a> {
     }
 
     pub fn line(&mut self, line: impl Display) {
+        let start = self.text.len();
         _ = writeln!(self.text, "{line}");
+        self.lines += self.text[start..].matches('\n').count();
     }
 
     /// A line with a comment in the margin.
@@ -42,7 +46,7 @@ impl<'a> Listing<'a> {
 
     /// An instruction under the caller's comment for it, with a note that says where it is.
     pub fn instruction(&mut self, address: CodeAddress, text: &str, note: impl Display) {
-        let comment = self.comments.as_mut().and_then(|comments| comments(address));
+        let comment = self.comments.as_mut().and_then(|comments| comments(address, self.lines));
         let marker = self.marker;
         for line in comment.iter().flat_map(|comment| comment.lines()) {
             self.line(format_args!("    {marker} {}", printable(&line.replace('\t', "    "))));

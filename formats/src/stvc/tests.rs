@@ -75,7 +75,10 @@ fn every_statement_survives_the_binary_and_the_text() {
     assert_eq!(Ok(&program), assemble(&Source::new("test", EVERYTHING)).as_ref());
     let opcodes: Vec<u8> = program.bodies().flatten().map(|it| it.to_words().0).collect();
     assert!(instruction::SPECS.iter().all(|spec| opcodes.contains(&spec.opcode)));
-    assert_eq!(bytes_of(&disassemble(&program, Some(&mut |_| Some("two\nlines".into())))), bytes);
+    assert_eq!(
+        bytes_of(&disassemble(&program, Some(&mut |_, _| Some("two\nlines".into())))),
+        bytes
+    );
 }
 
 #[test]

@@ -24,6 +24,10 @@ impl Frontend for Dialect {
         syntax::dump_tokens(self, source, syntax::token_class)
     }
 
+    fn lexemes(&self, source: &Source) -> Vec<syntax::Lexeme> {
+        syntax::lexemes(self, source, |_| false)
+    }
+
     fn check_syntax(&self, source: &Source) -> Result<(), Diagnostics> {
         if self.basic { basic::check(self, source) } else { syntax::each_item(self, source, drop) }
     }

@@ -42,6 +42,10 @@ impl Frontend for Cact {
         })
     }
 
+    fn lexemes(&self, source: &Source) -> Vec<syntax::Lexeme> {
+        syntax::lexemes(self, source, |word| self.edition.reserves(word))
+    }
+
     fn check_syntax(&self, source: &Source) -> Result<(), Diagnostics> {
         syntax::each_item(self, source, drop)
     }

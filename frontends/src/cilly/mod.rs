@@ -20,12 +20,20 @@ impl Frontend for Cilly {
         syntax::dump_tokens(self, source, syntax::token_class)
     }
 
+    fn lexemes(&self, source: &Source) -> Vec<syntax::Lexeme> {
+        syntax::lexemes(self, source, |_| false)
+    }
+
     fn check_syntax(&self, source: &Source) -> Result<(), Diagnostics> {
         syntax::each_item(self, source, drop)
     }
 
     fn ast(&self, source: &Source) -> Result<String, Diagnostics> {
         Ok(dump::dump(&syntax::parse(self, source)?))
+    }
+
+    fn outline(&self, source: &Source) -> Result<String, Diagnostics> {
+        Ok(syntax::dump::dump(&syntax::parse(self, source)?))
     }
 
     fn lower(&self, source: &Source) -> Result<Lowered, Diagnostics> {

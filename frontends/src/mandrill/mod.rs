@@ -26,6 +26,10 @@ impl Frontend for Mandrill {
         })
     }
 
+    fn lexemes(&self, source: &Source) -> Vec<syntax::Lexeme> {
+        syntax::lexemes(self, source, |_| false)
+    }
+
     fn check_syntax(&self, source: &Source) -> Result<(), Diagnostics> {
         syntax::each_item(self, source, drop)
     }

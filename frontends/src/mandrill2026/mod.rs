@@ -30,6 +30,10 @@ impl Frontend for Mandrill2026 {
         tokens::dump(source)
     }
 
+    fn lexemes(&self, source: &Source) -> Vec<syntax::Lexeme> {
+        syntax::lexemes(&Grammar::of(source), source, |_| false)
+    }
+
     fn check_syntax(&self, source: &Source) -> Result<(), Diagnostics> {
         syntax::each_item(&Grammar::of(source), source, drop)
     }

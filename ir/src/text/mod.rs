@@ -15,4 +15,4 @@ mod syntax;
 
 pub use names::unique_names;
 pub use parse::{parse, parse_program};
-pub use print::print;
+pub use print::{Printed, print, print_with_places};

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Write};
 
+use toolkit_source::Span;
+
 use super::literal::Literal;
 use super::names::unique_names;
 use super::syntax::{INFIX, Infix, KEYWORDS, PREFIX};
@@ -20,6 +22,19 @@ const TIGHTEST: u8 = u8::MAX;
 
 /// The listing that `--emit ir` shows. Names that repeat are numbered, so that it can be parsed.
 pub fn print(module: &Module) -> String {
+    print_with_places(module).text
+}
+
+/// The text of a module, and what leads back from it to the source.
+pub struct Printed {
+    /// As [`print()`] gives it.
+    pub text: String,
+    /// For each statement and terminator, where its line starts in `text`, and its source.
+    pub places: Vec<(usize, Span)>,
+}
+
+/// Prints a module for a reader who has the source beside it.
+pub fn print_with_places(module: &Module) -> Printed {
     let globals = module.globals.iter().map(|global| global.name.as_str());
     let functions = module.functions.iter().map(|function| function.name.as_str());
     let mut printer = Printer {
@@ -28,9 +43,10 @@ pub fn print(module: &Module) -> String {
         functions: unique_names(functions, '.', &[]),
         locals: Vec::new(),
         out: String::new(),
+        places: Vec::new(),
     };
     printer.module().expect("writing to a string cannot fail");
-    printer.out
+    Printed { text: printer.out, places: printer.places }
 }
 
 struct Printer<'m> {
@@ -40,6 +56,7 @@ struct Printer<'m> {
     /// The names of the current function's locals.
     locals: Vec<String>,
     out: String,
+    places: Vec<(usize, Span)>,
 }
 
 impl Printer<'_> {
@@ -89,8 +106,10 @@ impl Printer<'_> {
         for (number, block) in function.blocks.iter().enumerate() {
             writeln!(self.out, "b{number}:")?;
             for statement in &block.statements {
+                self.places.push((self.out.len(), statement.span));
                 self.statement(&function.exprs, statement)?;
             }
+            self.places.push((self.out.len(), block.span));
             self.terminator(&function.exprs, &block.terminator)?;
         }
         writeln!(self.out, "}}")

@@ -1,19 +1,7 @@
 //! The debugger's commands, from one table that also gives the help.
 
+use toolkit_pipeline::debug::Motion;
 use toolkit_source::did_you_mean;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Motion {
-    /// To the next source line, or the next instruction where there is no source.
-    Step,
-    Next,
-    Instruction,
-    Finish,
-    Continue,
-    Back,
-    BackInstruction,
-    Reverse,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command<'a> {

@@ -1,8 +1,6 @@
 //! `toolkit debug`: one debugger for every VM.
 
 mod command;
-mod places;
-mod replay;
 mod session;
 mod view;
 
@@ -11,12 +9,12 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use command::Command;
-use replay::Replay;
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 use session::Session;
 use toolkit_ir::opt::Level;
 use toolkit_pipeline::Style;
+use toolkit_pipeline::debug::Replay;
 use toolkit_source::printable;
 use toolkit_vms::Io;
 

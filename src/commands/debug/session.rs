@@ -4,16 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use toolkit_formats::CodeAddress;
 use toolkit_pipeline::Program;
+use toolkit_pipeline::debug::{Motion, Places, Replay, STEPS_PER_MOTION};
 use toolkit_source::count;
-use toolkit_vms::Machine;
 
-use super::command::{Command, Motion, help};
-use super::places::Places;
-use super::replay::Replay;
+use super::command::{Command, help};
 use super::view::View;
-
-/// One command runs no further than this, so that an endless loop gives the prompt back.
-const STEPS_PER_COMMAND: u64 = 1_000_000_000;
 
 pub struct Session<'a> {
     program: &'a Program,
@@ -95,44 +90,11 @@ impl<'a> Session<'a> {
         let Session { replay, places, .. } = self;
         let breakpoints: BTreeSet<CodeAddress> =
             self.breakpoints.values().flatten().copied().collect();
-        let at_breakpoint = |machine: &dyn Machine| breakpoints.contains(&machine.position());
-        let starts_step = |machine: &dyn Machine| places.starts_step(machine.position());
-        let pause = replay.steps().saturating_add(STEPS_PER_COMMAND);
-        match motion {
-            Motion::Back => replay.retreat_until(times, starts_step),
-            Motion::BackInstruction => replay.seek(replay.steps().saturating_sub(times)),
-            Motion::Reverse if breakpoints.is_empty() => replay.seek(0),
-            Motion::Reverse => replay.retreat_until(times, at_breakpoint),
-            _ if replay.has_ended() => {
-                return Err("the run is over; `back` and `restart` go back into it".to_owned());
-            }
-            Motion::Finish if replay.machine().call_depth() == 0 => {
-                return Err("no call is open".to_owned());
-            }
-            Motion::Instruction => replay.advance(times.min(STEPS_PER_COMMAND)),
-            Motion::Continue if breakpoints.is_empty() => replay.advance(STEPS_PER_COMMAND),
-            Motion::Step | Motion::Next | Motion::Finish | Motion::Continue => {
-                for _ in 0..times {
-                    let depth = replay.machine().call_depth();
-                    let has_arrived = |machine: &dyn Machine| match motion {
-                        Motion::Step => starts_step(machine),
-                        Motion::Next => machine.call_depth() <= depth && starts_step(machine),
-                        Motion::Finish => machine.call_depth() < depth,
-                        _ => false,
-                    };
-                    replay.advance_until(pause - replay.steps(), |it| {
-                        has_arrived(it) || at_breakpoint(it)
-                    });
-                    let is_caught = motion != Motion::Continue && at_breakpoint(replay.machine());
-                    if is_caught || replay.has_ended() || replay.steps() == pause {
-                        break;
-                    }
-                }
-            }
-        }
+        let pause = replay.steps().saturating_add(STEPS_PER_MOTION);
+        replay.go(motion, times, places, &breakpoints)?;
         let is_paused = replay.steps() == pause && !replay.has_ended();
         let note = if is_paused {
-            format!("paused after {STEPS_PER_COMMAND} instructions\n")
+            format!("paused after {STEPS_PER_MOTION} instructions\n")
         } else {
             String::new()
         };

@@ -1,13 +1,8 @@
 //! The state of a run, as text.
 
-use toolkit_backends::{Slot, VariableInfo};
 use toolkit_formats::CodeAddress;
-use toolkit_ir::Type;
+use toolkit_pipeline::debug::{Places, Replay, bytecode_variables, untyped, variables};
 use toolkit_source::{did_you_mean, printable};
-use toolkit_vms::{Place, Value, Variable};
-
-use super::places::Places;
-use super::replay::Replay;
 
 /// Lines or instructions on each side of the present one.
 const CONTEXT: usize = 5;
@@ -108,17 +103,16 @@ impl View<'_, '_> {
 
     /// By their names in the source if it is known. A name in the bytecode can always be asked for.
     pub fn variables(&self, wanted: Option<&str>) -> Result<String, String> {
-        let held = self.replay.machine().variables(self.frame);
-        let raw = || held.iter().map(|it| (it.place.to_string(), typed(&it.value, Type::Void)));
-        let mut named: Vec<(String, String)> =
-            self.declared(&held).unwrap_or_else(|| raw().collect());
+        let machine = self.replay.machine();
+        let mut named = variables(machine, self.places, self.frame, self.address());
         if let Some(wanted) = wanted {
-            let hint = did_you_mean(wanted, named.iter().map(|(name, _)| name.as_str()));
+            let hint = did_you_mean(wanted, named.iter().map(|it| it.name.as_str()));
             // On a VM without calls, a local has become a global named `FUNCTION.NAME`.
             let suffix = format!(".{wanted}");
-            named.retain(|(name, _)| name == wanted || name.ends_with(&suffix));
+            named.retain(|it| it.name == wanted || it.name.ends_with(&suffix));
             if named.is_empty() {
-                named.extend(raw().find(|(name, _)| name == wanted));
+                let in_bytecode = bytecode_variables(machine, self.frame);
+                named.extend(in_bytecode.into_iter().find(|it| it.name == wanted));
             }
             if named.is_empty() {
                 return Err(format!(
@@ -130,79 +124,8 @@ impl View<'_, '_> {
             return Ok("no variables\n".to_owned());
         }
         Ok(rows(
-            named.iter().map(|(name, value)| printable(&format!("{name} = {value}")).into_owned()),
+            named.iter().map(|it| printable(&format!("{} = {}", it.name, it.value)).into_owned()),
         ))
-    }
-
-    /// The function's variables and then the globals, with their values.
-    fn declared(&self, held: &[Variable]) -> Option<Vec<(String, String)>> {
-        let debug = &self.places.origin?.debug;
-        let function = debug.function_at(self.address());
-        let all: Vec<&VariableInfo> =
-            function.iter().flat_map(|it| &it.variables).chain(&debug.globals).collect();
-        let value = |info: &VariableInfo| {
-            held.iter().find(|it| is_at(&it.place, &info.slot)).map(|it| &it.value)
-        };
-        let mut declared = Vec::new();
-        for (index, info) in all.iter().enumerate() {
-            if info.name.ends_with(".high") {
-                continue;
-            }
-            let Some(low) = value(info) else { continue };
-            // A 64-bit variable that was split is followed by its upper half.
-            let high = match all.get(index + 1) {
-                Some(next) if next.name == format!("{}.high", info.name) => value(next),
-                _ => None,
-            };
-            let text = match (high.and_then(bits), bits(low)) {
-                (Some(high), Some(low)) => untyped(high << 32 | low & 0xffff_ffff),
-                _ => typed(low, info.ty),
-            };
-            declared.push((info.name.clone(), text));
-        }
-        Some(declared)
-    }
-}
-
-fn is_at(place: &Place, slot: &Slot) -> bool {
-    match (place, slot) {
-        (Place::Global(one), Slot::Global(other))
-        | (Place::Argument(one), Slot::Argument(other)) => one == other,
-        (Place::Local(one) | Place::Scoped { depth: 0, slot: one }, Slot::Local(other)) => {
-            one == other
-        }
-        (Place::Named(one), Slot::Named(other)) => one == other,
-        _ => false,
-    }
-}
-
-fn bits(value: &Value) -> Option<i64> {
-    match value {
-        Value::Bits(bits) => Some(*bits),
-        Value::Text(text) => text.parse().ok(),
-    }
-}
-
-fn typed(value: &Value, ty: Type) -> String {
-    match (value, ty) {
-        (Value::Text(text), _) => text.clone(),
-        (&Value::Bits(bits), Type::Bool) => (bits != 0).to_string(),
-        (&Value::Bits(bits), Type::I32 | Type::I64) => bits.to_string(),
-        (&Value::Bits(bits), Type::F32) => format!("{:?}", f32::from_bits(bits as u32)),
-        (&Value::Bits(bits), Type::F64) => format!("{:?}", f64::from_bits(bits as u64)),
-        (&Value::Bits(bits), _) => untyped(bits),
-    }
-}
-
-/// A slot whose type nobody knows. One too wide for an everyday integer gets a second reading.
-fn untyped(bits: i64) -> String {
-    let double = f64::from_bits(bits as u64);
-    match i32::try_from(bits) {
-        Ok(_) => bits.to_string(),
-        Err(_) if (1e-30..1e30).contains(&double.abs()) => {
-            format!("{bits} (as a double, {double:?})")
-        }
-        Err(_) => format!("{bits} ({bits:#x})"),
     }
 }
 

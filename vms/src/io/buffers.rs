@@ -168,6 +168,11 @@ impl<'a> Io<'a> {
         self.pending_limit = (self.output_limit - self.flushed).min(CHUNK_BYTES as u64) as usize;
     }
 
+    /// How many bytes this attempt at the run has written.
+    pub fn written(&self) -> u64 {
+        self.flushed + self.pending.len() as u64
+    }
+
     /// Delivers the buffered output, apart from what an earlier attempt already delivered.
     pub fn flush(&mut self) -> Result<(), Stop> {
         let repeated = (self.delivered - self.flushed).min(self.pending.len() as u64) as usize;

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 pub use difference::{Difference, spell};
 use pieces::{common_prefix, lines, words};
 use serde::{Deserialize, Serialize};
-use toolkit_source::{Encoding, decode_lossy};
+use toolkit_source::{Encoding, decode_lossy, without_byte_order_mark};
 
 /// What may differ between two outputs that count as the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -134,13 +134,6 @@ impl Comparison {
                 (expected - actual).abs() <= self.tolerance * expected.abs().max(1.0)
             })
     }
-}
-
-/// The text of a file with a byte-order mark, its line ends untouched.
-pub fn without_byte_order_mark(bytes: &[u8]) -> Option<Vec<u8>> {
-    let (encoding, mark) = encoding_rs::Encoding::for_bom(bytes)?;
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
-    Some(text.into_owned().into_bytes())
 }
 
 /// The file as plain UTF-8, if it was saved as something else.

@@ -13,8 +13,9 @@ pub use discover::Discovery;
 pub use draft::Draft;
 use serde::{Deserialize, Serialize};
 pub use settings::Settings;
+use toolkit_source::without_byte_order_mark;
 
-use crate::compare::{Comparison, DEFAULT_TOLERANCE, Difference, Mode, without_byte_order_mark};
+use crate::compare::{Comparison, DEFAULT_TOLERANCE, Difference, Mode};
 use crate::error::At;
 use crate::files::replace_file;
 use crate::{Points, Result};

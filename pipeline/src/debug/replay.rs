@@ -2,7 +2,9 @@
 
 use toolkit_vms::{Executable, Fault, Io, Machine, Stop};
 
+/// A run in the interpreter, with all its input kept.
 pub struct Replay<'a> {
+    /// What is being run.
     pub executable: &'a dyn Executable,
     machine: Box<dyn Machine + 'a>,
     io: Io<'a>,
@@ -13,6 +15,7 @@ pub struct Replay<'a> {
 }
 
 impl<'a> Replay<'a> {
+    /// Stands before the first instruction. It fails if the program's data is beyond a limit.
     pub fn new(
         executable: &'a dyn Executable,
         mut io: Io<'a>,
@@ -30,12 +33,19 @@ impl<'a> Replay<'a> {
         Ok(replay)
     }
 
+    /// The state at this moment.
     pub fn machine(&self) -> &dyn Machine {
         &*self.machine
     }
 
+    /// How many instructions lie before this moment.
     pub fn steps(&self) -> u64 {
         self.steps
+    }
+
+    /// How many bytes of output lie before this moment.
+    pub fn written(&self) -> u64 {
+        self.io.written()
     }
 
     /// The exit status or the fault, once the run is over.
@@ -50,6 +60,7 @@ impl<'a> Replay<'a> {
         }
     }
 
+    /// Whether the program has exited or failed.
     pub fn has_ended(&self) -> bool {
         self.stop.is_some()
     }
@@ -59,6 +70,7 @@ impl<'a> Replay<'a> {
         self.stop = self.io.flush().err().or(self.stop.take());
     }
 
+    /// Runs this many instructions, or to the end.
     pub fn advance(&mut self, steps: u64) {
         if self.stop.is_none() {
             let granted = steps.min(self.step_limit - self.steps);
@@ -73,7 +85,7 @@ impl<'a> Replay<'a> {
     }
 
     /// Takes one step or more, until the test holds, the run ends or `most` steps are taken.
-    pub fn advance_until(&mut self, most: u64, test: impl Fn(&dyn Machine) -> bool) {
+    pub(super) fn advance_until(&mut self, most: u64, test: impl Fn(&dyn Machine) -> bool) {
         for _ in 0..most {
             self.advance(1);
             if self.has_ended() || test(self.machine()) {
@@ -82,6 +94,7 @@ impl<'a> Replay<'a> {
         }
     }
 
+    /// Goes to the moment after this many instructions, or to the end.
     pub fn seek(&mut self, steps: u64) {
         if steps < self.steps {
             match self.io.rewind().and_then(|()| self.executable.start()) {
@@ -94,7 +107,7 @@ impl<'a> Replay<'a> {
 
     /// Goes to the `times`th last earlier moment at which the test held, or else to the start.
     /// Most of the way is replayed at full speed, and only a growing last stretch is watched.
-    pub fn retreat_until(&mut self, mut times: u64, test: impl Fn(&dyn Machine) -> bool) {
+    pub(super) fn retreat_until(&mut self, mut times: u64, test: impl Fn(&dyn Machine) -> bool) {
         let (mut end, mut stretch) = (self.steps, 1 << 16);
         while end > 0 && times > 0 {
             let start = end.saturating_sub(stretch);

@@ -3,18 +3,22 @@
 use std::collections::BTreeMap;
 
 use toolkit_formats::CodeAddress;
-use toolkit_pipeline::Origin;
 use toolkit_source::{Span, did_you_mean, printable};
 use toolkit_vms::Executable;
 
+use crate::origin::Origin;
+
+/// Names the instructions of one program.
 pub struct Places<'a> {
     executable: &'a dyn Executable,
+    /// Known if we compiled the program.
     pub origin: Option<&'a Origin>,
     /// Each instruction at which the code of a source line begins, with that line.
     line_starts: BTreeMap<CodeAddress, usize>,
 }
 
 impl<'a> Places<'a> {
+    /// Without an `origin` there are no lines, and functions have the names in the file.
     pub fn new(executable: &'a dyn Executable, origin: Option<&'a Origin>) -> Places<'a> {
         let mut line_starts = BTreeMap::new();
         if let Some(Origin { source, debug, .. }) = origin {
@@ -35,11 +39,13 @@ impl<'a> Places<'a> {
         self.origin.is_none() || self.line_starts.contains_key(&address)
     }
 
+    /// The source line that an instruction was written for.
     pub fn line(&self, address: CodeAddress) -> Option<usize> {
         let origin = self.origin?;
         Some(origin.source.line_of(origin.debug.span_at(address)?.start))
     }
 
+    /// As the source names the function, or else as the file does.
     pub fn function_name(&self, address: CodeAddress) -> Option<String> {
         let declared = self.origin.and_then(|origin| origin.debug.function_at(address));
         declared
@@ -79,7 +85,7 @@ impl<'a> Places<'a> {
     }
 
     /// A line without code stands for the next one that has some.
-    fn starts_of_line(&self, wanted: usize) -> Result<Vec<CodeAddress>, String> {
+    pub fn starts_of_line(&self, wanted: usize) -> Result<Vec<CodeAddress>, String> {
         let line = self.line_starts.values().filter(|&&line| line >= wanted).min();
         let line = line.ok_or_else(|| format!("there is no code at line {wanted} or after it"))?;
         Ok(self

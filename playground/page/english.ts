@@ -1,0 +1,118 @@
+// The page's words in English. Every other language has the same shape.
+
+const number = (count: number): string => count.toLocaleString("en");
+const steps = (count: number): string => `${number(count)} ${count === 1 ? "step" : "steps"}`;
+
+export const english = {
+  tag: "en",
+
+  /** For the elements of `index.html` that name one in `data-word`, `data-tip` or `data-label`. */
+  fixed: {
+    title: "toolkit playground",
+    otherLanguage: "中文",
+    language: "Language",
+    target: "Target",
+    level: "Level",
+    example: "Example",
+    budget: "Budget",
+    run: "Run",
+    runTip: "Run (Ctrl+Enter)",
+    stop: "Stop",
+    stopTip: "Stop (Esc)",
+    open: "Open…",
+    openTip: "Open or drop a source, bytecode, assembly text, or input in a .in file",
+    copyLink: "Copy link",
+    dropHere: "Drop a source, bytecode, assembly text or a .in file",
+    source: "Source",
+    problems: "Problems",
+    editAssembly: "Edit as assembly",
+    closeFile: "Close",
+    forms: "Forms of the program",
+    tokens: "Tokens",
+    tree: "Tree",
+    ir: "IR",
+    assembly: "Assembly",
+    stage: "After",
+    input: "Input",
+    output: "Output",
+    counts: "Steps at each level",
+    stepping: "Stepping",
+    moment: "The moment of the run, in steps",
+    restart: "Start",
+    restartTip: "Go to the start",
+    reverse: "Reverse",
+    reverseTip: "Go back to a breakpoint, or to the start",
+    back: "Back",
+    backTip: "One line back (Shift+F8)",
+    backInstruction: "−1",
+    backInstructionTip: "One instruction back",
+    instruction: "+1",
+    instructionTip: "One instruction on",
+    step: "Step",
+    stepTip: "One line on (F8)",
+    next: "Over",
+    nextTip: "One line on, over calls",
+    finish: "Out",
+    finishTip: "Until this call returns",
+    continue: "Continue",
+    continueTip: "Run to a breakpoint, or to the end. F9 or a click on a line's number sets one",
+  },
+
+  form: { source: "Source", assembly: "Assembly text", bytecode: "Bytecode" },
+  severity: { error: "error", warning: "warning" },
+  ownTarget: (name: string | null) => (name === null ? "its own" : `its own (${name})`),
+  chooseExample: "choose…",
+  steps,
+  bytes: (count: number) => `${number(count)} bytes`,
+  noProblems: "No problems found.",
+  noView: "This program has no such form.",
+  staleView: "This form needs a program without errors.",
+  lowered: "the front end",
+  optimised: "the optimiser",
+  idle: (pass: string) => `${pass} (no change)`,
+
+  running: (count: number) => `Running… ${steps(count)}`,
+  exited: (status: number, count: number) => `Exited with status ${status} after ${steps(count)}.`,
+  failed: (count: number) => `Failed after ${steps(count)}.`,
+  overBudget: (count: number) => `Reached a limit after ${steps(count)}.`,
+  stopped: (count: number) => `Stopped after ${steps(count)}.`,
+  notRun: "The program was not run.",
+  notCounted: "no count",
+
+  steppingHint: "Step from the start of the program, or run it and step back from its end.",
+  noStepping: "The target ir runs no bytecode. Choose another to step.",
+  optimisedHint: "The optimiser merges and removes variables. -O0 keeps them all.",
+  atStep: (count: number) => `Step ${number(count)}`,
+  nextInstruction: "next:",
+  lastInstruction: "ended at:",
+  operands: "Operand stack",
+  top: "top",
+  empty: "empty",
+  frames: "Frames",
+  globals: "Globals",
+  program: "program",
+  line: (line: number) => `line ${line}`,
+  moreCalls: (count: number) => `${number(count)} more calls`,
+  moreVariables: (count: number) => `${number(count)} more`,
+
+  copied: "The link is copied.",
+  notCopied: "The link is in the address bar.",
+  tooLongForLink: "This program is too long for a link.",
+  tooLarge: (name: string, mebibytes: number) =>
+    `${name} is larger than ${mebibytes} MiB, which is the page's limit. The command line takes more.`,
+  unknownLanguage: (name: string) => `The link names a language that there is not: ${name}`,
+  unknownTarget: (name: string) => `The link names a target that cannot run this: ${name}`,
+  cannotStart: (detail: string) => `The playground cannot start in this browser: ${detail}`,
+  crash: {
+    stack: (_: string) =>
+      "This program nests too deeply for the browser's stack. The command line can take it.",
+    memory: (_: string) =>
+      "The browser has no more memory for this program. The command line may have enough.",
+    panic: (detail: string) => `This is a fault in the toolkit, not in your program: ${detail}`,
+  },
+
+  /** CodeMirror's own words, by their English. */
+  editor: {} as Record<string, string>,
+};
+
+export type Words = typeof english;
