@@ -1,11 +1,10 @@
 //! `toolkit init`: the templates, and writing one out.
 
-use std::fs::{self, Permissions};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use include_dir::{Dir, DirEntry, include_dir};
+use toolkit_suites::files::set_mode;
 
 use super::output::{print, write_with_folder};
 use crate::error::{Error, Result};
@@ -108,8 +107,7 @@ impl Arguments {
         for (path, content) in &files {
             write_with_folder(path, content)?;
             if content.starts_with(b"#!") {
-                fs::set_permissions(path, Permissions::from_mode(0o755))
-                    .map_err(|cause| Error::io("write", path, &cause))?;
+                set_mode(path, 0o755).map_err(|cause| Error::io("write", path, &cause))?;
             }
         }
         let (file, place) =

@@ -2,6 +2,7 @@
 
 mod check;
 mod compile;
+mod console;
 mod convert;
 mod debug;
 mod describe;
@@ -21,7 +22,6 @@ mod run;
 mod test;
 mod word_order;
 
-use std::io::IsTerminal;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
@@ -89,14 +89,14 @@ enum Command {
 /// Does what the process's arguments say.
 pub fn main() -> ExitCode {
     let mut toolkit = Cli::command();
-    let words = word_order::command_first(std::env::args_os().collect(), &toolkit);
+    // Windows leaves it to each program to expand `*.c0`.
+    let words = word_order::command_first(wild::args_os().collect(), &toolkit);
     let matches = toolkit.try_get_matches_from_mut(words);
     let cli =
         matches.and_then(|it| Cli::from_arg_matches(&it)).unwrap_or_else(|error| error.exit());
-    let is_coloured = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
     let style = match cli.message_format {
         MessageFormat::Json => Style::Json,
-        MessageFormat::Human if is_coloured => Style::Coloured,
+        MessageFormat::Human if console::has_colours() => Style::Coloured,
         MessageFormat::Human => Style::Plain,
     };
     match dispatch(cli, &toolkit, style) {

@@ -5,7 +5,9 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use toolkit_formats::Format;
+use toolkit_suites::files::RealPath;
 
+use super::console;
 use super::input::named;
 use crate::error::{Error, Result};
 
@@ -15,7 +17,7 @@ pub fn say(text: &str) {
 }
 
 pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
-    let mut stdout = io::stdout().lock();
+    let mut stdout = console::output();
     let written = stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush());
     written.map_err(|cause| Error::io("write", "standard output", &cause))
 }
@@ -26,6 +28,7 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
     let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
         .iter()
         .any(|stream| path.starts_with(stream));
+    let is_stream = is_stream || cfg!(windows) && path.as_os_str().eq_ignore_ascii_case("nul");
     let failed = |cause| Error::io("write", path, &cause);
     if is_stream || fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
         return fs::File::options()
@@ -40,7 +43,7 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
     {
         fs::metadata(folder).map_err(failed)?;
     }
-    Ok(toolkit_suites::files::replace_file(&path.canonicalize().unwrap_or(path.to_owned()), bytes)?)
+    Ok(toolkit_suites::files::replace_file(&path.real_path().unwrap_or(path.to_owned()), bytes)?)
 }
 
 /// Like [`write_file`], but makes the file's folder if it is missing.
@@ -52,8 +55,8 @@ pub fn write_with_folder(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
 
 pub fn refuse_overwriting(output: &Path, input: Option<&Path>) -> Result<()> {
     let input =
-        named(input).filter(|input| input.is_file()).and_then(|input| input.canonicalize().ok());
-    if input.is_some() && input == output.canonicalize().ok() {
+        named(input).filter(|input| input.is_file()).and_then(|input| input.real_path().ok());
+    if input.is_some() && input == output.real_path().ok() {
         return Err(Error::usage(format!(
             "{} is an input, and would be overwritten",
             output.display()

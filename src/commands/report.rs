@@ -7,6 +7,7 @@ use toolkit_grader::lookalikes;
 use toolkit_grader::report::{FORMATS, Options, student_pages};
 use toolkit_grader::results::Results;
 use toolkit_suites::Points;
+use toolkit_suites::files::RealPath;
 
 use super::input::named;
 use super::output::{print, say, write_with_folder};
@@ -78,7 +79,7 @@ impl Arguments {
         if options
             .roster
             .as_ref()
-            .is_some_and(|roster| roster.canonicalize().ok() == path.canonicalize().ok())
+            .is_some_and(|roster| roster.real_path().ok() == path.real_path().ok())
         {
             return Err(Error::usage(format!(
                 "{} is the roster, and would be overwritten",

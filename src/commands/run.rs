@@ -3,12 +3,12 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::PathBuf;
-use std::process::Stdio;
 
 use serde_json::json;
 use toolkit_pipeline::{ErrorKind, Messages, Run, Style};
 use toolkit_vms::FaultKind;
 
+use super::console;
 use super::input::named;
 use super::options::{EngineFlag, Selection};
 use super::output::{refuse_overwriting, say, write_file};
@@ -80,18 +80,17 @@ impl Arguments {
             )));
         }
         if let Some(vm) = &program.profile.outside {
-            let input = given.map_or_else(Stdio::inherit, Stdio::from);
-            return host::run_in_place(vm, &program, input);
+            return host::run_in_place(vm, &program, given);
         }
         let mut input: Box<dyn Read + Send> = match (given, &self.input) {
             (Some(file), Some(path)) => {
                 without_byte_order_mark(file).map_err(|cause| Error::io("read", path, &cause))?
             }
-            _ => Box::new(io::stdin()),
+            _ => console::input(),
         };
         let mut errors = BufWriter::new(io::stderr());
         let trace: Option<&mut dyn Write> = if self.trace { Some(&mut errors) } else { None };
-        Ok(program.run(&mut input, &mut io::stdout(), trace)?)
+        Ok(program.run(&mut input, &mut console::output(), trace)?)
     }
 
     fn write_stats(&self, run: &Result<Run>) -> Result<()> {

@@ -3,13 +3,13 @@
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use tempfile::TempDir;
 use toolkit_pipeline::{Fault, OutsideVm, Program, Run};
+use toolkit_sandbox::{End, Resource, Streams, run_script};
 use toolkit_source::printable;
+use toolkit_suites::files::with_slashes;
 use toolkit_suites::shell::{Script, variable};
 use toolkit_vms::FaultKind;
 
@@ -18,23 +18,17 @@ use crate::error::{Error, Result};
 /// How much of the VM's own messages a fault quotes.
 const QUOTED_LINES: usize = 5;
 
-struct Streams {
-    input: Stdio,
-    output: Stdio,
-    errors: Stdio,
-}
-
 /// The profile's command, with its placeholders turned into variables.
 pub fn script(command: &str) -> Result<Script, String> {
     Script::new(command, &["bytecode", "assembly"])
 }
 
-/// Hands the VM our own standard streams.
-pub fn run_in_place(vm: &OutsideVm, program: &Program, input: Stdio) -> Result<Run> {
+/// Hands the VM our own standard streams, or another input.
+pub fn run_in_place(vm: &OutsideVm, program: &Program, input: Option<File>) -> Result<Run> {
     let folder = scratch_folder()?;
-    let streams = Streams { input, output: Stdio::inherit(), errors: Stdio::inherit() };
-    let child = start(vm, program, folder.path(), streams)?;
-    wait(child, vm, program, None)
+    let ours = Streams::ours().map_err(|cause| cannot_run(vm, &cause))?;
+    let streams = Streams { input: input.unwrap_or(ours.input), ..ours };
+    execute(vm, program, folder.path(), &streams, None)
 }
 
 /// Passes the streams through files, so that neither side waits for the other.
@@ -50,14 +44,13 @@ pub fn run_with_streams(
     let mut open_streams = || {
         io::copy(input, &mut File::create(&input_file)?)?;
         Ok(Streams {
-            input: File::open(&input_file)?.into(),
-            output: File::create(&output_file)?.into(),
-            errors: File::create(&error_file)?.into(),
+            input: File::open(&input_file)?,
+            output: File::create(&output_file)?,
+            errors: File::create(&error_file)?,
         })
     };
     let streams = open_streams().map_err(|cause| Error::io("write", &input_file, &cause))?;
-    let child = start(vm, program, folder.path(), streams)?;
-    let mut run = wait(child, vm, program, Some(&output_file))?;
+    let mut run = execute(vm, program, folder.path(), &streams, Some(&output_file))?;
 
     let limit = program.profile.config.limits.output_bytes;
     File::open(&output_file)
@@ -79,58 +72,57 @@ fn scratch_folder() -> Result<TempDir> {
     tempfile::tempdir().map_err(|cause| Error::io("write", std::env::temp_dir(), &cause))
 }
 
-/// Writes the program into `folder`, in the forms that the command asks for, and starts the command.
-fn start(vm: &OutsideVm, program: &Program, folder: &Path, streams: Streams) -> Result<Child> {
+/// Writes the program into `folder`, in the forms that the command asks for. Gives their variables.
+fn provide(script: &Script, program: &Program, folder: &Path) -> Result<Vec<(String, String)>> {
     let (target, bytes) = program.bytecode()?;
-    let script = script(&vm.command).map_err(Error::usage)?;
-    let mut command = Command::new("sh");
-    let mut provide = |placeholder: &str, extension: &str, contents: &[u8]| {
+    let mut variables = Vec::new();
+    let mut write = |placeholder: &str, extension: &str, contents: &[u8]| {
         let path = folder.join("program").with_extension(extension);
-        command.env(variable(placeholder), &path);
+        variables.push((variable(placeholder), with_slashes(&path)));
         fs::write(&path, contents).map_err(|cause| Error::io("write", &path, &cause))
     };
     if script.uses("bytecode") {
-        provide("bytecode", target.format().bytecode_extension, bytes)?;
+        write("bytecode", target.format().bytecode_extension, bytes)?;
     }
     if script.uses("assembly") {
-        provide("assembly", target.format().text_extension, program.assembly()?.as_bytes())?;
+        write("assembly", target.format().text_extension, program.assembly()?.as_bytes())?;
     }
-    command.arg("-c").arg(&script.0);
-    command.stdin(streams.input).stdout(streams.output).stderr(streams.errors);
-    command.spawn().map_err(|cause| cannot_run(vm, &cause))
+    Ok(variables)
 }
 
-/// Polls, since the VM must be stopped once it passes its time or fills `output_file`.
-fn wait(
-    mut child: Child,
+/// The VM is stopped once it passes its time or fills `output_file`.
+fn execute(
     vm: &OutsideVm,
     program: &Program,
+    folder: &Path,
+    streams: &Streams,
     output_file: Option<&Path>,
 ) -> Result<Run> {
+    let script = script(&vm.command).map_err(Error::usage)?;
+    let variables = provide(&script, program, folder)?;
     let started = Instant::now();
     let output_limit = program.profile.config.limits.output_bytes;
-    let result = loop {
-        if let Some(status) = child.try_wait().map_err(|cause| cannot_run(vm, &cause))? {
-            break match status.code() {
-                Some(126 | 127) => {
-                    let cause = io::Error::other("the shell finds no such program");
-                    return Err(cannot_run(vm, &cause));
-                }
-                Some(code) => Ok(code as u8),
-                None => Err(fault(FaultKind::Panic, "was killed by a signal")),
-            };
-        }
+    let exceeded = || {
         let written = output_file.and_then(|path| path.metadata().ok()).map(|file| file.len());
-        let exceeded = if vm.timeout.is_some_and(|timeout| started.elapsed() > timeout) {
-            fault(FaultKind::StepLimit, "passed its time limit")
+        if vm.timeout.is_some_and(|timeout| started.elapsed() > timeout) {
+            Some(Resource::CpuTime)
         } else if written.is_some_and(|bytes| bytes > output_limit) {
-            fault(FaultKind::OutputLimit, "passed the output limit")
+            Some(Resource::Output)
         } else {
-            thread::sleep((started.elapsed() / 10).min(Duration::from_millis(20)));
-            continue;
-        };
-        child.kill().and_then(|()| child.wait()).map_err(|cause| cannot_run(vm, &cause))?;
-        break Err(exceeded);
+            None
+        }
+    };
+    let end = run_script(&script.0, &variables, streams, exceeded);
+    let result = match end.map_err(|cause| cannot_run(vm, &cause))? {
+        End::Exited(126 | 127) => {
+            return Err(cannot_run(vm, &io::Error::other("the shell finds no such program")));
+        }
+        End::Exited(status) => Ok(status as u8),
+        End::Signalled(_) => Err(fault(FaultKind::Panic, "was killed by a signal")),
+        End::Exhausted(Resource::Output) => {
+            Err(fault(FaultKind::OutputLimit, "passed the output limit"))
+        }
+        End::Exhausted(_) => Err(fault(FaultKind::StepLimit, "passed its time limit")),
     };
     Ok(Run::new(result, &program.profile, 0, "outside"))
 }

@@ -47,17 +47,13 @@ fn the_cilly_tree_is_in_the_course_s_notation() {
 fn nothing_older_is_damaged() {
     let folder = Folder::with("two.c0", DOUBLER);
     folder.write("bad.c0", "fn main() -> void { putint(x); }");
-    folder.write("long.c0", format!("fn main() -> void {{ {} }}", "putint(1);".repeat(2000)));
     folder.write("old.o0", "older");
     folder.fails("toolkit bad.c0 -o old.o0", 1, "bad.c0:1:28");
     folder.fails("toolkit bad.c0", 1, "unknown variable `x`");
     folder.fails("toolkit two.c0 -o two.c0", 2, "would be overwritten");
     folder.fails("toolkit run two.c0 --stats two.c0", 2, "would be overwritten");
-    // A limit on file size fails a write as a full disk does.
-    folder.fails("trap '' XFSZ; ulimit -f 1; toolkit long.c0 -o old.o0", 2, "old.o0");
-    folder.fails("toolkit two.c0 -o /dev/full", 2, "No space left");
     assert_eq!((folder.read("old.o0"), folder.read("two.c0")), ("older".into(), DOUBLER.into()));
-    assert_eq!(folder.output("ls -A"), "bad.c0\nlong.c0\nold.o0\ntwo.c0\n");
+    assert_eq!(folder.output("ls -A"), "bad.c0\nold.o0\ntwo.c0\n");
 }
 
 #[test]

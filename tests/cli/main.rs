@@ -4,6 +4,9 @@ mod commands;
 mod editions;
 mod generate;
 mod limits;
+#[cfg(target_os = "linux")]
+mod linux;
+#[cfg(target_os = "linux")]
 mod manual;
 #[path = "../support/outside.rs"]
 mod outside;
@@ -12,11 +15,17 @@ mod saved_files;
 mod sysy;
 mod verdicts;
 
+use std::env;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const TOOLKIT: &str = env!("CARGO_BIN_EXE_toolkit");
+
+/// A folder with a `toolkit` to test in place of ours, such as one that starts Wine.
+fn other_build() -> Option<PathBuf> {
+    env::var_os("TOOLKIT_TEST_BIN").map(PathBuf::from)
+}
 
 /// A scratch folder in which shell commands find `toolkit` on `PATH`.
 struct Folder(tempfile::TempDir);
@@ -54,11 +63,10 @@ impl Folder {
     }
 
     fn run(&self, script: &str) -> Finished {
-        let path = format!(
-            "{}:{}",
-            Path::new(TOOLKIT).parent().unwrap().display(),
-            std::env::var("PATH").unwrap()
-        );
+        let ours = Path::new(TOOLKIT).parent().unwrap().to_owned();
+        let mut folders = vec![other_build().unwrap_or(ours)];
+        folders.extend(env::split_paths(&env::var_os("PATH").unwrap()));
+        let path = env::join_paths(folders).unwrap();
         let mut shell = Command::new("sh");
         let output = shell
             .args(["-ec", script])

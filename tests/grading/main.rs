@@ -1,4 +1,5 @@
-//! `toolkit grade`, `report` and `init`, as course staff use them.
+//! `toolkit grade`, `report` and `init`, as course staff use them. Grading a class needs Linux.
+#![cfg(target_os = "linux")]
 
 mod adjustments;
 mod assignments;

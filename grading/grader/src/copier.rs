@@ -6,8 +6,11 @@
 use std::ffi::OsString;
 use std::fs::{self, File, Metadata};
 use std::io;
-use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Component, Path, PathBuf};
+
+use toolkit_suites::files::{mode_of, set_mode};
+
+use crate::os::symlink;
 
 /// As in Linux.
 const MAX_LINKS: usize = 40;
@@ -104,13 +107,14 @@ fn replace(place: &Path, source: &Path, metadata: &Metadata, mode: Option<u32>) 
         let mut copy = File::create_new(place)?;
         io::copy(&mut File::open(source)?, &mut copy)?;
         // In an image root may write to any file, and here the owner stands for root.
-        let mode = mode.unwrap_or(metadata.permissions().mode()) & 0o777 | 0o600;
-        copy.set_permissions(fs::Permissions::from_mode(mode))?;
+        let mode = mode.unwrap_or(mode_of(metadata)) & 0o777 | 0o600;
+        set_mode(place, mode)?;
         copy.set_modified(metadata.modified()?)?;
     }
     Ok(())
 }
 
+#[cfg(unix)]
 #[cfg(test)]
 mod tests {
     use super::*;

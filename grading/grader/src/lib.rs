@@ -30,6 +30,7 @@ mod folders;
 mod identity;
 mod judge;
 mod names;
+mod os;
 mod pattern;
 mod sheet;
 mod submission;

@@ -4,6 +4,9 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+/// How much of the start of standard error is kept, and how much of its end.
+pub const KEPT_ERROR_BYTES: usize = 16 << 10;
+
 /// A command to run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Job {
@@ -11,7 +14,8 @@ pub struct Job {
     pub words: Vec<String>,
     /// Where it starts, as it sees that folder.
     pub folder: PathBuf,
-    /// The whole environment. Of two variables with one name, the later counts.
+    /// On Linux the whole environment, and elsewhere what is laid over our own. Of two variables
+    /// with one name, the later counts.
     pub environment: Vec<(String, String)>,
     /// What it may use.
     pub budget: Budget,
@@ -38,6 +42,12 @@ impl Budget {
     /// How long it may sleep. Waiting for a core or the disk is not sleep, so load changes nothing.
     pub fn sleep_seconds(&self) -> f64 {
         3.0 * self.cpu_seconds + 1.0
+    }
+
+    /// After this long, a command that is still within its budget is taken to be stuck behind other
+    /// work.
+    pub(crate) fn overload_seconds(&self) -> f64 {
+        30.0 * self.sleep_seconds()
     }
 }
 
@@ -94,6 +104,8 @@ pub enum Hindrance {
     Overload,
     /// The shell that started us had set this limit below the budget, for good.
     LowLimit(LowLimit),
+    /// It crashed on a system that cannot give it the stack of its budget.
+    SmallStack,
 }
 
 /// A hard limit that we inherited and cannot raise.

@@ -5,39 +5,64 @@
 //!
 //! Where the host, and not the command, may be why a command failed, the result says so with a
 //! [`Hindrance`]. What to make of that is the caller's business.
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | `linux` | The supervisor that isolates |
+//! | `portable` | The supervisor of other systems, which only limits time and output |
+//! | `launch`, `os` | What that one needs of Unix and of Windows |
 
 #![deny(missing_docs)]
 
-mod confine;
-mod disk;
-mod host;
+pub mod signals;
+
 mod job;
-mod limits;
+mod launch;
+#[cfg_attr(not(target_os = "linux"), path = "no_linux.rs")]
+mod linux;
 mod message;
-mod mount_points;
-mod namespaces;
-mod processes;
-mod refusals;
+mod os;
+mod portable;
 mod setup;
-mod stream;
-mod supervisor;
-mod view;
-mod watch;
+mod system;
+mod tools;
 
 use std::io::{self, BufReader};
-use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
 
-pub use host::{landlock_version, usable_memory};
 pub use job::{Budget, End, Finished, Hindrance, Job, LowLimit, Resource};
-pub use limits::{low_limits, open_files_limit};
-use mount_points::MountPoints;
+pub use launch::Streams;
+use linux::MountPoints;
+pub use linux::{
+    closed_to_others, is_root, landlock_version, low_limits, open_files_limit, processes_limit,
+    usable_memory, visible_paths,
+};
+pub use os::run_script;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 pub use setup::{Layer, Mount, Setup, USER_NAME};
-pub use supervisor::{SUPERVISOR_ARGUMENT, supervise_if_asked};
-pub use view::{closed_to_others, search_path, toolchain_variables, visible_paths};
+pub use system::{FORCED_HOST, System};
+pub use tools::{find_program, search_path, toolchain_variables};
+
+/// The first argument that makes our program Linux's supervisor.
+pub const SUPERVISOR_ARGUMENT: &str = "--supervise-sandbox";
+/// And that of the other systems. It is not told by the environment, which in a container is the
+/// student's to set.
+const PORTABLE_ARGUMENT: &str = "--supervise-without-isolation";
+
+/// Never returns if this process was started as a supervisor.
+///
+/// Call it before any thread starts: the kernel gives namespaces to lone threads only.
+pub fn supervise_if_asked() {
+    // The only way out is the caller closing its pipes, and then nobody is left to tell.
+    let _ = match std::env::args_os().nth(1) {
+        Some(argument) if argument == SUPERVISOR_ARGUMENT => linux::serve(),
+        Some(argument) if argument == PORTABLE_ARGUMENT => portable::serve(),
+        _ => return,
+    };
+    std::process::exit(0);
+}
 
 /// A running supervisor, which ends when this is dropped.
 pub struct Sandbox {
@@ -53,7 +78,11 @@ impl Sandbox {
     /// Starts `program` as the supervisor. Its `main` must call [`supervise_if_asked`] first thing.
     pub fn start(program: &Path, setup: &Setup) -> io::Result<Sandbox> {
         let mut command = Command::new(program);
-        command.arg(SUPERVISOR_ARGUMENT).env_clear();
+        if System::here().isolates() {
+            command.arg(SUPERVISOR_ARGUMENT).env_clear();
+        } else {
+            command.arg(PORTABLE_ARGUMENT);
+        }
         Sandbox::start_by(command, setup)
     }
 
@@ -65,13 +94,15 @@ impl Sandbox {
 
     fn spawn(mut command: Command, mut setup: Setup) -> io::Result<Sandbox> {
         let mut mount_points = None;
-        if setup.has(Layer::Namespaces) {
+        if setup.layers.contains(&Layer::Namespaces) {
             let made = mount_points.insert(MountPoints::make(&setup.root, &setup.mounts)?);
             setup.mounts = made.mounts.clone();
         }
-        // In a group of its own it survives Ctrl-C for long enough to end its command.
-        let mut supervisor =
-            command.process_group(0).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        // In a group of its own it survives Ctrl-C for long enough to end its command. On Windows,
+        // its job object does that.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let mut supervisor = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let replies = BufReader::new(supervisor.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?);
         let mut sandbox =
             Sandbox { supervisor, replies, layers: Vec::new(), _mount_points: mount_points };

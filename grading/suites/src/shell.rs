@@ -110,6 +110,9 @@ pub fn quote(text: &str) -> String {
     let is_plain = |c: char| c.is_alphanumeric() || "_-+./:@,".contains(c);
     if !text.is_empty() && text.chars().all(is_plain) {
         text.to_owned()
+    } else if cfg!(windows) && printable(text) == text && !text.contains(['"', '$', '`', '%']) {
+        // The one kind of quotes that `cmd`, PowerShell and `sh` all know.
+        format!("\"{text}\"")
     } else if printable(text) == text {
         single_quoted(text)
     } else {

@@ -93,7 +93,7 @@ struct ProgramOutput<'a> {
 impl Write for ProgramOutput<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.is_mid_line.store(!bytes.ends_with(b"\n"), Ordering::Relaxed);
-        io::stdout().write_all(bytes).map(|()| bytes.len())
+        super::console::output().write_all(bytes).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

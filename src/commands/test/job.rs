@@ -2,6 +2,7 @@
 
 use toolkit_pipeline::{BuiltIn, Content, Language, Profile};
 use toolkit_source::printable;
+use toolkit_suites::files::with_slashes;
 use toolkit_suites::suite::Case;
 
 use crate::commands::input::read_input;
@@ -42,7 +43,7 @@ pub fn jobs_of<'j>(
 impl Job<'_> {
     /// The case's file and the target, safe to print.
     pub fn title(&self) -> String {
-        let file = self.case.source.to_string_lossy();
+        let file = with_slashes(&self.case.source);
         match &self.profile {
             Some(profile) => printable(&format!("{file} on {}", profile.name)).into_owned(),
             None => printable(&file).into_owned(),

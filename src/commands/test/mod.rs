@@ -13,6 +13,7 @@ use job::{Job, jobs_of};
 use slow::SlowCases;
 use tally::Tally;
 use toolkit_pipeline::{BuiltIn, LANGUAGES, Language, Profile, SETTING_KEYS, TARGETS};
+use toolkit_suites::files::with_slashes;
 use toolkit_suites::parallel::Workers;
 use toolkit_suites::suite::{Case, Discovery};
 
@@ -150,7 +151,7 @@ impl Arguments {
 fn describe(job: &Job, verdict: &Verdict, lists_skips: bool) -> String {
     match verdict {
         Verdict::Blessed => {
-            format!("blessed {}\n", toolkit_source::printable(&job.case.source.to_string_lossy()))
+            format!("blessed {}\n", toolkit_source::printable(&with_slashes(&job.case.source)))
         }
         Verdict::Failed(report) => format!("FAILED {}\n{}\n", job.title(), indent(report)),
         Verdict::Skipped(reason) if lists_skips => format!("skipped {}: {reason}\n", job.title()),

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use toolkit_sandbox::{Layer, search_path};
 use toolkit_suites::Points;
 use toolkit_suites::compare::Mode;
+use toolkit_suites::files::RealPath;
 use toolkit_suites::shell::Script;
 
 use super::late::LateKeys;
@@ -303,7 +304,7 @@ impl Isolation {
                 let in_home = path.strip_prefix("~").ok().zip(std::env::home_dir());
                 *path = in_home.map_or_else(|| folder.join(&path), |(rest, home)| home.join(rest));
                 let problem = |cause| format!("[sandbox] {key}: {}: {cause}", path.display());
-                let real = path.canonicalize().map_err(problem)?;
+                let real = path.real_path().map_err(problem)?;
                 if key == "cache" && !real.is_dir() {
                     return Err(problem(std::io::ErrorKind::NotADirectory.into()));
                 }

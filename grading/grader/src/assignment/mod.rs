@@ -25,7 +25,7 @@ pub(crate) use provided::Provided;
 pub(crate) use staff_files::StaffFiles;
 pub(crate) use teams::{Team, Teams};
 pub(crate) use testconf::TestConf;
-use toolkit_suites::files::folder_of;
+use toolkit_suites::files::{RealPath, folder_of};
 use toolkit_suites::shell::Script;
 use toolkit_suites::{At, Error, Result, text_file};
 
@@ -76,7 +76,7 @@ pub(crate) struct Assignment {
 impl Assignment {
     fn load(path: &Path, toolkit: &Toolkit) -> Result<Assignment> {
         let mut file: AssignmentFile = text_file::parse_toml(path, &text_file::read(path)?)?;
-        let folder = folder_of(path).canonicalize().at(path)?;
+        let folder = folder_of(path).real_path().at(path)?;
         let suite = folder.join(&file.suite);
         let testconf = TestConf::find(&suite)?;
         let task = file.task;
@@ -116,7 +116,7 @@ impl Assignment {
         let files =
             cases.iter().flat_map(|graded| graded.case.output.iter().chain([&graded.case.source]));
         let elsewhere: Vec<_> = files
-            .filter_map(|file| file.canonicalize().ok())
+            .filter_map(|file| file.real_path().ok())
             .filter(|file| !file.starts_with(&secrets[0]))
             .collect();
         secrets.extend(elsewhere);

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use toolkit_suites::files::{name_of, visible_entries};
+use toolkit_suites::files::{RealPath, name_of, visible_entries};
 use toolkit_suites::{At, Error, Result};
 
 use crate::fingerprint::Fingerprint;
@@ -29,14 +29,14 @@ pub struct StaffFiles {
 impl StaffFiles {
     /// `{assignment}/rt/lib.c` brings all of `rt`, less what lies in `secrets`.
     pub fn find(commands: &[&str], folder: &Path, secrets: &[PathBuf]) -> Result<StaffFiles> {
-        let secrets: Vec<_> = secrets.iter().filter_map(|path| path.canonicalize().ok()).collect();
+        let secrets: Vec<_> = secrets.iter().filter_map(|path| path.real_path().ok()).collect();
         let mut files = StaffFiles { names: BTreeSet::new(), digest: None };
         let paths: Vec<String> = commands.iter().flat_map(|command| paths_in(command)).collect();
         if paths.is_empty() {
             return Ok(files);
         }
         for path in &paths {
-            let real = folder.join(path).canonicalize();
+            let real = folder.join(path).real_path();
             let is_secret = real.is_ok_and(|real| secrets.iter().any(|it| real.starts_with(it)));
             if is_secret || path.split('/').any(|part| part == "..") {
                 let problem = "only files in the assignment's folder that students may see";
@@ -56,7 +56,7 @@ impl StaffFiles {
 
     fn add(&mut self, folder: &Path, name: &Path, secrets: &[PathBuf]) -> Result<()> {
         let path = folder.join(name);
-        let real = path.canonicalize().at(&path)?;
+        let real = path.real_path().at(&path)?;
         if secrets.iter().any(|secret| real.starts_with(secret)) {
             return Ok(());
         }

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::time::UNIX_EPOCH;
 
 use toolkit_source::printable;
+use toolkit_suites::files::RealPath;
 use toolkit_suites::text_file::unknown;
 use toolkit_suites::{At, Error, Result};
 
@@ -115,9 +116,9 @@ impl HandedIn {
 
     /// The real paths of the class's folder, and of the submissions that it only links to.
     pub fn paths(&self, options: &Options) -> Result<Vec<PathBuf>> {
-        let mut paths = vec![options.submissions.canonicalize().at(&options.submissions)?];
+        let mut paths = vec![options.submissions.real_path().at(&options.submissions)?];
         for upload in self.submissions.iter().flatten().flat_map(|submission| &submission.uploads) {
-            match upload.path.canonicalize() {
+            match upload.path.real_path() {
                 Ok(real) if !real.starts_with(&paths[0]) => paths.push(real),
                 _ => {}
             }

@@ -14,6 +14,7 @@ use super::student::{Entry, Student};
 use super::versions::{Plan, Version};
 use crate::assignment::{Course, Part};
 use crate::cause::Cause;
+use crate::folders::text;
 use crate::results::{Account, Adjustment, CaseResult, Graded, Results};
 use crate::submission::Submission;
 use crate::{Outcome, Stage, Verdict, dates};
@@ -84,8 +85,8 @@ pub fn mark(
 }
 
 fn repeat_command(part: &Part, submission: &Submission, account: &Account, case: &str) -> String {
-    let assignment = quote(&part.assignment.file.to_string_lossy());
-    let work = quote(&submission.uploads[0].path.to_string_lossy());
+    let assignment = quote(&text(&part.assignment.file));
+    let work = quote(&text(&submission.uploads[0].path));
     let mut command = format!("toolkit grade {assignment} {work} --single --case={}", quote(case));
     if let (Some(commit), Some(_)) = (&account.commit, account.deadline) {
         command += &format!(" --commit={commit}");

@@ -32,6 +32,7 @@ pub(crate) use record::FOLDER as PROGRESS_FOLDER;
 use schedule::Job;
 use toolkit_source::printable;
 use toolkit_suites::Result;
+use toolkit_suites::files::RealPath;
 use toolkit_suites::parallel::Workers;
 use work::Work;
 
@@ -49,6 +50,7 @@ pub fn grade(
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Results> {
+    options.check_system()?;
     if let Some(case) = &options.case {
         course.keep_only_case(case)?;
     }
@@ -106,7 +108,7 @@ pub fn default_workers(course: &Course) -> Workers {
 /// The real paths of the suites, the assignments and the results.
 pub(crate) fn staffs_files(course: &Course, options: &Options) -> Vec<PathBuf> {
     let secrets = course.parts.iter().flat_map(|part| &part.assignment.secrets);
-    secrets.chain(&options.out).filter_map(|path| path.canonicalize().ok()).collect()
+    secrets.chain(&options.out).filter_map(|path| path.real_path().ok()).collect()
 }
 
 /// Tries staff's commands, and says once what will not work on this machine.

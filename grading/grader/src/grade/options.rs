@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
+use toolkit_sandbox::System;
 use toolkit_suites::parallel::Workers;
+use toolkit_suites::{Error, Result};
 
 use crate::results::Shard;
 
@@ -24,6 +26,20 @@ pub struct Options {
     pub case: Option<String>,
     /// With `case`: judge this commit, whatever the deadline would pick.
     pub commit: Option<String>,
+}
+
+impl Options {
+    /// Other people's work is run only where it can be isolated.
+    pub(crate) fn check_system(&self) -> Result<()> {
+        let system = System::here();
+        if self.is_single || system.isolates() {
+            return Ok(());
+        }
+        Err(Error::new(format!(
+            "{system} cannot isolate submissions, so a class needs Linux or WSL; \
+             to check your own work here, add --single"
+        )))
+    }
 }
 
 /// Hears from any thread how the work goes.

@@ -62,6 +62,7 @@ impl Record {
         if let Some(part) = assignment.staffs_part() {
             key.add_value(&(part, site.counts_steps));
         }
+        site.add_system(&mut key);
         let key = key.text();
         let stored =
             path.and_then(|path| serde_json::from_slice::<Record>(&fs::read(path).ok()?).ok());

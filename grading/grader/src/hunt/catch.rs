@@ -1,5 +1,7 @@
 //! All that a hunt has found.
 
+use toolkit_suites::files::is_name_on_windows;
+
 use super::record::Record;
 use crate::grade::PROGRESS_FOLDER;
 
@@ -39,5 +41,8 @@ pub fn folder_name(submission: &str) -> String {
     let is_taken =
         [SUITE_FOLDER, PROGRESS_FOLDER, PAGE].iter().any(|it| it.eq_ignore_ascii_case(submission));
     let name = submission.replace('%', "%25").replace('/', "%2F");
+    if cfg!(windows) && !is_name_on_windows(&name) {
+        return name.bytes().map(|byte| format!("%{byte:02X}")).collect();
+    }
     if is_taken || name.is_empty() || name.starts_with('.') { format!("%{name}") } else { name }
 }

@@ -40,6 +40,7 @@ pub fn hunt(
     options: &grade::Options,
     observer: &dyn Observer,
 ) -> Result<Catch> {
+    options.check_system()?;
     let [part] = &course.parts[..] else {
         let files =
             alternatives(course.parts.iter().map(|it| it.assignment.file.display().to_string()));

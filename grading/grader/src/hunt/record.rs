@@ -91,15 +91,16 @@ impl Record {
             (assignment.staffs_part(), assignment.checker.as_ref().map(|script| &script.0));
         // A submission that cannot be read gets its blank when it is built.
         let content = submission.fingerprint(ground.site.left_out).ok().map(Fingerprint::text);
-        let key = Fingerprint::of(&(
+        let mut key = Fingerprint::of(&(
             env!("CARGO_PKG_VERSION"),
             way,
             judging,
             commands,
             &ground.brief,
             content,
-        ))
-        .text();
+        ));
+        ground.site.add_system(&mut key);
+        let key = key.text();
         let suite_key =
             Fingerprint::of(&Vec::from_iter(assignment.cases.iter().map(|it| &it.key))).text();
 

@@ -1,14 +1,15 @@
 //! Dependencies that staff fetched once. Each copy of a submission gets a copy of them, so that no
 //! build can change what another sees.
 
-use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use toolkit_suites::files::RealPath;
 use toolkit_suites::{At, Result};
 
 use super::scratch::Folders;
 use crate::copier::{Copier, resolve};
+use crate::os::symlink;
 
 /// These hold the staff's passwords or the state of their own daemons, and no dependency.
 const PRIVATE_NAMES: [&str; 5] =
@@ -36,7 +37,7 @@ impl Cache {
         folders: &Folders,
         hidden: &[PathBuf],
     ) -> Result<Cache> {
-        let real = original.canonicalize().at(original)?;
+        let real = original.real_path().at(original)?;
         let mut left_out = hidden.to_vec();
         left_out.extend(PRIVATE_NAMES.map(|name| real.join(name)));
         let (copy, mut copier) =

@@ -1,6 +1,6 @@
 //! Putting into words a command that did not end by itself.
 
-use toolkit_sandbox::{Budget, End, Finished, Resource};
+use toolkit_sandbox::{Budget, End, Finished, Resource, signals};
 use toolkit_source::describe_size;
 
 use crate::cause::Cause;
@@ -20,16 +20,16 @@ pub fn signal_of_program(finished: &Finished) -> Option<i32> {
     let signal = finished.end.signal()?;
     let notice = match signal {
         _ if matches!(finished.end, End::Signalled(_)) => return Some(signal),
-        libc::SIGILL => "Illegal instruction",
-        libc::SIGTRAP => "Trace/breakpoint trap",
-        libc::SIGABRT => "Aborted",
-        libc::SIGBUS => "Bus error",
-        libc::SIGFPE => "Floating point exception",
-        libc::SIGKILL => "Killed",
-        libc::SIGSEGV => "Segmentation fault",
-        libc::SIGTERM => "Terminated",
-        libc::SIGXCPU => "CPU time limit exceeded",
-        libc::SIGSYS => "Bad system call",
+        signals::SIGILL => "Illegal instruction",
+        signals::SIGTRAP => "Trace/breakpoint trap",
+        signals::SIGABRT => "Aborted",
+        signals::SIGBUS => "Bus error",
+        signals::SIGFPE => "Floating point exception",
+        signals::SIGKILL => "Killed",
+        signals::SIGSEGV => "Segmentation fault",
+        signals::SIGTERM => "Terminated",
+        signals::SIGXCPU => "CPU time limit exceeded",
+        signals::SIGSYS => "Bad system call",
         _ => return None,
     };
     String::from_utf8_lossy(&finished.stderr).contains(notice).then_some(signal)
@@ -37,7 +37,10 @@ pub fn signal_of_program(finished: &Finished) -> Option<i32> {
 
 /// Whether it may have been ended from outside, as when a scheduler cancels the whole job.
 pub fn was_interrupted(end: End) -> bool {
-    matches!(end.signal(), Some(libc::SIGHUP | libc::SIGINT | libc::SIGTERM | libc::SIGKILL))
+    matches!(
+        end.signal(),
+        Some(signals::SIGHUP | signals::SIGINT | signals::SIGTERM | signals::SIGKILL)
+    )
 }
 
 /// The verdict on a command that crashed, or went over its budget. A crash gets `on_crash`.
@@ -48,8 +51,8 @@ pub fn abnormal_end(
     stage: Stage,
 ) -> Outcome {
     let end = match finished.end.signal() {
-        Some(libc::SIGXCPU) => End::Exhausted(Resource::CpuTime),
-        Some(libc::SIGXFSZ) => End::Exhausted(Resource::Disk),
+        Some(signals::SIGXCPU) => End::Exhausted(Resource::CpuTime),
+        Some(signals::SIGXFSZ) => End::Exhausted(Resource::Disk),
         Some(signal) => End::Signalled(signal),
         None => finished.end,
     };
@@ -105,11 +108,11 @@ fn exhausted(resource: Resource, budget: &Budget, stage: Stage) -> Outcome {
 
 fn signal_note(signal: i32) -> &'static str {
     match signal {
-        libc::SIGSEGV | libc::SIGBUS => " (a bad memory access or a stack overflow)",
-        libc::SIGABRT => " (an abort, such as an uncaught exception or a failed assertion)",
-        libc::SIGFPE => " (an arithmetic error)",
-        libc::SIGILL | libc::SIGTRAP => " (an illegal instruction)",
-        libc::SIGSYS => " (a system call that is not allowed)",
+        signals::SIGSEGV | signals::SIGBUS => " (a bad memory access or a stack overflow)",
+        signals::SIGABRT => " (an abort, such as an uncaught exception or a failed assertion)",
+        signals::SIGFPE => " (an arithmetic error)",
+        signals::SIGILL | signals::SIGTRAP => " (an illegal instruction)",
+        signals::SIGSYS => " (a system call that is not allowed)",
         _ => "",
     }
 }

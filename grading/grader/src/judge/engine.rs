@@ -6,16 +6,15 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use rustix::process::{Resource, getrlimit};
 use serde::Deserialize;
 use toolkit_sandbox::{
     Budget, Mount, SUPERVISOR_ARGUMENT, Sandbox, Setup, low_limits, open_files_limit,
+    processes_limit,
 };
-use toolkit_suites::files::name_of;
+use toolkit_suites::files::{name_of, set_mode};
 use toolkit_suites::{At, Error, Result};
 
 use super::scratch::{Folders, Scratch};
@@ -124,7 +123,7 @@ impl Engine {
     pub fn limits(&self, budget: &Budget) -> Vec<String> {
         // Podman first lowers its own limit to the number of processes that a kernel allows.
         const MOST_PROCESSES: u64 = 30_000;
-        let processes = getrlimit(Resource::Nproc).maximum.unwrap_or(u64::MAX).min(MOST_PROCESSES);
+        let processes = processes_limit().min(MOST_PROCESSES);
         let mut limits = vec![("nofile", open_files_limit()), ("nproc", processes)];
         if !low_limits(budget).iter().any(|low| low.option == 's') {
             limits.push(("stack", budget.stack_bytes));
@@ -158,7 +157,7 @@ fn copy_supervisor(program: &Path, folder: &Path) -> Result<Vec<String>> {
     let copy = |source: &Path, name: &str| {
         let place = folder.join(name);
         fs::copy(source, &place).at(source)?;
-        fs::set_permissions(&place, fs::Permissions::from_mode(0o755)).at(&place)
+        set_mode(&place, 0o755).at(&place)
     };
     copy(program, "toolkit.bin")?;
     let mut words = vec![format!("{INNER_BIN}/toolkit.bin")];
@@ -177,7 +176,7 @@ fn copy_supervisor(program: &Path, folder: &Path) -> Result<Vec<String>> {
     }
     let script = folder.join("toolkit");
     fs::write(&script, format!("#!/bin/sh\nexec {} \"$@\"\n", words.join(" "))).at(&script)?;
-    fs::set_permissions(&script, fs::Permissions::from_mode(0o755)).at(&script)?;
+    set_mode(&script, 0o755).at(&script)?;
     Ok(words)
 }
 
@@ -226,7 +225,7 @@ impl Image {
     pub fn start(&self, folders: &Folders) -> Result<Sandbox> {
         let engine = &self.engine;
         let (bin, log) = (self.link_supervisor(folders)?, folders.top.join("engine.log"));
-        fs::set_permissions(&folders.top, fs::Permissions::from_mode(0o700)).at(&folders.top)?;
+        set_mode(&folders.top, 0o700).at(&folders.top)?;
         let mut command = engine.command();
         command.args(["run", "--rm", "--interactive", "--pull=never", "--network=none"]);
         // Its output is our conversation with the supervisor, hidden cases and all.
@@ -273,7 +272,7 @@ impl Image {
             let path = entry.at(&bin)?.path();
             fs::hard_link(&path, bin.join(name_of(&path))).at(&path)?;
         }
-        fs::set_permissions(&bin, fs::Permissions::from_mode(0o755)).at(&bin)?;
+        set_mode(&bin, 0o755).at(&bin)?;
         Ok(bin)
     }
 }

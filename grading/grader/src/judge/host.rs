@@ -3,25 +3,22 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-use rustix::process::geteuid;
 use toolkit_sandbox::{
-    End, Job, Layer, Mount, Sandbox, Setup, closed_to_others, landlock_version, low_limits,
-    search_path, usable_memory,
+    End, FORCED_HOST, Job, Layer, Mount, Sandbox, Setup, System, closed_to_others, is_root,
+    landlock_version, low_limits, search_path, usable_memory,
 };
 use toolkit_source::describe_size;
 use toolkit_suites::{Error, Result};
 
+use super::away;
 use super::scratch::{Folders, Scratch};
 use crate::assignment::Assignment;
 use crate::folders::text;
 
-/// For tests: `landlock-1` here makes the kernel's Landlock act as its first version.
-const FORCED_HOST: &str = "TOOLKIT_TEST_HOST";
-
 /// The isolation that works here.
 #[derive(Default)]
 pub struct Host {
-    /// None if a wrapper takes their place.
+    /// None if a wrapper takes their place, or this is not Linux.
     pub layers: Vec<Layer>,
     /// Linux 5.13 to 5.18.
     pub has_first_landlock: bool,
@@ -30,7 +27,7 @@ pub struct Host {
 impl Host {
     /// Tries the strongest isolation first, since only trying tells what a machine allows.
     pub fn probe(assignment: &Assignment, scratch: &Scratch, readable: &[PathBuf]) -> Result<Host> {
-        if assignment.isolation.wrapper.is_some() {
+        if assignment.isolation.wrapper.is_some() || !System::here().isolates() {
             return Ok(Host::default());
         }
         let has_first_landlock = landlock_version() == Some(1)
@@ -44,7 +41,7 @@ impl Host {
         {
             let mut layers = Layer::ALL.to_vec();
             layers.retain(|layer| !disabled.contains(layer) && !without.contains(layer));
-            layers.retain(|&layer| layer != Layer::User || geteuid().is_root());
+            layers.retain(|&layer| layer != Layer::User || is_root());
             // The first Landlock fails ordinary builds, and namespaces guard files without it.
             if has_first_landlock && layers.contains(&Layer::Namespaces) {
                 layers.retain(|&layer| layer != Layer::Landlock);
@@ -118,6 +115,9 @@ impl Host {
 
     /// What will not work here, a line for each.
     pub fn shortcomings(&self, assignment: &Assignment, readable: &[PathBuf]) -> Vec<String> {
+        if !System::here().isolates() {
+            return vec![away::warning()];
+        }
         let mut all = Vec::new();
         if !self.has_namespaces() && self.layers.contains(&Layer::Landlock) {
             all.push(

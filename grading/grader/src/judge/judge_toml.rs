@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
 use serde::Deserialize;
+use toolkit_suites::files::RealPath;
 use toolkit_suites::text_file;
 
 use crate::assignment::Recipe;
@@ -117,7 +118,7 @@ fn inside(top: &Path, name: &Path) -> Result<Option<PathBuf>, Unusable> {
     if name.components().any(|part| part == Component::RootDir) {
         return Err(outside());
     }
-    match top.join(name).canonicalize() {
+    match top.join(name).real_path() {
         Ok(real) if real.starts_with(top) => Ok(Some(real)),
         Ok(_) => Err(outside()),
         Err(_) => Ok(None),

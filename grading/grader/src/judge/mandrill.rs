@@ -4,10 +4,7 @@
 use toolkit_suites::shell::Script;
 
 use crate::assignment::Task;
-
-/// What `java` is told in the 2026 course's own script, up to the class's last two names.
-const JAVA: &str =
-    "java -cp .:../antlr-4.13.2-complete.jar cn.edu.fzu.ccds.compilerprinciples.mandrill";
+use crate::folders::LIST_SEPARATOR;
 
 /// The commands of one stage.
 pub struct Calls {
@@ -68,13 +65,17 @@ pub fn by_classes(task: Task) -> Calls {
         Task::Semantics => "semanticchecker.SemanticCheckerMain",
         Task::Compiler | Task::Interpreter | Task::Vm => "compiler.CompilerMain",
     };
+    let java = format!(
+        "java -cp '.{LIST_SEPARATOR}../antlr-4.13.2-complete.jar' \
+         cn.edu.fzu.ccds.compilerprinciples.mandrill"
+    );
     let compile = if task == Task::Compiler {
         format!(
             r#"cd build && rm -f data.asm && cp -f "$TOOLKIT_SOURCE" data.mds &&
-            {JAVA}.{class} data.mds data.asm && {{ [ ! -f data.asm ] || cp data.asm "$TOOLKIT_OUTPUT"; }}"#
+            {java}.{class} data.mds data.asm && {{ [ ! -f data.asm ] || cp data.asm "$TOOLKIT_OUTPUT"; }}"#
         )
     } else {
-        format!("cd build && exec {JAVA}.{class}")
+        format!("cd build && exec {java}.{class}")
     };
     let file = class.replace('.', "/");
     let check = format!(

@@ -3,12 +3,14 @@
 //! | Modules | Job |
 //! |---|---|
 //! | `scratch`, `host`, `engine`, `site` | What a run shares: its folders, and what this machine allows |
+//! | `away` | What differs on Windows and macOS |
 //! | `runtimes`, `cache`, `shell` | One copy of a submission in its sandbox |
 //! | `ending`, `signs`, `versions`, `findings` | How a command ended, and whose fault that is |
 //! | `checkout`, `history`, `judge_toml`, `mandrill`, `replay`, `container_build`, `prepare` | From a hand-in to its commands |
 //! | `workspace`, `link`, `trusted`, `checker`, `trial` | One case |
 //! | `rehearsal` | Whether staff's own commands work |
 
+mod away;
 mod cache;
 mod checker;
 mod checkout;

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use toolkit_sandbox::System;
 use toolkit_suites::files::{name_of, visible_entries};
 use toolkit_suites::shell::Script;
 use toolkit_suites::{At, text_file};
@@ -15,7 +16,7 @@ use super::history::{self, History};
 use super::judge_toml::{self, Job};
 use super::shell::Shell;
 use super::site::Site;
-use super::{container_build, mandrill, replay};
+use super::{away, container_build, mandrill, replay};
 use crate::assignment::{Protocol, Provided, Recipe};
 use crate::cause::{Blank, Cause, Unusable};
 use crate::fingerprint::sha256_of_file;
@@ -54,15 +55,23 @@ pub fn prepare(
     provide(&assignment.provided, &top, findings)?;
     shell.copy_caches()?;
     shell.set_network(assignment.isolation.build_network);
-    let commands = match recipe.protocol {
-        Some(Protocol::JudgeToml) => build_by_judge_toml(shell, &top, recipe, findings)?,
+    let built = match recipe.protocol {
+        Some(Protocol::JudgeToml) => build_by_judge_toml(shell, &top, recipe, findings),
         _ => {
             let commands =
                 Commands::new(recipe, assignment.task, &top).map_err(Unusable::Refused)?;
-            build(shell, &commands.build, &top)?;
-            commands
+            build(shell, &commands.build, &top).map(|()| commands)
         }
     };
+    // A failure that has its cause already needs no other.
+    let has_run = built.as_ref().err().is_none_or(|failure| failure.cause.is_none());
+    if has_run && !System::here().isolates() {
+        findings.doubt(Condition::NothingWorks, away::nothing_works());
+        if recipe.runs_linked_program() {
+            findings.doubt(Condition::FailsAfterCompiling, away::linked_for_linux());
+        }
+    }
+    let commands = built?;
     shell.set_network(false);
     findings.isolation = shell.layer_names();
     Ok(commands)
@@ -261,7 +270,7 @@ fn landmarks(recipe: &Recipe) -> Vec<Vec<Landmark>> {
 
 /// Looks for what would keep a script from starting, since a shell then only says "not found".
 fn inspect_scripts(shell: &Shell<'_>, top: &Path, findings: &mut Findings) {
-    let mut lacks_interpreter = false;
+    let (mut has_windows_script, mut lacks_interpreter) = (false, false);
     for entry in files_in(top, &[top.join(".git")]).unwrap_or_default() {
         if !entry.metadata.is_file() {
             continue;
@@ -271,14 +280,18 @@ fn inspect_scripts(shell: &Shell<'_>, top: &Path, findings: &mut Findings) {
             File::open(top.join(&entry.name)).and_then(|it| it.take(512).read_to_end(&mut start));
         let (start, name) = (String::from_utf8_lossy(&start), entry.name.display());
         let is_script = start.starts_with("#!") || name_of(&entry.name).ends_with(".sh");
-        if is_script && start.contains("\r\n") && findings.suspicions.is_empty() {
-            findings.suspicions.push(format!(
+        if is_script && start.contains("\r\n") && !has_windows_script {
+            has_windows_script = true;
+            // On Windows the script works, so nothing else would warn the student.
+            let notes = if cfg!(windows) { &mut findings.notes } else { &mut findings.suspicions };
+            notes.push(format!(
                 "`{name}` has Windows line ends (CR LF), which break a script on Linux; save it with LF"
             ));
         }
         if !lacks_interpreter
             && let Some(interpreter) =
                 start.strip_prefix("#!").and_then(|it| it.split_whitespace().next())
+            && cfg!(unix)
             && interpreter.starts_with("/usr/")
             && !Path::new(interpreter).exists()
         {

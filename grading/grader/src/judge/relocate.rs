@@ -14,7 +14,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::dockerfile::{Action, Plan};
-use crate::folders::text;
+use crate::folders::{LIST_SEPARATOR, text};
 use crate::submission::files_in;
 
 /// These are the host's, though no sandbox lists them.
@@ -62,6 +62,19 @@ impl Relocation<'_> {
             folders.push(folder.to_owned());
         }
         folders.join(":")
+    }
+
+    /// The stage's folders in a `PATH`, and then the host's `PATH`, in the host's form.
+    pub fn own_folders_before(&self, value: &str, hosts: &str) -> String {
+        let mut folders = Vec::new();
+        for folder in value.split(':') {
+            let moved = self.rewrite(folder);
+            if moved != folder || !folder.starts_with('/') {
+                folders.push(moved);
+            }
+        }
+        folders.push(hosts.to_owned());
+        folders.join(LIST_SEPARATOR)
     }
 
     /// A path belongs to whichever has more of it. One that neither has is about to be made, unless

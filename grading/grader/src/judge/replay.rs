@@ -10,6 +10,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use toolkit_sandbox::System;
 use toolkit_source::describe_size;
 use toolkit_suites::shell::single_quoted;
 use toolkit_suites::{At, Result};
@@ -161,11 +162,10 @@ impl Replay<'_, '_> {
         }
         let relocation = Relocation { root, readable: &site.readable };
         for (name, value) in &mut variables {
-            let is_search_path = name == "PATH";
-            *value = if is_search_path {
-                relocation.rewrite_search_path(value)
-            } else {
-                relocation.rewrite(value)
+            *value = match name.as_str() {
+                "PATH" if System::here().isolates() => relocation.rewrite_search_path(value),
+                "PATH" => relocation.own_folders_before(value, &site.search_path),
+                _ => relocation.rewrite(value),
             };
         }
         Ok(Place { folder: real, variables, relocated_to: Some(root.to_owned()) })

@@ -1,18 +1,18 @@
 //! The folders in which a run of the grader works.
 
-use std::env;
+use std::env::{self, consts::EXE_SUFFIX};
 use std::fs::{self, File};
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, symlink};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rustix::fs::{StatVfsMountFlags, statvfs};
-use rustix::process::geteuid;
-use toolkit_suites::files::name_of;
+use toolkit_sandbox::System;
+use toolkit_suites::files::{RealPath, name_of, set_mode};
 use toolkit_suites::{At, Error, Result};
 
+use super::away;
 use crate::fingerprint::Fingerprint;
 use crate::folders::{empty_folder, open_to_all, text};
+use crate::os;
 
 /// Every case's files have this name, which gives nothing away.
 pub const NEUTRAL_STEM: &str = "program";
@@ -24,39 +24,44 @@ pub struct Scratch {
     /// The real path of the `toolkit` command.
     pub program: PathBuf,
     folders: AtomicUsize,
-    _lock: File,
+    lock: Option<File>,
 }
 
 impl Scratch {
     /// Makes one in `TMPDIR`.
     pub fn new(program: &Path) -> Result<Scratch> {
         let parent = env::temp_dir();
-        let parent = parent.canonicalize().at(&parent)?;
+        let parent = parent.real_path().at(&parent)?;
         // Students' commands seldom quote `$input`, and a space in our path must not cost them marks.
-        let is_plain =
-            text(&parent).chars().all(|c| c.is_ascii_alphanumeric() || "/._-".contains(c));
+        let is_plain = parent.components().all(|part| match part {
+            Component::Prefix(start) => matches!(start.kind(), Prefix::Disk(_)),
+            _ => {
+                text(part.as_ref()).chars().all(|c| c.is_ascii_alphanumeric() || "/._-".contains(c))
+            }
+        });
         let parent =
-            if is_plain { parent } else { Path::new("/tmp").canonicalize().at(&parent)? };
-        if statvfs(&parent).at(&parent)?.f_flag.contains(StatVfsMountFlags::NOEXEC) {
+            if is_plain { parent } else { os::plain_temporary_folder().real_path().at(&parent)? };
+        if !os::allows_programs(&parent).at(&parent)? {
             return Err(Error::at(&parent, "no program may run from here; set TMPDIR"));
         }
         let prefix = prefix_of_this_machine();
         remove_abandoned(&parent, &prefix);
         let path = tempfile::Builder::new().prefix(&prefix).tempdir_in(&parent).at(&parent)?.keep();
-        let lock = File::open(&path).at(&path)?;
+        let lock = os::lock_of(&path).at(&path)?;
         lock.lock().at(&path)?;
-        fs::set_permissions(&path, fs::Permissions::from_mode(0o711)).at(&path)?;
-        let program = program.canonicalize().at(program)?;
-        let scratch = Scratch { path, program, folders: AtomicUsize::new(0), _lock: lock };
+        set_mode(&path, 0o711).at(&path)?;
+        let program = program.real_path().at(program)?;
+        let scratch = Scratch { path, program, folders: AtomicUsize::new(0), lock: Some(lock) };
         let bin = scratch.bin();
-        fs::create_dir(&bin)
-            .and_then(|()| symlink(&scratch.program, bin.join("toolkit")))
-            .at(&bin)?;
+        fs::create_dir(&bin).and_then(|()| os::offer_toolkit(&scratch.program, &bin)).at(&bin)?;
         open_to_all(&bin)?;
+        if !System::here().isolates() {
+            away::add_stand_ins(&bin)?;
+        }
         Ok(scratch)
     }
 
-    /// Holds only `toolkit`, to put it on the path.
+    /// Holds `toolkit`, to put it on the path, and away from Linux some stand-ins.
     pub fn bin(&self) -> PathBuf {
         self.path.join("bin")
     }
@@ -65,20 +70,21 @@ impl Scratch {
     pub fn new_folder(&self) -> Result<PathBuf> {
         let folder = self.path.join(self.folders.fetch_add(1, Ordering::Relaxed).to_string());
         fs::create_dir(&folder).at(&folder)?;
-        fs::set_permissions(&folder, fs::Permissions::from_mode(0o711)).at(&folder)?;
+        set_mode(&folder, 0o711).at(&folder)?;
         Ok(folder)
     }
 
     /// Whether anything would now fail, through no fault of its own.
     pub fn is_full(&self) -> bool {
         const LEAST_FREE_BYTES: u64 = 4 << 20;
-        statvfs(&self.path)
-            .is_ok_and(|disk| disk.f_blocks > 0 && disk.f_bavail * disk.f_frsize < LEAST_FREE_BYTES)
+        os::lacks_room(&self.path, LEAST_FREE_BYTES)
     }
 }
 
 impl Drop for Scratch {
     fn drop(&mut self) {
+        // Windows removes no folder in which a file is open.
+        self.lock = None;
         discard(&self.path);
     }
 }
@@ -86,9 +92,7 @@ impl Drop for Scratch {
 /// The nodes of a cluster may share `TMPDIR` without seeing each other's locks. So a folder's name
 /// says which running kernel made it, and no other removes it.
 fn prefix_of_this_machine() -> String {
-    let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap_or_default();
-    let host = rustix::system::uname().nodename().to_string_lossy().into_owned();
-    format!("toolkit-grade-{}-", &Fingerprint::of(&(boot, host)).text()[..8])
+    format!("toolkit-grade-{}-", &Fingerprint::of(&os::name_of_running_system()).text()[..8])
 }
 
 /// A folder has its `bin` only once it is locked, so one with a free lock and a `bin` is dead.
@@ -96,9 +100,9 @@ fn remove_abandoned(parent: &Path, prefix: &str) {
     for entry in fs::read_dir(parent).into_iter().flatten().flatten() {
         let path = entry.path();
         if name_of(&path).starts_with(prefix)
-            && entry.metadata().is_ok_and(|it| it.is_dir() && it.uid() == geteuid().as_raw())
-            && path.join("bin/toolkit").is_symlink()
-            && File::open(&path).is_ok_and(|lock| lock.try_lock().is_ok())
+            && entry.metadata().is_ok_and(|it| it.is_dir() && os::is_ours(&it))
+            && path.join(format!("bin/toolkit{EXE_SUFFIX}")).symlink_metadata().is_ok()
+            && os::lock_of(&path).is_ok_and(|lock| lock.try_lock().is_ok())
         {
             discard(&path);
         }
@@ -159,7 +163,7 @@ impl Folders {
 }
 
 fn make_private(folder: PathBuf) -> Result<PathBuf> {
-    fs::DirBuilder::new().mode(0o700).create(&folder).at(&folder)?;
+    os::make_private_folder(&folder).at(&folder)?;
     Ok(folder)
 }
 

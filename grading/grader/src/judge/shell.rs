@@ -1,16 +1,18 @@
 //! Running commands in a submission's sandbox.
 
+use std::env::consts::EXE_EXTENSION;
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use toolkit_sandbox::{
-    Budget, End, Finished, Job, Mount, Sandbox, Setup, USER_NAME, toolchain_variables,
+    Budget, End, Finished, Job, Mount, Sandbox, Setup, System, USER_NAME, toolchain_variables,
     visible_paths,
 };
+use toolkit_suites::files::set_mode;
 use toolkit_suites::shell::{Script, single_quoted, variable};
 use toolkit_suites::{At, Error, Result};
 
+use super::away;
 use super::cache::Cache;
 use super::ending::{abnormal_end, was_interrupted};
 use super::engine::{INNER_BIN, INNER_CASE, Image};
@@ -69,7 +71,7 @@ impl<'a> Shell<'a> {
     /// With empty folders, and no network.
     pub fn new(site: &'a Site<'a>, is_student: bool) -> Result<Shell<'a>> {
         let wrapper = match &site.assignment.isolation.wrapper {
-            Some(command) if is_student => {
+            Some(command) if is_student && System::here().isolates() => {
                 Some(Script::new(command, Isolation::WRAPPER_PLACEHOLDERS).map_err(Error::new)?)
             }
             _ => None,
@@ -107,8 +109,11 @@ impl<'a> Shell<'a> {
         }
     }
 
-    /// Makes its own copy of each folder of `cache`.
+    /// Makes its own copy of each folder of `cache`, unless it can reach the originals anyway.
     pub fn copy_caches(&mut self) -> Result<()> {
+        if !System::here().isolates() {
+            return Ok(());
+        }
         for (number, original) in self.site.assignment.isolation.cache.iter().enumerate() {
             self.sandbox = None;
             self.caches.push(Cache::copy(original, number, &self.folders, &self.site.hidden)?);
@@ -118,6 +123,9 @@ impl<'a> Shell<'a> {
 
     /// The isolation, as `results.json` lists it.
     pub fn layer_names(&self) -> Vec<String> {
+        if !System::here().isolates() {
+            return vec!["none".to_owned()];
+        }
         let mut names = vec!["rlimits".to_owned(), "subreaper".to_owned()];
         match &self.world {
             World::Container(image) => names.push(image.engine_name().to_owned()),
@@ -148,7 +156,7 @@ impl<'a> Shell<'a> {
         empty_folder(folder)?;
         if matches!(self.world, World::Container(_)) {
             // An image may have any user. The folder above keeps the host's users out.
-            fs::set_permissions(folder, fs::Permissions::from_mode(0o777)).at(folder)?;
+            set_mode(folder, 0o777).at(folder)?;
         }
         self.bring_staff_files()
     }
@@ -170,7 +178,10 @@ impl<'a> Shell<'a> {
 
     /// Whether `link` has left anything at `{program}`.
     pub fn has_linked_program(&self) -> bool {
-        self.folders.case.join(NEUTRAL_STEM).symlink_metadata().is_ok()
+        let program = self.folders.case.join(NEUTRAL_STEM);
+        // A compiler for Windows adds the extension.
+        let files = [program.with_extension(EXE_EXTENSION), program];
+        files.iter().any(|file| file.symlink_metadata().is_ok())
     }
 
     /// Whether commands see the host's tools and nothing of an image.
@@ -202,6 +213,9 @@ impl<'a> Shell<'a> {
     pub fn replayed_search_path(&self) -> String {
         if self.site.host.has_namespaces() {
             search_path_from(Path::new(INNER_BIN))
+        } else if !System::here().isolates() {
+            // Ours may not be in Linux's form, so it is added after the Dockerfile has had its say.
+            "/usr/bin".to_owned()
         } else {
             self.site.search_path.clone()
         }
@@ -291,6 +305,10 @@ impl<'a> Shell<'a> {
         }
         if let World::Container(image) = &self.world {
             variables.extend(image.environment.clone());
+        } else if !System::here().isolates() {
+            set("PATH", &self.site.search_path);
+            let image_home = if self.is_plain() { None } else { Some(self.home()) };
+            variables.extend(away::variables(self.case_folder(), image_home.as_deref()));
         } else {
             set("LANG", "C.UTF-8");
             // A wrapper's container has its own idea of these.
@@ -357,6 +375,7 @@ impl<'a> Shell<'a> {
             finished = sandbox.run(&job, call.stdin).map_err(Error::new)?;
         }
         self.sandbox = Some(sandbox);
+        finished.end = away::end_on_linux(&finished);
         finished.stderr = self.tidy(&finished.stderr).into_bytes();
         Ok(finished)
     }

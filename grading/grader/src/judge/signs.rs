@@ -6,8 +6,10 @@
 
 use std::path::Path;
 
-use toolkit_sandbox::{End, Finished, Hindrance, search_path};
+use toolkit_sandbox::{End, Finished, Hindrance, System, find_program};
+use toolkit_suites::files::RealPath;
 
+use super::away;
 use super::scratch::NEUTRAL_STEM;
 use super::site::{Readiness, Site};
 use crate::cause::{Blank, Cause};
@@ -290,15 +292,15 @@ impl Reader<'_> {
 
     /// The cause for a program that a submission needs, by its name or its path.
     pub fn without_tool(&self, tool: &str) -> Cause {
-        let mut places = search_path().into_iter().map(|folder| folder.join(tool));
-        let Some(path) = places.find(|path| path.is_file()) else {
+        let Some(path) = find_program(tool) else {
             let remedy = match PACKAGES.iter().find(|(start, _)| tool.starts_with(start)) {
+                _ if !System::here().isolates() => away::how_to_get(tool),
                 Some((_, package)) => format!("install it; on Debian it is in `{package}`"),
                 None => format!("install `{tool}`, and have it on your PATH"),
             };
             return Cause::new(format!("this machine has no `{tool}`"), remedy);
         };
-        let real = path.canonicalize().unwrap_or(path.clone());
+        let real = path.real_path().unwrap_or(path.clone());
         let closed = [&path, &real]
             .into_iter()
             .find_map(|it| self.site.host.closed_folder(it, &self.site.readable));
@@ -320,6 +322,9 @@ impl Reader<'_> {
 
     /// The sandbox kept it from something that its own machine would have given it.
     fn refusal(&self, log: &str) -> Option<Blank> {
+        if !System::here().isolates() {
+            return None;
+        }
         let was_denied = log.contains("Permission denied");
         if was_denied && !self.site.host.has_namespaces() && log.to_lowercase().contains("socket") {
             return Some(no_namespaces().because("it opens a socket"));
@@ -361,7 +366,11 @@ fn absolute_path_in(line: &str) -> Option<&str> {
 
 /// The cause for whatever only namespaces can give.
 pub fn no_namespaces() -> Cause {
-    let remedy = "grade where user namespaces are allowed, without `namespaces` in `disable`";
+    let remedy = if System::here().isolates() {
+        "grade where user namespaces are allowed, without `namespaces` in `disable`"
+    } else {
+        away::TRY_LINUX
+    };
     Cause::new("it needs namespaces, which this machine does not give", remedy)
 }
 
@@ -391,6 +400,7 @@ fn hindered(hindrance: &Hindrance) -> Blank {
         Hindrance::Overload => {
             Cause::new("this machine was too busy", "run it again with fewer --jobs").because("")
         }
+        Hindrance::SmallStack => away::small_stack(),
         Hindrance::LowLimit(low) => {
             let limit = format!("`ulimit -H -{}`", low.option);
             let summary = format!("{limit} is below what a submission may use");

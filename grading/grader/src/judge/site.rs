@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::{env, fs, iter};
 
-use toolkit_sandbox::{search_path, visible_paths};
-use toolkit_suites::files::folder_of;
+use toolkit_sandbox::{System, search_path, visible_paths};
+use toolkit_suites::files::{RealPath, folder_of};
 use toolkit_suites::{At, Result};
 
 use super::engine::Engine;
@@ -13,8 +13,12 @@ use super::host::Host;
 use super::scratch::Scratch;
 use crate::assignment::{Assignment, GradedCase};
 use crate::cause::{Blank, Cause};
-use crate::folders::{open_tree_to_all, text};
+use crate::fingerprint::Fingerprint;
+use crate::folders::{LIST_SEPARATOR, open_tree_to_all, text};
 use crate::{Outcome, Verdict};
+
+/// With no isolation, a Dockerfile's paths lead to the host's only in folders that it cannot change.
+const SEALED_FOLDERS: [&str; 2] = ["/bin", "/usr/bin"];
 
 /// Whether staff's own commands work here.
 pub enum Readiness {
@@ -64,16 +68,22 @@ impl<'a> Site<'a> {
         if isolation.hides_toolkit() {
             hidden.push(scratch.program.clone());
         }
-        let mut readable = visible_paths(&isolation.read, &hidden);
+        let isolates = System::here().isolates();
+        let mut readable = if isolates {
+            visible_paths(&isolation.read, &hidden)
+        } else {
+            SEALED_FOLDERS.map(PathBuf::from).into()
+        };
         if !isolation.hides_toolkit() {
             if !readable.iter().any(|path| scratch.program.starts_with(path)) {
                 readable.push(scratch.program.clone());
             }
             readable.push(scratch.bin());
         }
+        let containers = if isolates { isolation.containers } else { None };
         Ok(Site {
             host: Host::probe(assignment, scratch, &readable)?,
-            engine: isolation.containers.map(|kind| Engine::probe(kind, assignment, scratch)),
+            engine: containers.map(|kind| Engine::probe(kind, assignment, scratch)),
             search_path: search_path_from(&scratch.bin()),
             profiles: write_profiles(assignment, scratch)?,
             staff_folder: copy_staff_files(assignment, scratch, secrets)?,
@@ -96,6 +106,13 @@ impl<'a> Site<'a> {
             None => {}
         }
         all
+    }
+
+    /// Keeps a verdict from Windows or macOS from being taken up under Linux, as WSL might.
+    pub fn add_system(&self, key: &mut Fingerprint) {
+        if !System::here().isolates() {
+            key.add(System::here().to_string().as_bytes());
+        }
     }
 
     /// For commands that staff vouch for.
@@ -134,7 +151,7 @@ impl<'a> Site<'a> {
 /// The grader's own `PATH`, after the folder that has `toolkit`.
 pub fn search_path_from(first: &Path) -> String {
     let folders = iter::once(first.to_owned()).chain(search_path());
-    folders.map(|folder| text(&folder)).collect::<Vec<_>>().join(":")
+    folders.map(|folder| folder.display().to_string()).collect::<Vec<_>>().join(LIST_SEPARATOR)
 }
 
 fn copy_staff_files(
@@ -142,11 +159,11 @@ fn copy_staff_files(
     scratch: &Scratch,
     secrets: &[PathBuf],
 ) -> Result<PathBuf> {
-    let secrets: Vec<_> = secrets.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    let secrets: Vec<_> = secrets.iter().filter_map(|path| path.real_path().ok()).collect();
     let folder = scratch.new_folder()?;
     for name in &assignment.staff_files.names {
         let (original, copy) = (assignment.folder.join(name), folder.join(name));
-        let real = original.canonicalize().at(&original)?;
+        let real = original.real_path().at(&original)?;
         // A student who checks their own work may have put the pack inside it.
         let mut secrets = secrets.iter().filter(|secret| !assignment.folder.starts_with(secret));
         if !secrets.any(|secret| real.starts_with(secret)) {

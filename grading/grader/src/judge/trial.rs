@@ -7,6 +7,7 @@ use toolkit_suites::At;
 use toolkit_suites::compare::{Comparison, Mode};
 use toolkit_suites::suite::Mismatch;
 
+use super::away;
 use super::checker::check;
 use super::commands::Answer;
 use super::ending::{abnormal_end, is_crash, signal_of_program};
@@ -62,9 +63,14 @@ impl Trial<'_, '_, '_> {
                 }
                 let product = self.workspace.product(case, finished)?;
                 if task == Task::Lexer {
-                    return self.compare(&product, case.case.status);
+                    return self.compare_printed(&product, case.case.status);
                 }
-                let outcome = self.run_product(&product).unwrap_or_else(|stop| *stop);
+                let mut outcome = self.run_product(&product).unwrap_or_else(|stop| *stop);
+                if !outcome.passed()
+                    && let Some(blank) = away::spoilt_by_text_mode(&product)
+                {
+                    outcome = Outcome { log: outcome.log, ..Outcome::blank(outcome.stage, blank) };
+                }
                 Ok(Outcome { bytecode: Some(Fingerprint::short(&product)), ..outcome })
             }
         }
@@ -114,7 +120,7 @@ impl Trial<'_, '_, '_> {
             let budget = &self.workspace.site.assignment.limits.case;
             return Ok(abnormal_end(&finished, budget, Verdict::RuntimeError, Stage::Run));
         };
-        let outcome = Outcome { steps, ..self.compare(&finished.stdout, status)? };
+        let outcome = Outcome { steps, ..self.compare_printed(&finished.stdout, status)? };
         Ok(if outcome.passed() || !outcome.log.is_empty() {
             outcome
         } else {
@@ -135,7 +141,8 @@ impl Trial<'_, '_, '_> {
             Ok(Some(Outcome::new(verdict, stage, message).with_log(log)))
         };
         let exited = format!("it exited with status {status}");
-        let (accepts, evidence) = match (self.workspace.answer(), &finished.stdout[..]) {
+        let printed = away::with_linux_line_ends(&finished.stdout);
+        let (accepts, evidence) = match (self.workspace.answer(), &printed[..]) {
             (Answer::Word { .. }, _) if status != 0 => {
                 return fail(Verdict::CompilerCrashed, exited + ", and must exit with 0");
             }
@@ -207,7 +214,7 @@ impl Trial<'_, '_, '_> {
         let outcome = match self.case.expectation {
             Expectation::Invalid if status == 0 => exited(Verdict::AcceptedInvalid),
             Expectation::Invalid => Outcome::accepted(Stage::Run),
-            _ => match self.compare(&finished.stdout, status)? {
+            _ => match self.compare_printed(&finished.stdout, status)? {
                 failed if !failed.passed() && status != 0 && status != self.case.case.status => {
                     Outcome { difference: failed.difference, ..exited(Verdict::RuntimeError) }
                 }
@@ -231,6 +238,11 @@ impl Trial<'_, '_, '_> {
             (compared, _) => compared,
         };
         Ok(Outcome { steps: run.steps, ..outcome })
+    }
+
+    /// For what a program of this machine's has written, and not one of our VMs.
+    fn compare_printed(&mut self, printed: &[u8], status: i32) -> Result<Outcome, Stop> {
+        self.compare(&away::with_linux_line_ends(printed), status)
     }
 
     fn compare(&mut self, stdout: &[u8], status: i32) -> Result<Outcome, Stop> {

@@ -2,11 +2,11 @@
 //! process of its own and within limits, since what it reads comes from a student.
 
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 
 use serde::Deserialize;
 use toolkit_sandbox::{Budget, End, Finished, Job, Sandbox, Setup};
+use toolkit_suites::files::set_mode;
 use toolkit_suites::{At, Error, Result};
 
 use super::ending::abnormal_end;
@@ -50,7 +50,7 @@ struct Stats {
 impl<'a> TrustedRunner<'a> {
     pub fn new(scratch: &'a Scratch) -> Result<TrustedRunner<'a>> {
         let folder = scratch.new_folder()?;
-        fs::set_permissions(&folder, fs::Permissions::from_mode(0o700)).at(&folder)?;
+        set_mode(&folder, 0o700).at(&folder)?;
         Ok(TrustedRunner { scratch, sandbox: None, folder, seconds: 0.0 })
     }
 

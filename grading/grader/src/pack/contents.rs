@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use toolkit_suites::files::folder_of;
+use toolkit_source::printable;
+use toolkit_suites::files::{folder_of, is_name_on_windows, mode_of};
 use toolkit_suites::{At, Result};
 
 #[derive(Default)]
@@ -26,9 +26,27 @@ impl Contents {
 
     /// Copies the file at `path`, or what it links to.
     pub fn add_copy(&mut self, name: &str, path: &Path) -> Result<()> {
-        let is_program = path.metadata().at(path)?.permissions().mode() & 0o100 != 0;
-        self.files.insert(name.to_owned(), File { bytes: fs::read(path).at(path)?, is_program });
+        let bytes = fs::read(path).at(path)?;
+        let is_script = cfg!(windows) && bytes.starts_with(b"#!");
+        let is_program = is_script || mode_of(&path.metadata().at(path)?) & 0o100 != 0;
+        self.files.insert(name.to_owned(), File { bytes, is_program });
         Ok(())
+    }
+
+    /// A warning for each file that a student's laptop could not unpack.
+    pub fn unfit_for_laptops(&self) -> Vec<String> {
+        let (mut warnings, mut by_small_letters) = (Vec::new(), BTreeMap::new());
+        for name in self.files.keys() {
+            if !name.split('/').all(is_name_on_windows) {
+                warnings.push(format!("Windows does not allow the name `{name}`; rename it"));
+            }
+            if let Some(other) = by_small_letters.insert(name.to_lowercase(), name) {
+                warnings.push(format!(
+                    "`{other}` and `{name}` are one file on Windows and macOS; rename one"
+                ));
+            }
+        }
+        warnings.iter().map(|warning| printable(warning).into_owned()).collect()
     }
 
     pub fn write_to(&self, folder: &Path) -> Result<()> {

@@ -50,7 +50,9 @@ pub fn pack(course: &Course, toolkit: &Toolkit) -> Result<Pack> {
         pack.visible += assignment.cases.len() - hidden;
         pack.warnings.extend(settings::left_out(assignment));
         let folder = assignment.name.replace(['/', '\\', '.'], "_") + "/";
-        for (name, file) in faithful_contents(assignment, toolkit)?.files {
+        let contents = faithful_contents(assignment, toolkit)?;
+        pack.warnings.extend(contents.unfit_for_laptops());
+        for (name, file) in contents.files {
             let name = if course.is_single { name } else { format!("{folder}{name}") };
             let mode = if file.is_program { 0o755 } else { 0o644 };
             let options = SimpleFileOptions::default().unix_permissions(mode);

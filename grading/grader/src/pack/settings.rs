@@ -4,7 +4,7 @@ use std::path::{Component, Path, PathBuf};
 
 use toml::{Table, Value};
 use toolkit_source::printable;
-use toolkit_suites::files::{folder_of, name_of};
+use toolkit_suites::files::{RealPath, folder_of, name_of, with_slashes};
 use toolkit_suites::{Error, Result, text_file};
 
 use super::contents::Contents;
@@ -51,7 +51,7 @@ pub fn add(assignment: &Assignment, suite: &str, contents: &mut Contents) -> Res
     let mut commands = Vec::from_iter(original.get("setup").and_then(Value::as_str));
     commands.extend(assignment.recipe.commands());
     for name in StaffFiles::find(&commands, &assignment.folder, &assignment.secrets)?.names {
-        contents.add_copy(&name.to_string_lossy(), &assignment.folder.join(&name))?;
+        contents.add_copy(&with_slashes(&name), &assignment.folder.join(&name))?;
     }
     // A top folder is a group without being told.
     let mut groups = Table::new();
@@ -159,7 +159,7 @@ fn is_private(path: &Path, assignment: &Assignment) -> bool {
     }
     private
         .iter()
-        .any(|it| it.canonicalize().is_ok_and(|it| path.canonicalize().is_ok_and(|own| own == it)))
+        .any(|it| it.real_path().is_ok_and(|it| path.real_path().is_ok_and(|own| own == it)))
 }
 
 /// A checker with a table of answers would hand the hidden ones out.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::json;
 use toml::{Table, Value};
-use toolkit_suites::files::name_of;
+use toolkit_suites::files::{name_of, with_slashes};
 use toolkit_suites::suite::{Case, Kind};
 use toolkit_suites::{Error, Result};
 
@@ -86,7 +86,7 @@ fn add_with_testconf(
         }
         for file in files_of(case) {
             let place = Path::new(name).with_file_name(name_of(file));
-            contents.add_copy(&format!("{suite}/files/{}", place.display()), file)?;
+            contents.add_copy(&format!("{suite}/files/{}", with_slashes(&place)), file)?;
         }
         groups.entry(group).or_default().push(json!({
             "name": name,

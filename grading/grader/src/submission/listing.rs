@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use toolkit_suites::files::visible_entries;
+use toolkit_suites::files::{RealPath, visible_entries};
 use toolkit_suites::{Error, Result};
 
 use super::upload::without_copy_number;
@@ -27,7 +27,7 @@ pub struct Listing {
 /// Lists a folder. `left_out` holds real paths.
 pub fn list(folder: &Path, assignment: &str, left_out: &[PathBuf]) -> Result<Listing> {
     let mut paths = visible_entries(folder)?;
-    paths.retain(|path| path.canonicalize().map_or(true, |real| !left_out.contains(&real)));
+    paths.retain(|path| path.real_path().map_or(true, |real| !left_out.contains(&real)));
     let mut downloads = BTreeMap::<(Gradebook, String, String), Vec<Upload>>::new();
     let mut others = Vec::new();
     for upload in paths.iter().map(|path| upload_at(path)) {
@@ -126,7 +126,7 @@ fn two_of_one_name(first: &Upload, second: &Upload, name: &str) -> Error {
 
 fn upload_at(path: &Path) -> Upload {
     // The path may be `.`.
-    let real = path.canonicalize().unwrap_or_default();
+    let real = path.real_path().unwrap_or_default();
     let name = path.file_name().or(real.file_name()).unwrap_or_default().as_encoded_bytes();
     let name = match str::from_utf8(name) {
         Ok(name) => name.to_owned(),

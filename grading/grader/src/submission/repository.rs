@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use toolkit_suites::files::RealPath;
 use toolkit_suites::{At, Result, text_file};
 
 use super::Tree;
@@ -21,11 +22,11 @@ pub struct Elsewhere {
 /// A student could point to a classmate's repository, or to the staff's. So one is followed only if
 /// it points back, which nobody but its owner can arrange.
 pub fn kept_elsewhere(folder: &Path) -> Option<Elsewhere> {
-    let folder = folder.canonicalize().ok()?;
+    let folder = folder.real_path().ok()?;
     let pointer = read_regular(&folder.join(".git"))?;
-    let own = folder.join(pointer.strip_prefix("gitdir:")?.trim()).canonicalize().ok()?;
+    let own = folder.join(pointer.strip_prefix("gitdir:")?.trim()).real_path().ok()?;
     let leads_to =
-        |path: &str, place: &Path| own.join(path.trim()).canonicalize().is_ok_and(|it| it == place);
+        |path: &str, place: &Path| own.join(path.trim()).real_path().is_ok_and(|it| it == place);
     if own.starts_with(&folder) {
         return None;
     }

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use toolkit_source::decode_lossy;
+use toolkit_suites::files::with_slashes;
 
 use super::tree::files_in;
 use super::upload::SOURCE_EXTENSIONS;
@@ -69,7 +70,7 @@ impl Sources {
             let top = &text[..text.floor_char_boundary(1000)];
             if !text.contains('\0') && !SIGNATURES.iter().any(|signature| top.contains(signature)) {
                 total += text.len();
-                files.push(SourceFile { name: entry.name.to_string_lossy().into_owned(), text });
+                files.push(SourceFile { name: with_slashes(&entry.name), text });
             }
         }
         Sources(files)

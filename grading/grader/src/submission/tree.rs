@@ -6,14 +6,16 @@ use std::collections::HashSet;
 use std::fmt::Display;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Write};
-use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+use toolkit_sandbox::System;
+use toolkit_suites::files::{RealPath, is_name_on_windows, mode_of, set_mode};
 use toolkit_suites::{At, Error, Result};
 
 use crate::cause::{Blank, Cause, Unusable};
 use crate::encoding;
+use crate::os::symlink;
 
 /// For all of a submission, with the archives inside it.
 pub const MAX_FILES: usize = 100_000;
@@ -28,6 +30,8 @@ pub struct Tree {
     files: usize,
     bytes: u64,
     now: SystemTime,
+    /// The files so far, as they were spelt.
+    written: HashSet<PathBuf>,
     /// The archives in it that have been unpacked or tried.
     pub(super) opened: Vec<Opened>,
     /// What staff should know about what was left out.
@@ -54,7 +58,15 @@ impl Tree {
     /// `root` is an empty folder, by its real path.
     pub fn new(root: &Path) -> Tree {
         let (root, now) = (root.to_owned(), SystemTime::now());
-        Tree { root, files: 0, bytes: 0, now, opened: Vec::new(), notes: Vec::new() }
+        Tree {
+            root,
+            files: 0,
+            bytes: 0,
+            now,
+            written: HashSet::new(),
+            opened: Vec::new(),
+            notes: Vec::new(),
+        }
     }
 
     /// The folder that is filled.
@@ -124,7 +136,7 @@ impl Tree {
             return Err(Error::at(path, "not a regular file").into());
         }
         let content = File::open(path).at(path)?;
-        self.add_file(name, metadata.len(), metadata.permissions().mode(), content)
+        self.add_file(name, metadata.len(), mode_of(&metadata), content)
     }
 
     /// Makes a folder, and those above it.
@@ -140,7 +152,10 @@ impl Tree {
             return Err(blame(name, &place, io::ErrorKind::NotADirectory.into()));
         }
         let made = self.make_folders_above(&place).and_then(|()| symlink(target, &place));
-        made.map_err(|error| blame(name, &place, error))
+        made.map_err(|error| match System::here() {
+            System::Windows => unfit_name(name, "it is a link, which needs Developer Mode"),
+            _ => blame(name, &place, error),
+        })
     }
 
     /// Writes a file that claims to have `size` bytes.
@@ -152,6 +167,7 @@ impl Tree {
         content: impl Read,
     ) -> Result<(), Unusable> {
         let place = self.admit(name, size)?;
+        self.check_spelling(name, &place)?;
         let created = self.make_folders_above(&place).and_then(|()| File::create(&place));
         let mut file = created.map_err(|error| blame(name, &place, error))?;
         let (mut content, mut chunk) = (content.take(size + 1), Vec::new());
@@ -175,11 +191,19 @@ impl Tree {
         if written != size {
             return Err(damaged(format!("`{}` is not of the size that it claims", name.display())));
         }
-        file.set_permissions(fs::Permissions::from_mode(if is_program { 0o755 } else { 0o644 }))
-            .at(&place)?;
+        set_mode(&place, if is_program { 0o755 } else { 0o644 }).at(&place)?;
         // Whatever the order of copying, `make` then finds build products older than their sources.
         let age = Duration::from_secs(if is_binary { 120 } else { 60 });
         Ok(file.set_modified(self.now - age).at(&place)?)
+    }
+
+    /// Windows and macOS take names that differ only in letter case for one.
+    fn check_spelling(&mut self, name: &Path, place: &Path) -> Result<(), Unusable> {
+        let is_new = self.written.insert(name.to_owned());
+        if is_new && !System::here().isolates() && place.is_file() {
+            return Err(unfit_name(name, "it differs from another only in letter case"));
+        }
+        Ok(())
     }
 
     fn make_folders_above(&self, place: &Path) -> io::Result<()> {
@@ -200,6 +224,9 @@ impl Tree {
                 "a path is longer than the limit of {MAX_PATH_BYTES} bytes, or a name than \
                  {MAX_NAME_BYTES}"
             )))
+        } else if cfg!(windows) && !name.iter().all(|it| is_name_on_windows(&it.to_string_lossy()))
+        {
+            Err(unfit_name(name, "that name is not allowed"))
         } else {
             Ok(self.root.join(name))
         }
@@ -224,6 +251,13 @@ pub fn damaged(detail: impl Display) -> Unusable {
     Cause::new("an archive is damaged", remedy).because(detail).into()
 }
 
+/// The file is fine on Linux, where it will be graded.
+pub fn unfit_name(name: &Path, why: &str) -> Unusable {
+    let summary = format!("it has a file that {} cannot hold", System::here());
+    let cause = Cause::new(summary, "rename or remove it, or use Linux or WSL");
+    cause.because(format!("`{}`: {why}", name.display())).into()
+}
+
 fn blame(name: &Path, place: &Path, error: io::Error) -> Unusable {
     use io::ErrorKind::{AlreadyExists, IsADirectory, NotADirectory};
     match error.kind() {
@@ -244,7 +278,7 @@ pub fn is_mac_metadata(name: &Path) -> bool {
 /// Everything below a folder, in order of path, with no link followed. It stops soon after the
 /// limit on files. `left_out` holds real paths.
 pub fn files_in(root: &Path, left_out: &[PathBuf]) -> Result<Vec<Entry>> {
-    let root = root.canonicalize().at(root)?;
+    let root = root.real_path().at(root)?;
     let left_out: HashSet<&PathBuf> = left_out.iter().collect();
     let (mut entries, mut pending) = (Vec::new(), vec![PathBuf::new()]);
     while entries.len() <= MAX_FILES

@@ -1,9 +1,9 @@
 //! One file or folder in a class's folder.
 
 use std::fs;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use toolkit_suites::files::mode_of;
 use toolkit_suites::{At, Result};
 
 use super::tree::{MAX_BYTES, files_in};
@@ -133,7 +133,7 @@ fn add_folder(
         if entry.metadata.is_symlink() {
             fingerprint.add(fs::read_link(&path).at(&path)?.as_os_str().as_encoded_bytes());
         } else if entry.metadata.is_file() && entry.metadata.len() <= MAX_BYTES {
-            fingerprint.add_value(&(entry.metadata.mode() & 0o100));
+            fingerprint.add_value(&(mode_of(&entry.metadata) & 0o100));
             fingerprint.add_file(&path)?;
         }
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::settings::FILE_NAME;
 use super::{Case, Kind, Settings, mandrill_folders};
 use crate::error::At;
-use crate::files::{folder_of, name_of, visible_entries};
+use crate::files::{RealPath, folder_of, name_of, visible_entries};
 use crate::{Error, Result, text_file};
 
 /// What counts as a case.
@@ -49,7 +49,7 @@ impl Discovery<'_> {
     pub fn cases(&self, root: &Path) -> Result<Vec<Case>> {
         let is_file = root.metadata().at(root)?.is_file();
         let path = if is_file { folder_of(root) } else { root };
-        let place = path.canonicalize().at(path)?;
+        let place = path.real_path().at(path)?;
         let mut folder = Folder {
             path: path.to_owned(),
             place: place.clone(),
@@ -98,7 +98,7 @@ impl Discovery<'_> {
             return Ok(());
         }
         for path in folders {
-            let real = path.canonicalize().at(&path)?;
+            let real = path.real_path().at(&path)?;
             if !folder.trail.contains(&real) && !mandrill_folders::holds_companions(&path) {
                 let mut inner = folder.clone();
                 inner.trail.push(real);

@@ -46,6 +46,7 @@ fn kinds_follow_from_folders_and_names() {
         "tokens/d.c0",
         "tokens/d.out",
     ]);
+    #[cfg(unix)]
     std::os::unix::fs::symlink(root.path(), root.path().join("reject/loop")).unwrap();
     let expected = [
         "01_true_x Accept 0",

@@ -23,7 +23,7 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
 use super::call_graph::callees_first;
@@ -33,6 +33,10 @@ use super::verify::is_safe_to_compile;
 pub(super) use compiled::Compiled;
 use emitter::Emitter;
 pub(super) use links::{Extent, Links};
+
+/// All the code lies in one range, as far as a call reaches on AArch64. Pages that were asked for one
+/// by one could land on either side of other threads' stacks, further apart than any call reaches.
+const CODE_BYTES: usize = 128 << 20;
 
 /// `None` if the code fails verification, or Cranelift does not support this host.
 pub(super) fn compile(unit: &Unit, accounting: &Accounting, links: &Links) -> Option<Compiled> {
@@ -88,11 +92,19 @@ fn module_for_host() -> Option<JITModule> {
     flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
     flags.set("enable_multi_ret_implicit_sret", "true").ok()?;
     flags.set("unwind_info", "false").ok()?;
+    // Windows grows a stack only when the page just below it is touched, so a large frame must touch
+    // each of its pages in turn.
+    if cfg!(windows) {
+        flags.set("enable_probestack", "true").ok()?;
+        flags.set("probestack_strategy", "inline").ok()?;
+    }
     let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
     if isa.pointer_type() != types::I64 {
         return None;
     }
-    Some(JITModule::new(JITBuilder::with_isa(isa, default_libcall_names())))
+    let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
+    builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(CODE_BYTES).ok()?));
+    Some(JITModule::new(builder))
 }
 
 /// `fn(stack_left, fuel, parameters...) -> (fuel, results...)`.

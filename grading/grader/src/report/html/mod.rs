@@ -6,6 +6,7 @@ mod student;
 
 pub use document::{document, escape, sign};
 use toolkit_suites::Result;
+use toolkit_suites::files::is_name_on_windows;
 
 use super::format::{Options, Report};
 use crate::results::Results;
@@ -35,5 +36,7 @@ fn file_name(student: &str) -> String {
             name += &format!("%{:02X}", u32::from(character));
         }
     }
-    name + ".html"
+    name += ".html";
+    // A student may be called Con.
+    if cfg!(windows) && !is_name_on_windows(&name) { format!("%{name}") } else { name }
 }

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
 use crate::cause::{Cause, Unusable};
-use crate::submission::tree::{Tree, damaged, is_mac_metadata};
+use crate::submission::tree::{Tree, damaged, is_mac_metadata, unfit_name};
 
 /// What a decoder may use. The strongest usual setting of `xz` and 7-Zip needs a quarter of it.
 pub const MAX_DECODER_KIB: u32 = 1 << 20;
@@ -143,6 +143,11 @@ fn inner_path(name: &str) -> Result<Option<PathBuf>, Unusable> {
         return Err(Unusable::Refused(format!("the path `{shown}` leads out of the archive")));
     }
     let path: PathBuf = parts().filter(|part| !matches!(*part, "" | ".")).collect();
+    // On Windows, a part such as `C:x` makes the path start again.
+    if parts().any(|part| matches!(Path::new(part).components().next(), Some(Component::Prefix(_))))
+    {
+        return Err(unfit_name(Path::new(&shortened(name)), "that name is not allowed"));
+    }
     let is_wanted = !path.as_os_str().is_empty() && !is_mac_metadata(&path);
     Ok(is_wanted.then_some(path))
 }

@@ -7,7 +7,9 @@ use std::path::Path;
 
 use rustix::process::{Pid, Signal, WaitOptions, getpid, kill_process, wait};
 
-use crate::{End, Resource, host};
+use super::host;
+use crate::os::cpu_seconds_in;
+use crate::{End, Resource};
 
 /// Linux reports times in hundredths of a second on every architecture.
 const CLOCK_TICKS_PER_SECOND: f64 = 100.0;
@@ -95,7 +97,7 @@ pub fn reaped_cpu_seconds() -> f64 {
         libc::getrusage(libc::RUSAGE_CHILDREN, &raw mut usage);
         usage
     };
-    [usage.ru_utime, usage.ru_stime].iter().map(|t| t.tv_sec as f64 + t.tv_usec as f64 / 1e6).sum()
+    cpu_seconds_in(&usage)
 }
 
 /// Reaps the children that have ended. If `command` is one, gives its end and peak memory.

@@ -21,8 +21,8 @@ use seccompiler::{
     SeccompRule,
 };
 
-use crate::processes::as_user;
-use crate::setup::TEMPORARY_FOLDERS;
+use super::places::TEMPORARY_FOLDERS;
+use super::processes::as_user;
 use crate::{Hindrance, Setup};
 
 /// Which arguments of a call name a file.

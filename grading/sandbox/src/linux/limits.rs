@@ -66,6 +66,11 @@ pub fn open_files_limit() -> u64 {
     OPEN_FILES.min(hard_limit(Resource::Nofile))
 }
 
+/// How many processes our user may have.
+pub fn processes_limit() -> u64 {
+    hard_limit(Resource::Nproc)
+}
+
 /// Puts the budget on this process. The kernel counts processes by user, so that limit is set only
 /// for a user that no one else has.
 pub fn apply(budget: &Budget, has_own_user: bool) -> io::Result<()> {

@@ -53,3 +53,8 @@ pub fn number_after(label: &str, table: &str) -> Option<u64> {
 pub fn read(path: impl AsRef<Path>) -> String {
     String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned()
 }
+
+/// Whether we can give each sandbox a user of its own.
+pub fn is_root() -> bool {
+    rustix::process::geteuid().is_root()
+}

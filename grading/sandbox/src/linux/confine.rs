@@ -18,9 +18,10 @@ use seccompiler::{
     SeccompRule,
 };
 
-use crate::refusals::Refusals;
-use crate::setup::DEVICES;
-use crate::{Job, Layer, Setup, limits, namespaces};
+use super::places::DEVICES;
+use super::refusals::Refusals;
+use super::{limits, namespaces};
+use crate::{Job, Layer, Setup};
 
 /// A sandbox's user is this plus its process number: in a range that systems leave unassigned.
 const FIRST_USER: u32 = 0x7100_0000;

@@ -3,51 +3,32 @@
 use std::fs::File;
 use std::io::{self, BufReader, Seek, Write};
 use std::os::fd::AsFd;
-use std::process;
 
 use rustix::fs::{MemfdFlags, memfd_create};
 use rustix::process::Pid;
 
-use crate::confine::Confinement;
-use crate::stream::Stream;
-use crate::watch::Watch;
-use crate::{End, Finished, Hindrance, Job, LowLimit, Setup, host, limits, message, processes};
+use super::confine::Confinement;
+use super::stream::Stream;
+use super::watch::Watch;
+use super::{host, limits, processes};
+use crate::job::KEPT_ERROR_BYTES;
+use crate::{End, Finished, Hindrance, Job, LowLimit, Setup, message};
 
-/// The first argument that makes our program a supervisor.
-pub const SUPERVISOR_ARGUMENT: &str = "--supervise-sandbox";
-
-/// How much of the start of standard error is kept, and how much of its end.
-const KEPT_ERROR_BYTES: usize = 16 << 10;
-
-/// Never returns if this process was started as a supervisor.
-///
-/// Call it before any thread starts: the kernel gives namespaces to lone threads only.
-pub fn supervise_if_asked() {
-    if std::env::args_os().nth(1).is_some_and(|argument| argument == SUPERVISOR_ARGUMENT) {
-        // The only way out is the caller closing its pipes, and then nobody is left to tell.
-        let _ = serve();
-        process::exit(0);
-    }
-}
-
-fn serve() -> io::Result<()> {
+/// Runs the commands that come on standard input, until that is closed.
+pub fn serve() -> io::Result<()> {
     processes::close_inherited_descriptors();
     let mut requests = BufReader::new(io::stdin());
     let replies = File::from(io::stdout().as_fd().try_clone_to_owned()?);
-    let refuse = |cause: io::Error| message::send(&replies, &Err::<(), _>(cause.to_string()), &[]);
     let setup: Setup = message::receive(&mut requests)?;
     let confinement = match Confinement::prepare(&setup) {
         Ok(confinement) => confinement,
-        Err(cause) => return refuse(cause),
+        Err(cause) => return message::send_refusal(&replies, &cause),
     };
-    message::send(&replies, &Ok::<_, ()>(&confinement.layers), &[])?;
+    message::send_layers(&replies, &confinement.layers)?;
     loop {
         let job: Job = message::receive(&mut requests)?;
         let stdin = message::receive_bytes(&mut requests)?;
-        match run(&job, &stdin, &setup, &confinement) {
-            Ok(run) => message::send(&replies, &Ok::<_, ()>(&run), &[&run.stdout, &run.stderr])?,
-            Err(cause) => refuse(cause)?,
-        }
+        message::send_result(&replies, run(&job, &stdin, &setup, &confinement))?;
     }
 }
 

@@ -18,7 +18,7 @@ use rustix::process::{
 };
 use rustix::thread::{UnshareFlags, unshare_unsafe};
 
-use crate::setup::{DEVICES, TEMPORARY_FOLDERS, below};
+use super::places::{DEVICES, TEMPORARY_FOLDERS, below};
 use crate::{Setup, USER_NAME};
 
 /// Returns in a new process, the first of its PID namespace. The old one only waits for it.

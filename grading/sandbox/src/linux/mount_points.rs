@@ -19,8 +19,8 @@ use std::io;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
+use super::places::{DEVICES, TEMPORARY_FOLDERS, below};
 use crate::Mount;
-use crate::setup::{DEVICES, TEMPORARY_FOLDERS, below};
 
 /// The places that were made, which go when this is dropped.
 pub struct MountPoints {

@@ -7,16 +7,14 @@ use std::time::{Duration, Instant};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, PidfdFlags, pidfd_open};
 
-use crate::confine::Confinement;
-use crate::stream::Stream;
-use crate::{Budget, End, Finished, Hindrance, Resource, Setup, disk, processes};
+use super::confine::Confinement;
+use super::stream::Stream;
+use super::{disk, processes};
+use crate::{Budget, End, Finished, Hindrance, Resource, Setup};
 
 /// How often a running command's memory and time are looked at.
 const TICK: Duration = Duration::from_millis(20);
 const LOOKS_PER_DISK_CHECK: u32 = 10;
-/// After this many times its allowance of sleep, a command that is still within its budget is taken
-/// to be stuck behind other work.
-const OVERLOAD_FACTOR: f64 = 30.0;
 
 /// What is known of a running command.
 pub struct Watch<'a> {
@@ -163,7 +161,7 @@ impl<'a> Watch<'a> {
             Some(Resource::Disk)
         } else if self.seconds_asleep > budget.sleep_seconds() {
             Some(Resource::Sleep)
-        } else if self.started.elapsed().as_secs_f64() > OVERLOAD_FACTOR * budget.sleep_seconds() {
+        } else if self.started.elapsed().as_secs_f64() > budget.overload_seconds() {
             self.hindrance = Some(Hindrance::Overload);
             Some(Resource::Sleep)
         } else {

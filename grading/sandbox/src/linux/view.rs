@@ -5,6 +5,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use crate::{search_path, toolchain_variables};
+
 const SYSTEM: [&str; 12] = [
     "/bin",
     "/etc",
@@ -24,28 +26,6 @@ const SYSTEM: [&str; 12] = [
 /// What a toolchain keeps beside its `bin`.
 const BESIDE_BIN: [&str; 8] =
     ["conf", "include", "jmods", "lib", "lib64", "libexec", "pyvenv.cfg", "release"];
-
-/// The absolute folders on `PATH`.
-pub fn search_path() -> Vec<PathBuf> {
-    let path = env::var_os("PATH").unwrap_or_else(|| "/usr/local/bin:/usr/bin:/bin".into());
-    env::split_paths(&path).filter(|folder| folder.is_absolute() && folder.is_dir()).collect()
-}
-
-/// The variables by which toolchains find their own files, with the folders that they name.
-pub fn toolchain_variables() -> Vec<(&'static str, PathBuf)> {
-    // rustup looks in the home by default, and a sandbox has another home.
-    let rustup = env::home_dir().map(|home| home.join(".rustup"));
-    let mut variables = Vec::new();
-    for (name, default) in [("JAVA_HOME", None), ("DOTNET_ROOT", None), ("RUSTUP_HOME", rustup)] {
-        match env::var_os(name).map(PathBuf::from).or(default) {
-            Some(folder) if folder.is_absolute() && folder.is_dir() => {
-                variables.push((name, folder))
-            }
-            _ => {}
-        }
-    }
-    variables
-}
 
 /// The folders on `PATH`, and each `bin` that a link in one of them leads to, as
 /// `/usr/local/bin/gradle` may lead to `/opt/gradle/bin`.
