@@ -127,16 +127,20 @@ pub fn single_quoted(text: &str) -> String {
 
 #[cfg(test)]
 mod tests {
+    #[cfg(unix)]
     use std::process::Command;
 
     use super::*;
 
+    #[cfg(unix)]
     const AWKWARD: &str = "a  $(echo x) `y` ' \" * \\ 中\u{1b}";
 
+    #[cfg(unix)]
     fn output(command: &mut Command) -> String {
         String::from_utf8(command.output().unwrap().stdout).unwrap()
     }
 
+    #[cfg(unix)]
     #[test]
     fn a_placeholder_is_data_inside_any_quotes() {
         let script =
@@ -171,6 +175,7 @@ mod tests {
         }
     }
 
+    #[cfg(unix)]
     #[test]
     fn a_quoted_word_comes_back_as_it_was() {
         for text in [AWKWARD, AWKWARD.trim_end_matches('\u{1b}'), ""] {
