@@ -78,6 +78,7 @@ export const chinese: Words = {
   overBudget: (count) => `运行 ${steps(count)}后达到上限。`,
   stopped: (count) => `运行 ${steps(count)}后被停止。`,
   notRun: "程序没有运行。",
+  gaveUp: "本页无法完成这次运行。",
   notCounted: "未统计",
 
   steppingHint: "可以从起点单步执行，也可以先运行，再从终点后退。",

@@ -10,7 +10,7 @@ import type { Service } from "./service.ts";
 import { say } from "./words.ts";
 
 const MOST_MEBIBYTES = 8;
-const INPUT_FILE = /\.(in|txt)$/i;
+const INPUT_FILE = /\.in$|^input.*\.txt$/i;
 const USUAL_LEVEL = "1";
 
 export class Desk {

@@ -77,6 +77,7 @@ export const english = {
   overBudget: (count: number) => `Reached a limit after ${steps(count)}.`,
   stopped: (count: number) => `Stopped after ${steps(count)}.`,
   notRun: "The program was not run.",
+  gaveUp: "The page had to give up.",
   notCounted: "no count",
 
   steppingHint: "Step from the start of the program, or run it and step back from its end.",

@@ -68,6 +68,8 @@ async function start(): Promise<void> {
     const lang = menus.assemblyLang();
     if (lang !== undefined && forms.text !== "") {
       desk.openText(lang, forms.text);
+    } else {
+      forms.choose("assembly");
     }
   });
 

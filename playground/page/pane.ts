@@ -77,6 +77,7 @@ export class Pane {
   /** Hears of the line under the pointer or the cursor; of 0 when the pointer leaves. */
   onPoint: (line: number) => void = () => {};
   private pointed = 0;
+  private readonly usedMarks = new Set<Mark>();
 
   constructor(parent: HTMLElement, label: Phrase, extensions: Extension) {
     const language = new Compartment();
@@ -110,7 +111,14 @@ export class Pane {
   }
 
   mark(mark: Mark, lines: number[]): void {
-    this.view.dispatch({ effects: setMarks.of({ mark, lines }) });
+    // After most keys there is nothing to mark and nothing to clear.
+    const wasUsed = this.usedMarks.delete(mark);
+    if (lines.some((line) => line > 0)) {
+      this.usedMarks.add(mark);
+    }
+    if (wasUsed || this.usedMarks.has(mark)) {
+      this.view.dispatch({ effects: setMarks.of({ mark, lines }) });
+    }
   }
 
   /** Scrolls a line into view, if there is such a line. The page itself stays still. */

@@ -7,7 +7,7 @@ import type { Editor } from "./editor.ts";
 import type { Forms } from "./forms.ts";
 import { Output } from "./output.ts";
 import type { Moment, Move, Work } from "./protocol.ts";
-import { type Code, explain, Service, Stopped } from "./service.ts";
+import { type Code, Crashed, explain, Service, Stopped } from "./service.ts";
 import { type Destination, goesBack, Stepper } from "./stepper.ts";
 
 /** The program, and what kind it is. */
@@ -84,7 +84,8 @@ export class Runner {
       await task(this.subject);
     } catch (error) {
       if (!(error instanceof Stopped)) {
-        this.output.setStatus("refused", (words) => words.notRun, explain(error));
+        const word = error instanceof Crashed ? "gaveUp" : "notRun";
+        this.output.setStatus("refused", (words) => words[word], explain(error));
       }
     }
     this.tasks--;
@@ -120,6 +121,7 @@ export class Runner {
   }
 
   private async makeMoves({ setup, file, input }: Work, queue: Destination[]): Promise<void> {
+    this.stepper.setBusy(true);
     try {
       while (queue[0] !== undefined) {
         const to = this.plan(queue[0]);
@@ -133,6 +135,7 @@ export class Runner {
       }
     } finally {
       queue.length = 0;
+      this.stepper.setBusy(false);
     }
   }
 

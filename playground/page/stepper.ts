@@ -36,6 +36,11 @@ export class Stepper {
     this.slider.addEventListener("input", () => go(this.slider.valueAsNumber));
   }
 
+  /** A motion replays the run from its start, which can take a while. */
+  setBusy(isBusy: boolean): void {
+    element("stepping-panel").setAttribute("aria-busy", String(isBusy));
+  }
+
   show({ canStep, isOptimised, length, moment }: Standing): void {
     const steps = moment?.steps ?? length;
     setEnabled(element("restart"), canStep);
