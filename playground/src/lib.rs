@@ -7,7 +7,8 @@
 
 #![deny(missing_docs)]
 
-#[cfg(target_arch = "wasm32")]
+// It links only as WebAssembly, but can be linted anywhere.
+#[cfg(any(target_arch = "wasm32", clippy))]
 mod boundary;
 mod catalogue;
 mod examples;
