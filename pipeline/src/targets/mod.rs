@@ -33,7 +33,7 @@ macro_rules! config {
     ($name:literal) => {
         ProfileText {
             name: $name,
-            text: include_str!(concat!("../../../configs/", $name, ".toml")),
+            text: include_str!(concat!("../../", env!("CONFIGS_FOLDER"), "/", $name, ".toml")),
         }
     };
 }
