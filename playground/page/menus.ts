@@ -9,6 +9,8 @@ const BUDGETS = [1e6, 1e8, 2e9, 5e10];
 /** What a program gets when it is graded. */
 const USUAL_BUDGET = 2e9;
 
+const EXAMPLES: Example[] = JSON.parse(element("examples").textContent);
+
 export class Menus {
   onLang: (before: Lang) => void = () => {};
   onExample: (example: Example) => void = () => {};
@@ -52,7 +54,7 @@ export class Menus {
       this.onLang(before);
     });
     this.examples.addEventListener("change", () => {
-      const example = catalogue.examples.find((it) => it.name === this.examples.value);
+      const example = EXAMPLES.find((it) => it.name === this.examples.value);
       if (example !== undefined) {
         this.onExample(example);
       }
@@ -75,7 +77,7 @@ export class Menus {
   }
 
   examplesOf(lang: Lang): Example[] {
-    return this.catalogue.examples.filter((example) => example.langs.includes(lang.name));
+    return EXAMPLES.filter((example) => example.langs.includes(lang.name));
   }
 
   /** The target stays if it can run the new language. */

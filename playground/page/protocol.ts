@@ -33,7 +33,6 @@ export interface Example {
 export interface Catalogue {
   langs: Lang[];
   targets: { name: string; description: string }[];
-  examples: Example[];
 }
 
 export interface Range {

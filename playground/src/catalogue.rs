@@ -1,16 +1,14 @@
-//! What the page's menus offer. It comes from the registry, so the page names no language or target.
+//! The languages and targets that the page's menus offer, from the registry.
 
 use serde::Serialize;
 use toolkit_pipeline::{BuiltIn, Content, LANGUAGES, Profile, Result, TARGETS};
 
-use crate::examples::{EXAMPLES, Example};
 use crate::kinds::name_of;
 
 #[derive(Serialize)]
 pub struct Catalogue {
     langs: Vec<Lang>,
     targets: Vec<Target>,
-    examples: &'static [Example],
 }
 
 #[derive(Serialize)]
@@ -52,7 +50,7 @@ pub fn catalogue() -> Result<Catalogue> {
         let description = Profile::built_in(built_in)?.description;
         targets.push(Target { name: built_in.name(), description });
     }
-    Ok(Catalogue { langs, targets, examples: EXAMPLES })
+    Ok(Catalogue { langs, targets })
 }
 
 fn describe(content: Content) -> Lang {

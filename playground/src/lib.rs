@@ -11,7 +11,6 @@
 #[cfg(any(target_arch = "wasm32", clippy))]
 mod boundary;
 mod catalogue;
-mod examples;
 mod inspect;
 mod kinds;
 mod offsets;

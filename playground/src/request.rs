@@ -17,7 +17,7 @@ use crate::step::{Move, step};
 #[derive(Deserialize)]
 #[serde(tag = "ask", rename_all = "lowercase")]
 enum Request {
-    /// The languages, targets and examples.
+    /// The languages and targets.
     Catalogue,
     /// What a dropped file is.
     Identify { name: String, lang: String },

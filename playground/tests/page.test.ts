@@ -115,14 +115,20 @@ scenario("type a program, see its error, mend it and run it", PAGE_URL, async (p
   await expectText(page, "#counts", /^-O0 \d+ steps-O1 \d+ steps-O2 \d+ steps$/);
 });
 
-scenario("every language opens with an example that runs", PAGE_URL, async (page) => {
+scenario("every language has examples, and each runs", PAGE_URL, async (page) => {
   const names = await page.locator("#lang optgroup:first-child option").allTextContents();
   assert.ok(names.length >= 12);
   for (const name of names.reverse()) {
     await page.selectOption("#lang", name);
-    await page.click("#run");
-    await finished(page);
-    assert.match((await page.textContent("#status")) ?? "", /^Exited with status 0/, name);
+    const examples = await page.locator("#example option:not([value=''])").allTextContents();
+    assert.equal(await page.inputValue("#example"), examples[0], name);
+    for (const example of examples) {
+      await page.selectOption("#example", example);
+      await page.click("#run");
+      await finished(page);
+      await expectText(page, "#status", /^Exited with status 0/);
+      await expectText(page, "#output", /\w/);
+    }
   }
 });
 

@@ -57,25 +57,6 @@ fn rows_of(view: &Value, line: u64) -> Vec<&str> {
 }
 
 #[test]
-fn every_language_has_an_example_and_each_runs() {
-    let catalogue = ask(&json!({ "ask": "catalogue" }), b"", b"").value;
-    for lang in list(&catalogue["langs"]).iter().filter(|lang| lang["form"] == "source") {
-        let mut count = 0;
-        for example in list(&catalogue["examples"]) {
-            if list(&example["langs"]).contains(&lang["name"]) {
-                let request = json!({ "ask": "run", "setup": setup(text(&lang["name"]), None, 1) });
-                let (source, input) = (text(&example["source"]), text(&example["input"]));
-                let run = ask(&request, source.as_bytes(), input.as_bytes());
-                assert_eq!(run.value["outcome"], "exited", "{}: {}", example["name"], run.error);
-                assert!(!run.output.is_empty());
-                count += 1;
-            }
-        }
-        assert!(count > 0, "{lang} has no example");
-    }
-}
-
-#[test]
 fn each_form_is_tied_to_its_lines() {
     let view = |form| inspect(setup("c0", None, 0), form, "lowered", HALVE)["view"].take();
     assert_eq!(rows_of(&view("assembly"), 5), ["push 1", "print.i"]);

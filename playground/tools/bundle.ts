@@ -5,6 +5,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
+import { readExamples } from "./examples.ts";
 
 interface Bundled {
   text: string;
@@ -66,6 +67,7 @@ if (modulePath === undefined || outPath === undefined) {
 }
 const main = bundle("page/main.ts");
 const module = gzipSync(readFileSync(modulePath), { level: 9 }).toString("base64");
+const examples = JSON.stringify(readExamples("../examples")).replaceAll("<", "\\u003c");
 const parts: Record<string, string[]> = {
   head: [
     `<meta http-equiv="Content-Security-Policy" content="${policy(main.text)}">`,
@@ -73,6 +75,7 @@ const parts: Record<string, string[]> = {
   ],
   body: [
     `<script id="module" type="application/octet-stream">${module}</script>`,
+    `<script id="examples" type="application/json">${examples}</script>`,
     `<script id="worker" type="text/plain">${bundle("page/worker.ts").text}</script>`,
     `<script>${main.text}</script>`,
     `<script id="licences" type="text/plain">${licences(main)}</script>`,
