@@ -27,7 +27,28 @@ pub fn output() -> Box<dyn Write + Send> {
     if cfg!(windows) && io::stdout().is_terminal() {
         return Box::new(AsText { console: io::stdout(), unfinished: &UNFINISHED });
     }
-    Box::new(io::stdout())
+    if cfg!(windows) { Box::new(Piped(io::stdout())) } else { Box::new(io::stdout()) }
+}
+
+/// Windows has one more error for a reader that has gone than the standard library knows.
+struct Piped(io::Stdout);
+
+fn as_broken_pipe(error: io::Error) -> io::Error {
+    const ERROR_PIPE_NOT_CONNECTED: i32 = 233;
+    match error.raw_os_error() {
+        Some(ERROR_PIPE_NOT_CONNECTED) => io::ErrorKind::BrokenPipe.into(),
+        _ => error,
+    }
+}
+
+impl Write for Piped {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).map_err(as_broken_pipe)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush().map_err(as_broken_pipe)
+    }
 }
 
 struct WithoutReturns<R>(R);
