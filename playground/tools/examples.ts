@@ -1,4 +1,4 @@
-// The programs of `examples/` that the page offers.
+// The programs that the page offers. Each is also a golden case.
 
 import { existsSync, readFileSync } from "node:fs";
 import type { Example } from "../page/protocol.ts";
@@ -13,7 +13,7 @@ const LANGS: Record<string, string[]> = {
   "statistics.cact": ["cact", "cact-prompts"],
   "tour.cact": ["cact", "cact-prompts", "cact-2023", "cact-2025", "cact-2025-speed"],
   "queens.sy": ["sysy"],
-  "squares.ir": ["ir"],
+  "../tests/suites/ir/run/squares.ir": ["ir"],
 };
 
 export function readExamples(folder: string): Example[] {
