@@ -98,12 +98,12 @@ fn going_back_takes_the_output_back() {
 
 #[test]
 fn a_pass_shows_what_it_changed() {
-    let source = "fn main() -> void { putint(6 * 7); putint(getint()); }";
+    let source = "fn main() -> void { let six: int = 6; putint(six * 7); }";
     let inspection = inspect(setup("c0", None, 1), "ir", "propagate", source);
     let view = &inspection["view"];
     let row =
         |number: &Value| text(&view["text"]).lines().nth(number.as_u64().unwrap() as usize - 1);
-    assert_eq!(row(&view["removed"][0]), Some("    write_int(6L * 7L)"));
+    assert_eq!(row(&view["removed"][0]), Some("    write_int(six * 7L)"));
     assert_eq!(row(&view["added"][0]), Some("    write_int(42L)"));
     let is_idle = |name: &str| {
         list(&inspection["stages"]).iter().find(|it| it["name"] == name).unwrap()["isIdle"] == true
