@@ -162,5 +162,5 @@ pub fn spoilt_by_text_mode(product: &[u8]) -> Option<Blank> {
     let remedy =
         format!("open the file in binary mode, as with \"wb\" or ios::binary, or {TRY_LINUX}");
     let cause = Cause::new("Windows may have put a byte 13 before each 10 in its bytecode", remedy);
-    (product.contains(&0) && is_in_text_mode(product)).then(|| cause.because(""))
+    if product.contains(&0) && is_in_text_mode(product) { Some(cause.because("")) } else { None }
 }

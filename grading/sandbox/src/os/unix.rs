@@ -150,7 +150,7 @@ pub fn with_shell_tools(folders: Vec<PathBuf>) -> Vec<PathBuf> {
 
 /// The file that runs for this path.
 pub fn program_at(path: &Path) -> Option<PathBuf> {
-    path.is_file().then(|| path.to_owned())
+    if path.is_file() { Some(path.to_owned()) } else { None }
 }
 
 #[cfg(test)]

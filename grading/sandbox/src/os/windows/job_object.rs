@@ -81,7 +81,8 @@ impl JobObject {
         check(unsafe { TerminateJobObject(self.0.as_raw_handle(), 1) })?;
         let ended = Instant::now();
         poll(|| {
-            Ok((self.account().ActiveProcesses == 0 || ended.elapsed() > PATIENCE).then_some(()))
+            let is_over = self.account().ActiveProcesses == 0 || ended.elapsed() > PATIENCE;
+            Ok(if is_over { Some(()) } else { None })
         })
     }
 

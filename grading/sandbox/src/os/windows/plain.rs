@@ -138,7 +138,7 @@ fn add_piece(rest: &mut Rest<'_>, command: &mut Simple) -> Option<()> {
         let is_a_descriptor = matches!(&word[..], [Part::Text(it)] if it.parse::<u8>().is_ok())
             && matches!(rest.peek(), Some('<' | '>'));
         command.words.push(word);
-        return (!is_a_descriptor).then_some(());
+        return if is_a_descriptor { None } else { Some(()) };
     };
     command.redirections.push(redirection);
     Some(())
@@ -167,7 +167,7 @@ fn word(rest: &mut Rest<'_>) -> Option<Word> {
         }
     }
     let has_joined_arguments = word.len() > 1 && word.contains(&Part::Arguments);
-    (!word.is_empty() && !has_joined_arguments).then_some(word)
+    if word.is_empty() || has_joined_arguments { None } else { Some(word) }
 }
 
 fn double_quoted(rest: &mut Rest<'_>, word: &mut Word) -> Option<()> {
@@ -206,7 +206,7 @@ fn variable(rest: &mut Rest<'_>, is_quoted: bool) -> Option<Part> {
         }
     }
     let is_whole = !name.is_empty() && (!has_braces || take(rest, "}"));
-    is_whole.then_some(Part::Variable { name, is_quoted })
+    if is_whole { Some(Part::Variable { name, is_quoted }) } else { None }
 }
 
 #[cfg(test)]
